@@ -1,0 +1,12 @@
+# The massless planar double box.
+edges: [[1, 2], [2, 5], [5, 3], [3, 4], [4, 6], [6, 1], [5, 6]]
+legs: {p1: 1, p2: 2, p3: 3, p4: 4}
+kinematics:
+  p1^2: 0
+  p2^2: 0
+  p3^2: 0
+  p4^2: 0
+  (p1+p2)^2: s
+  (p2+p3)^2: t
+points:
+  - {s: -1, t: -2}

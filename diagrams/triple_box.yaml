@@ -1,0 +1,10 @@
+# The massless planar triple box. It gets its series, but is too large for numbers.
+edges: [[1, 2], [2, 5], [5, 7], [7, 3], [3, 4], [4, 8], [8, 6], [6, 1], [5, 6], [7, 8]]
+legs: {p1: 1, p2: 2, p3: 3, p4: 4}
+kinematics:
+  p1^2: 0
+  p2^2: 0
+  p3^2: 0
+  p4^2: 0
+  (p1+p2)^2: s
+  (p2+p3)^2: t

@@ -1,0 +1,9 @@
+"""Feynman integrals by the method of brackets: series, and Laurent expansions to any digits."""
+
+from feyn.diagram import Diagram
+from feyn.errors import InputError
+from feyn.formats.diagram_file import load
+from feyn.integral import Integral, Region
+from mob import Laurent, Unreachable
+
+__all__ = ["Diagram", "InputError", "Integral", "Laurent", "Region", "Unreachable", "load"]

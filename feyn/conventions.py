@@ -1,0 +1,34 @@
+"""The normalisations that results can be given in."""
+
+import sympy as sp
+
+from feyn.errors import InputError, suggestion
+from feyn.family import Family
+from feyn.values import EPS
+
+MEANINGS = {
+    "default": "∫ ∏ d^Dk/(iπ^(D/2)) ∏ 1/(-q² + m² - i0)^a",
+    "msbar": "the default times exp(L·γ·eps)",
+    "pysecdec": "the default times (-1)^Σa",
+    "qcdloop": "the default times (-1)^Σa/r_Γ",
+}
+
+
+def factor(convention: str, family: Family) -> sp.Expr:
+    """What the default convention is multiplied by."""
+    if convention not in MEANINGS:
+        raise InputError(
+            f"there is no convention {convention!r}; {suggestion(convention, MEANINGS)}"
+        )
+    if convention == "default":
+        return sp.S.One
+    if convention == "msbar":
+        return sp.exp(family.loops * sp.EulerGamma * EPS)
+    sign = sp.exp(sp.I * sp.pi * family.total_power.expression())
+    if convention == "pysecdec":
+        return sign
+    if family.loops != 1:
+        raise InputError(
+            f"qcdloop is a one-loop convention, and this diagram has {family.loops} loops; use msbar"
+        )
+    return sign * sp.gamma(1 - 2 * EPS) / (sp.gamma(1 + EPS) * sp.gamma(1 - EPS) ** 2)

@@ -1,0 +1,250 @@
+"""A Feynman diagram with its kinematics, checked as it is made."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from feyn import kinematics as invariants
+from feyn import values
+from feyn.errors import (
+    MOST_DIGITS,
+    MOST_LEGS,
+    MOST_LINES,
+    MOST_ORDER,
+    InputError,
+    suggestion,
+    within,
+)
+from feyn.family import Family, Line, Numerator
+from feyn.graphs import Edge, nickel, route
+from feyn.numerators import scalar_terms
+from feyn.propagators import propagator
+from feyn.symanzik import expression, symanzik
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+__all__ = ["Diagram"]
+
+DIMENSION = "4 - 2*eps"
+Table = Mapping[Any, Any]
+EdgeData = tuple[Hashable, Hashable, Table]
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Diagram:
+    """A diagram from a networkx graph whose edges may have `mass2` (or `mass`) and `power`.
+
+    `legs` maps each incoming momentum to its vertex, and `kinematics` gives enough squares or
+    products of them to fix F. The keywords `name`, `order`, `digits` and `points` are those of a
+    diagram file. Raises InputError for anything that is wrong.
+
+    >>> import networkx as nx
+    >>> graph = nx.MultiGraph([(1, 2, {"mass2": "m2"}), (1, 2, {})])
+    >>> Diagram(graph, legs={"p1": 1, "p2": 2}, kinematics={"p1^2": "s"}).U
+    x1 + x2
+    """
+
+    name: str
+    order: int
+    digits: int
+    points: tuple[values.Point, ...]
+    symbols: frozenset[sp.Symbol]
+    _family: Family
+    _edges: tuple[Edge, ...]
+    _legs: dict[sp.Symbol, Hashable]
+
+    def __init__(
+        self,
+        graph: nx.Graph | Iterable[EdgeData],
+        legs: Table | None = None,
+        kinematics: Table | None = None,
+        dimension: object = DIMENSION,
+        **settings: Any,
+    ) -> None:
+        listed = list(graph.edges(data=True) if hasattr(graph, "edges") else graph)
+        _check_count(len(listed), "edges")
+        edges = []
+        for i, (start, end, data) in enumerate(listed):
+            with within("edges", i):
+                edges.append(_edge(start, end, data))
+        with within("legs"):
+            places = dict(zip(_momenta(legs or {}), (legs or {}).values(), strict=True))
+        loops, momenta = route(edges, places)
+        *free, last = places or [sp.Dummy()]
+        gram = invariants.solve(free, kinematics or {}, {last: -sp.Add(*free)} if places else {})
+        lines = [Line(q, edge.mass2, edge.power) for q, edge in zip(momenta, edges, strict=True)]
+        self._fill(loops, lines, gram, dimension, set(places), **settings)
+        vars(self).update(_edges=tuple(edges), _legs=places)
+
+    @classmethod
+    def from_propagators(
+        cls,
+        propagators: Sequence[object],
+        loop_momenta: Sequence[object],
+        external_momenta: Sequence[object] = (),
+        powers: Sequence[object] | None = None,
+        kinematics: Table | None = None,
+        dimension: object = DIMENSION,
+        **settings: Any,
+    ) -> Diagram:
+        """A family given as q² - m² for each line. A power 0 drops a line; -1, -2, … make it a numerator."""
+        _check_count(len(propagators), "propagators")
+        with within("loop_momenta"):
+            loops = _momenta(loop_momenta)
+        with within("external_momenta"):
+            external = _momenta([*loops, *external_momenta], MOST_LEGS + len(loops))[len(loops) :]
+        gram = invariants.solve(external, kinematics or {}, {})
+        factors = []
+        for i, power in enumerate(_each(powers, 1, len(propagators), "powers")):
+            with within("powers", i):
+                exponent = values.exponent(power)
+            with within("propagators", i):
+                factors.append(propagator(propagators[i], exponent, loops, gram))
+        self = cls.__new__(cls)
+        self._fill(len(loops), factors, gram, dimension, {*loops, *external}, **settings)
+        return self
+
+    @classmethod
+    def from_nickel(
+        cls,
+        index: str,
+        masses2: Sequence[object] | None = None,
+        powers: Sequence[object] | None = None,
+        kinematics: Table | None = None,
+        dimension: object = DIMENSION,
+        **settings: Any,
+    ) -> Diagram:
+        """A graph by its Nickel index. Legs are p1, p2, … and lists follow the lines, as they appear."""
+        ends, legs = nickel(index)
+        _check_count(len(ends), "nickel")
+        masses, exponents = (
+            _each(masses2, 0, len(ends), "masses2"),
+            _each(powers, 1, len(ends), "powers"),
+        )
+        for i in range(len(ends)):
+            with within("masses2", i):
+                values.scale(masses[i])
+            with within("powers", i):
+                values.exponent(exponents[i])
+        edges = [
+            (*pair, {"mass2": m, "power": a})
+            for pair, m, a in zip(ends, masses, exponents, strict=True)
+        ]
+        return cls(edges, legs, kinematics, dimension, **settings)
+
+    def _fill(
+        self,
+        loops: int,
+        factors: Sequence[Line | Numerator],
+        gram: invariants.Kinematics,
+        dimension: object,
+        momenta: set[sp.Symbol],
+        name: str = "diagram",
+        order: object = 0,
+        digits: object = 16,
+        points: Iterable[Table] = (),
+    ) -> None:
+        with within("dimension"):
+            form = values.exponent(dimension)
+        lines = [x for x in factors if isinstance(x, Line)]
+        family = Family.of(
+            loops, lines, [x for x in factors if isinstance(x, Numerator)], gram, form
+        )
+        # A dropped line's mass may still be given at a point.
+        symbols = (
+            family.scales
+            | family.parameters
+            | {s for x in factors for s in x.mass2.free_symbols if not s.is_Dummy}
+        )
+        for symbol in sorted(symbols & momenta, key=str):
+            raise InputError(f"{symbol} is both a momentum and a scale or power; rename one")
+        _require_invariants(family)
+        with within("order"):
+            order = values.integer(order, -MOST_ORDER, MOST_ORDER)
+        with within("digits"):
+            digits = values.integer(digits, 1, MOST_DIGITS)
+        read = []
+        for i, point in enumerate(points):
+            with within("points", i):
+                read.append(values.point(point, symbols))
+        vars(self).update(
+            name=str(name), order=order, digits=digits, points=tuple(read), symbols=symbols
+        )
+        vars(self).update(_family=family, _edges=(), _legs={})
+
+    @property
+    def loops(self) -> int:
+        return self._family.loops
+
+    @property
+    def U(self) -> sp.Expr:  # noqa: N802
+        """The first Symanzik polynomial, in x1, x2, … for the lines that are denominators."""
+        return expression(symanzik(self._family).u, self._variables())
+
+    @property
+    def F(self) -> sp.Expr:  # noqa: N802
+        """The second Symanzik polynomial, masses included."""
+        return expression(symanzik(self._family).f(), self._variables())
+
+    def _variables(self) -> list[sp.Symbol]:
+        stem, count = "x", len(self._family.lines)
+        while any(sp.Symbol(f"{stem}{i + 1}") in self.symbols for i in range(count)):
+            stem += "x"
+        return [sp.Symbol(f"{stem}{i + 1}") for i in range(count)]
+
+    def __repr__(self) -> str:
+        return f"<Diagram {self.name}: {len(self._family.lines)} lines, {self.loops} loops>"
+
+
+def _edge(start: Hashable, end: Hashable, data: Table) -> Edge:
+    # Other attributes are the graph's own business, unless they look like a slip.
+    for key in map(str, data.keys() - {"mass", "mass2", "power"}):
+        if (hint := suggestion(key, ("mass", "mass2", "power"))).endswith("?"):
+            raise InputError(f"unknown key {key!r}; {hint}", (key,))
+    if "mass" in data and "mass2" in data:
+        raise InputError("give mass or mass2, not both", ("mass",))
+    key = "mass" if "mass" in data else "mass2"
+    with within(key):
+        mass = values.scale(data.get(key, 0))
+    with within("power"):
+        power = values.exponent(data.get("power", 1))
+    return Edge((start, end), sp.expand(mass**2) if key == "mass" else mass, power)
+
+
+def _momenta(names: Iterable[object], most: int = MOST_LEGS) -> list[sp.Symbol]:
+    listed = list(names)
+    if len(listed) > most:
+        raise InputError(f"there are more than {MOST_LEGS} momenta, which is the limit")
+    momenta = list(map(values.name, listed))
+    for momentum in momenta:
+        if momenta.count(momentum) > 1 or momentum == values.EPS:
+            raise InputError(f"the name {momentum} is already in use; give each momentum its own")
+    return momenta
+
+
+def _check_count(count: int, key: str) -> None:
+    if not 1 <= count <= MOST_LINES:
+        raise InputError(
+            f"a diagram needs from 1 to {MOST_LINES} lines, and this has {count}", (key,)
+        )
+
+
+def _each(given: Sequence[object] | None, default: int, count: int, key: str) -> Sequence[object]:
+    if given is not None and len(given) != count:
+        raise InputError(
+            f"{key} has {len(given)} entries for {count} lines; give one for each", (key,)
+        )
+    return [default] * count if given is None else given
+
+
+def _require_invariants(family: Family) -> None:
+    needed = list(symanzik(family).f().values())
+    if family.numerators and any(x.has(sp.Dummy) for row in family.kinematics.gram for x in row):
+        needed += [coefficient for coefficient, _ in scalar_terms(family)]
+    for value in sorted(needed, key=sp.count_ops):
+        family.kinematics.require(value)

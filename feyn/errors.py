@@ -1,0 +1,49 @@
+"""The exception for bad input, and the limits that it enforces."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+__all__ = ["InputError"]
+
+MOST_BYTES = 1_000_000
+MOST_LINES = 30
+MOST_LEGS = 12
+MOST_DIGITS = 10_000
+MOST_ORDER = 50
+MOST_POWER = 100
+MOST_TREES = 20_000
+MOST_RANK = 12  # of a numerator
+
+Place = tuple[str | int, ...]
+
+
+class InputError(ValueError):
+    """The input is wrong. `place` holds the keys that lead to the fault in a diagram file."""
+
+    def __init__(self, message: str, place: Place = ()) -> None:
+        super().__init__(message)
+        self.place = place
+
+
+@contextmanager
+def within(*place: str | int) -> Iterator[None]:
+    """Say where the faults found in this block are."""
+    try:
+        yield
+    except InputError as error:
+        error.place = (*place, *error.place)
+        raise
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The nearest known word as a question, or else the list of them."""
+    words = sorted(known)
+    near = [w for w in words if w.lower() == word.lower()] or get_close_matches(word[:50], words, 1)
+    return f"did you mean {near[0]}?" if near else f"use one of: {', '.join(words) or 'none'}"
+
+
+def shown(value: object) -> str:
+    """Users' text as a message quotes it: short, and on one line."""
+    text = " ".join(str(value).split())
+    return repr(text if len(text) <= 60 else text[:57] + "...")

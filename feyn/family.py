@@ -1,0 +1,99 @@
+"""An integral as the engine sees it: propagators and numerators, with no graph."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy as sp
+
+from feyn.errors import MOST_RANK, InputError
+from feyn.kinematics import Kinematics, Matrix, Momentum
+from feyn.values import EPS, exponent
+from mob import Affine
+
+
+@dataclass(frozen=True)
+class Line:
+    """1/(-q² + mass2)^power, where q has these coefficients of the loop and external momenta."""
+
+    momentum: Momentum
+    mass2: sp.Expr
+    power: Affine
+
+    @property
+    def form(self) -> Matrix:
+        return tuple(tuple(a * b for b in self.momentum) for a in self.momentum)
+
+
+@dataclass(frozen=True)
+class Numerator:
+    """(-Σ form[a][b]·q_a·q_b + mass2)^degree"""
+
+    form: Matrix
+    mass2: sp.Expr
+    degree: int
+
+
+@dataclass(frozen=True)
+class Family:
+    """∫ ∏ d^Dk/(iπ^(D/2)) ∏ numerators ∏ lines. No line has the power 0, -1, -2, …"""
+
+    loops: int
+    lines: tuple[Line, ...]
+    numerators: tuple[Numerator, ...]
+    kinematics: Kinematics
+    dimension: Affine
+
+    @staticmethod
+    def of(
+        loops: int,
+        lines: Iterable[Line],
+        numerators: Iterable[Numerator],
+        kinematics: Kinematics,
+        dimension: Affine,
+    ) -> Family:
+        """The family in which lines of power 0 are gone and those of negative power are numerators."""
+        every = tuple(lines)
+        raised = (
+            Numerator(x.form, x.mass2, -int(x.power.constant.p)) for x in every if x.power.is_pole()
+        )
+        above = tuple(numerator for numerator in (*numerators, *raised) if numerator.degree)
+        if sum(numerator.degree for numerator in above) > MOST_RANK:
+            raise InputError(
+                f"the negative powers add up to more than {MOST_RANK}, which is the limit"
+            )
+        return Family(
+            loops, tuple(x for x in every if not x.power.is_pole()), above, kinematics, dimension
+        )
+
+    @cached_property
+    def scales(self) -> frozenset[sp.Symbol]:
+        parts = [x for row in self.kinematics.gram for x in row]
+        parts += [x.mass2 for x in self.lines] + [x.mass2 for x in self.numerators]
+        return frozenset(s for part in parts for s in part.free_symbols if not s.is_Dummy)
+
+    @cached_property
+    def parameters(self) -> frozenset[sp.Symbol]:
+        """The symbols in the powers and the dimension, besides eps."""
+        forms = (self.dimension, *(line.power for line in self.lines))
+        return frozenset(sp.Symbol(name) for form in forms for name in form.names) - {EPS}
+
+    @property
+    def total_power(self) -> Affine:
+        return sum((x.power for x in self.lines), Affine()) - sum(x.degree for x in self.numerators)
+
+    def substitute(self, point: Mapping[sp.Symbol, sp.Expr]) -> Family:
+        """Give values to some of the symbols."""
+        forms = {s.name: exponent(point[s]) for s in self.parameters if s in point}
+        return Family.of(
+            self.loops,
+            (
+                Line(x.momentum, sp.expand(x.mass2.xreplace(point)), x.power.substitute(forms))
+                for x in self.lines
+            ),
+            (replace(x, mass2=sp.expand(x.mass2.xreplace(point))) for x in self.numerators),
+            self.kinematics.substitute(point),
+            self.dimension.substitute(forms),
+        )

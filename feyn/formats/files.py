@@ -1,0 +1,46 @@
+"""Read a text file in whatever encoding it was saved in."""
+
+import codecs
+from pathlib import Path
+
+from feyn.errors import InputError
+
+# UTF-32 comes first, since its little-endian mark begins like that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+UNREADABLE = "\ufffd"
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    """The text, with plain line ends.
+
+    Bytes of a legacy code page become UNREADABLE: harmless in a comment, and refused elsewhere,
+    since which letter they meant cannot be known.
+    """
+    try:
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}; check the path") from None
+    if len(data) > most_bytes:
+        raise InputError(
+            f"{path}: the file is larger than {most_bytes // 10**6} MB, which is the limit"
+        )
+    text = data.decode(_encoding(data), errors="replace").replace("\ufeff", "")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x00\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero beside every ASCII letter.
+    head = data[:200]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return encoding
+    return "utf-8"

@@ -1,0 +1,107 @@
+"""Formulas as text, LaTeX, Mathematica or SymPy. A user's name is a plain symbol in all of them."""
+
+from __future__ import annotations
+
+import builtins
+import keyword
+import re
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.mathematica import MCodePrinter
+from sympy.printing.str import StrPrinter
+
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+class _SympyPrinter(StrPrinter):
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:  # noqa: N802
+        name = symbol.name
+        taken = hasattr(sp, name) or hasattr(builtins, name) or keyword.iskeyword(name)
+        return f"Symbol({name!r})" if taken or not name.isidentifier() else name
+
+    def _print_Limit(self, limit: sp.Limit) -> str:  # noqa: N802
+        return f"Limit({', '.join(map(self._print, limit.args[:3]))})"
+
+
+class _TextPrinter(StrPrinter):
+    def _list(self, items: Any) -> str:
+        return ", ".join(
+            f"({self._list(x)})" if isinstance(x, sp.Tuple) else self._print(x) for x in items
+        )
+
+    def _print_gamma(self, call: sp.Expr) -> str:
+        return f"Γ({self._print(call.args[0])})"
+
+    def _print_hyper(self, call: sp.hyper) -> str:
+        p, q = (str(len(side)).translate(_SUBSCRIPTS) for side in (call.ap, call.bq))
+        return (
+            f"{p}F{q}({self._list(call.ap)}; {self._list(call.bq)}; {self._print(call.argument)})"
+        )
+
+    def _print_appellf1(self, call: sp.Expr) -> str:
+        return f"F1({'; '.join(map(self._list, (call.args[:3], call.args[3:4], call.args[4:])))})"
+
+    def _print_AppliedUndef(self, call: sp.Expr) -> str:  # noqa: N802
+        return f"{call.func.__name__}({'; '.join(map(self._list, call.args))})"
+
+    def _print_Sum(self, total: sp.Sum) -> str:  # noqa: N802
+        return f"Σ_{{{','.join(map(str, total.variables))}}} [{self._print(total.function)}]"
+
+    def _print_Limit(self, limit: sp.Limit) -> str:  # noqa: N802
+        return f"lim_{{{limit.args[1]}→0}} [{self._print(limit.args[0])}]"
+
+
+class _LatexPrinter(LatexPrinter):
+    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:  # noqa: N802
+        if symbol.name == "eps":
+            return r"\epsilon"
+        # SymPy reads endings such as "bar", "dot" and "abs" as accents; only short names go to it.
+        if re.fullmatch(
+            r"([A-Za-z]|alpha|beta|gamma|delta|eta|lambda|mu|nu|rho|sigma|tau)_?\d*", symbol.name
+        ):
+            return super()._print_Symbol(symbol, style)
+        return r"\mathit{" + re.sub(r"\W", "", symbol.name).replace("_", r"\_") + "}"
+
+
+class _MathematicaPrinter(MCodePrinter):
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:  # noqa: N802
+        # _ makes a pattern there, and a capital may be a built-in such as E, I, N or Run.
+        name = re.sub(r"\W|_", "$", symbol.name)
+        return f"sym${name}" if name[0].isupper() or name[0] == "$" else name
+
+    def _print_Limit(self, limit: sp.Limit) -> str:  # noqa: N802
+        return f"Limit[{self._print(limit.args[0])}, {self._print(limit.args[1])} -> 0]"
+
+    def _print_Sum(self, total: sp.Sum) -> str:  # noqa: N802
+        return f"Sum[{', '.join(map(self._print, total.args))}]"
+
+    def _print_zeta(self, call: sp.Expr) -> str:
+        return f"Zeta[{', '.join(map(self._print, call.args))}]"
+
+
+def sympy_text(expression: sp.Expr) -> str:
+    """Text that `sympy.sympify` reads back."""
+    return _SympyPrinter({"order": "none"}).doprint(expression)
+
+
+def plain_text(expression: sp.Expr) -> str:
+    return _TextPrinter().doprint(expression).replace("**", "^").replace("*", " ")
+
+
+def latex(expression: sp.Expr) -> str:
+    return _LatexPrinter().doprint(expression)
+
+
+def mathematica(expression: sp.Expr) -> str:
+    return _MathematicaPrinter().doprint(expression)
+
+
+PRINTERS: dict[str, Callable[[sp.Expr], str]] = {
+    "text": plain_text,
+    "latex": latex,
+    "mathematica": mathematica,
+    "sympy": sympy_text,
+}

@@ -1,0 +1,153 @@
+"""Results as a physicist's notes: the text that the commands print."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from textwrap import wrap
+
+import sympy as sp
+
+import mob
+from feyn.conventions import MEANINGS
+from feyn.formats.formulas import PRINTERS, plain_text
+from feyn.formats.records import Record
+from feyn.integral import Integral, Region
+
+WIDTH = 100
+BRIEF = 14  # lines for one formula, in a run
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def heading(integral: Integral) -> Iterator[str]:
+    """The diagram, its polynomials and its index."""
+    diagram, family = integral.diagram, integral.diagram._family
+    sizes = [counted(family.loops, "loop"), counted(len(family.lines), "line")]
+    sizes += [counted(len(family.numerators), "numerator")] * bool(family.numerators)
+    yield f"{diagram.name}: {', '.join(sizes)}, D = {plain_text(family.dimension.expression())}"
+    yield f"convention {integral.convention}: {MEANINGS[integral.convention]}"
+    yield ""
+    for name, polynomial in (("U", diagram.U), ("F", diagram.F)):
+        yield from _shortened(_wrapped(f"  {name} = ", plain_text(polynomial)), 4, "")
+    yield ""
+    bound = (
+        "the least possible"
+        if integral.index <= integral.least_index
+        else f"the scales need {integral.least_index}"
+    )
+    yield f"index {integral.index} ({bound}; the plain expansion has {integral.plain_index})"
+
+
+def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
+    """Each region with its series; only the first two, and shortened, if `brief`."""
+    regions = integral.regions[: 2 if integral.index < 2 else 1] if brief else integral.regions
+    for region in regions:
+        yield ""
+        yield f"{condition(region)}:" if integral._terms else "the integral has no scale:"
+        lines = list(sum_lines("I", region._formula(named=True)))
+        yield from _shortened(lines, BRIEF, "; feyn series shows all") if brief else lines
+    if len(regions) < len(integral.regions) or not integral.regions_complete:
+        yield ""
+        yield f"There are more regions; feyn series {'lists them' if brief else '--regions N lists more'}."
+
+
+def code(integral: Integral, style: str) -> Iterator[str]:
+    """Each region's formula in another language, under a comment."""
+    opening, closing = {"latex": ("% ", ""), "mathematica": ("(* ", " *)"), "sympy": ("# ", "")}[
+        style
+    ]
+    for region in integral.regions:
+        note = f"{integral.diagram.name}, {integral.convention} convention, {condition(region)}"
+        yield opening + comment(note) + closing
+        yield PRINTERS[style](region.expression)
+    if not integral.regions_complete:
+        yield f"{opening}There are more regions; --regions N lists more.{closing}"
+
+
+def comment(text: str) -> str:
+    """Text that cannot end the comment that it is put in."""
+    return " ".join(text.replace("*", "·").replace("^^", "^ ^").split())
+
+
+def condition(region: Region | mob.Region) -> str:
+    small = [f"|{plain_text(x)}|" for x in region.small if x != 1]
+    text = f"for small {', '.join(small)}" if small else "everywhere"
+    return text + (
+        " (sums at a fixed argument are meant by analytic continuation)"
+        if 1 in region.small
+        else ""
+    )
+
+
+def sum_lines(name: str, expression: sp.Expr) -> Iterator[str]:
+    """`name` = …, with each series of a sum on a line of its own."""
+    limit = expression if isinstance(expression, sp.Limit) else None
+    start = f"  {name} = "
+    if limit is not None:
+        yield f"{start}the limit {limit.args[1]} → 0 of"
+        start, expression = " " * len(start), limit.args[0]
+    for term in sp.Add.make_args(expression):
+        text = plain_text(term)
+        if start.endswith("+ ") and text.startswith("-"):
+            start, text = start[:-2] + "- ", text[1:]
+        yield from _wrapped(start, text)
+        start = " " * (len(start) - 2) + "+ "
+
+
+def point(record: Record) -> Iterator[str]:
+    """The table of Laurent coefficients at one point, or why there is none."""
+    where = ", ".join(f"{name} = {value}" for name, value in record["point"].items())
+    label = f"at {where}" if where else "value"
+    if record["status"] != "ok":
+        yield f"{label}: {record['status']}: {record['reason']}"
+        return
+    yield f"{label} (by {record['method']})"
+    rows = (
+        {f"eps^{k}": x for k, x in record["coefficients"].items()}
+        if "coefficients" in record
+        else {"I =": record["value"]}
+    )
+    real = _aligned([x["re"] for x in rows.values()])
+    imaginary = _aligned([x["im"].lstrip("-") for x in rows.values()])
+    for (power, x), re, im in zip(rows.items(), real, imaginary, strict=True):
+        part = (
+            f" {'-' if x['im'][0] == '-' else '+'} {im} i"
+            if x["im"] != "0"
+            else " " * (len(im) + 5)
+        )
+        complex_row = any(other["im"] != "0" for other in rows.values())
+        yield f"  {power:<{max(map(len, rows))}}  {re}{part * complex_row}  ± {x['error']}"
+
+
+def _aligned(numbers: list[str]) -> list[str]:
+    parts = [number.partition(".") for number in numbers]
+    left, right = max(len(p[0]) for p in parts), max(len(p[1] + p[2]) for p in parts)
+    return [f"{whole:>{left}}{dot + fraction:<{right}}" for whole, dot, fraction in parts]
+
+
+def _wrapped(start: str, text: str) -> list[str]:
+    # Lines break between factors where they can, and not inside a short bracket.
+    depth, glued = 0, []
+    for i, mark in enumerate(text):
+        depth += (mark == "(") - (mark == ")")
+        glued.append("\0" if mark == " " and depth and text[i - 1] not in ",;)" else mark)
+    indent = " " * (len(start) + 2)
+    lines = wrap(
+        "".join(glued),
+        WIDTH,
+        initial_indent=start,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return [line.replace("\0", " ") for line in lines]
+
+
+def _shortened(lines: list[str], most: int, hint: str) -> list[str]:
+    return (
+        lines
+        if len(lines) <= most + 1
+        else [*lines[:most], f"      … {len(lines) - most} more lines{hint}"]
+    )

@@ -1,0 +1,61 @@
+"""The derivation of a diagram's series, step by step."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+import mob
+from feyn.derivation import Block
+from feyn.formats.notes import condition, counted
+from feyn.integral import Integral
+
+MOST_BLOCKS = 4
+
+
+def steps(integral: Integral) -> Iterator[str]:
+    """From the Schwinger integral to the bases of each region."""
+    terms = integral._terms
+    yield "Schwinger integral"
+    yield "  I = ∫ ∏ dx x^(a-1)/Γ(a) · U^(-D/2) · exp(-F/U)"
+    if integral.diagram._family.numerators:
+        yield f"  Numerators are derivatives of this; they leave {counted(len(terms), 'term')} with raised powers and dimension."
+    if not terms:
+        yield "  Rescaling some of the x changes the integrand by a power only, so I = 0."
+    blocks = [block for term in terms for block in term.blocks]
+    for number, block in enumerate(blocks[:MOST_BLOCKS], 1):
+        if len(blocks) > 1:
+            yield f"\nFactor {number} of {len(blocks)}"
+        yield from _block(block, integral)
+
+
+def _block(block: Block, integral: Integral) -> Iterator[str]:
+    family, best = block.family, block.representations[0]
+    powers = ", ".join(f"a{i + 1} = {line.power}" for i, line in enumerate(family.lines))
+    yield f"  {powers}, D = {family.dimension} (lines in canonical order)"
+    yield "\nCandidates"
+    found = Counter(
+        (one.mellin.index, one.recipe.series.index, one.recipe.label)
+        for one in block.representations
+    )
+    for (index, raw, label), times in found.items():
+        lemmas = f"; {raw} before Barnes' lemmas" if raw != index else ""
+        yield f"  index {index}: {label}{lemmas}" + (f" ({times} ways)" if times > 1 else "")
+    yield f"\nFactorisation ({best.recipe.label})"
+    yield from (f"  {_tidy(step)}" for step in best.recipe.steps)
+    if len(best.recipe.steps) > 1:
+        yield "  Each Q is an inner loop's invariant -q², and a line of what follows."
+    series = best.recipe.series
+    yield f"\nBracket series ({len(series.indices)} sums - {len(series.brackets)} brackets = index {series.index})"
+    yield f"  {_tidy(series)}"
+    yield "\nBrackets solved, with Γ(-n) for each φ(n)"
+    yield f"  {_tidy(best.mellin)}"
+    for region in mob.regions([best.mellin], integral.diagram.points[:200], len(integral.regions))[
+        0
+    ]:
+        yield f"\nBases {condition(region)}"
+        yield from (f"  {_tidy(line)}" for line in region.steps())
+
+
+def _tidy(step: object) -> str:
+    return str(step).replace("**", "^").replace("_Q", "Q")

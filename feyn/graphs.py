@@ -1,0 +1,71 @@
+"""Route momenta through a graph, and read Nickel indices."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+from flint import fmpq_mat
+
+from feyn.errors import InputError, shown
+from feyn.kinematics import Momentum
+from mob import Affine
+
+
+@dataclass(frozen=True)
+class Edge:
+    """An internal line of a graph."""
+
+    ends: tuple[Hashable, Hashable]
+    mass2: sp.Expr
+    power: Affine
+
+
+def route(edges: Sequence[Edge], legs: Mapping[sp.Symbol, Hashable]) -> tuple[int, list[Momentum]]:
+    """The number of loops, and each edge's momentum in the loop momenta and all legs but the last."""
+    vertices = list(dict.fromkeys(end for edge in edges for end in edge.ends))
+    for leg, vertex in legs.items():
+        if vertex not in vertices:
+            known = ", ".join(map(str, vertices))
+            raise InputError(
+                f"leg {leg} is on {shown(vertex)}, which no line touches; use one of: {known}",
+                ("legs", leg.name),
+            )
+    places = list(legs.values())
+    count = len(edges)
+    # At each vertex, what the edges carry away is what the legs bring in.
+    rows = [
+        [(edge.ends[0] == v) - (edge.ends[1] == v) for edge in edges]
+        + [(places[-1] == v) - (place == v) for place in places[:-1]]
+        for v in vertices
+    ]
+    if fmpq_mat([row[:count] for row in rows]).rank() < len(vertices) - 1:
+        raise InputError(
+            "the graph is not connected; give each piece as a diagram of its own", ("edges",)
+        )
+    echelon, rank = fmpq_mat(rows).rref()
+    tree = {next(j for j, x in enumerate(row) if x): row for row in echelon.tolist()[:rank]}
+    free = [j for j in range(len(rows[0])) if j not in tree]
+    momenta = [
+        tuple(sp.Integer(-int(tree[i][j].p) if i in tree else i == j) for j in free)
+        for i in range(count)
+    ]
+    return count - rank, momenta
+
+
+def nickel(index: str) -> tuple[list[tuple[int, int]], dict[str, int]]:
+    """The lines and legs of a Nickel index such as e12|e3|e3|e|."""
+    lines, legs = [], {}
+    for vertex, block in enumerate("".join(index.split()).split("|")):
+        for mark in block:
+            if mark == "e":
+                legs[f"p{len(legs) + 1}"] = vertex
+            elif mark in "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ" and int(mark, 36) >= vertex:
+                lines.append((vertex, int(mark, 36)))
+            else:
+                raise InputError(
+                    f"{mark!r} in block {vertex} of the Nickel index must be e, or a vertex from {vertex} on",
+                    ("nickel",),
+                )
+    return lines, legs

@@ -1,0 +1,139 @@
+"""The front door: a diagram's index, formulas and numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+import mob
+from feyn import conventions, numerics, values
+from feyn.derivation import Term, derive
+from feyn.diagram import Diagram
+from feyn.errors import MOST_DIGITS, MOST_ORDER
+from feyn.schwinger import plain_index
+from feyn.search import ANALYTIC, BUDGET, least_index
+from feyn.symanzik import symanzik
+
+__all__ = ["Integral", "Region"]
+
+MOST_REGIONS = 6
+
+
+@dataclass(frozen=True)
+class Region:
+    """A formula for the whole integral, which holds where every monomial in `small` is small enough."""
+
+    small: tuple[sp.Expr, ...]
+    _integral: Integral = field(repr=False)
+    _series: mob.Region = field(repr=False)
+
+    @cached_property
+    def expression(self) -> sp.Expr:
+        """The formula, in SymPy's own functions. Read a timelike s as s + i0."""
+        return self._formula(named=False)
+
+    def _formula(self, named: bool) -> sp.Expr:
+        integral = self._integral
+        taken = {symbol.name for symbol in integral.diagram.symbols}
+        formulas = iter(self._series.formulas(taken, named))
+        products = (
+            sp.Mul(t.coefficient, *(next(formulas) for _ in range(len(t.blocks) + 1)))
+            for t in integral._terms
+        )
+        total = integral._factor * sp.Add(*products)
+        if total.has(sp.Symbol(ANALYTIC)):
+            eta = sp.Symbol(max(taken | {""}, key=len) + "_eta" if "eta" in taken else "eta")
+            total = sp.Limit(total.xreplace({sp.Symbol(ANALYTIC): eta}), eta, 0)
+        return total
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {sp.latex(self.expression)}$"
+
+
+class Integral:
+    """The integral of a diagram. Nothing is derived until it is asked for, and then only once.
+
+    `budget` is the width of the search for the least index, and `regions` the most that are listed.
+    """
+
+    def __init__(
+        self,
+        diagram: Diagram,
+        convention: str = "default",
+        budget: int = BUDGET,
+        regions: int = MOST_REGIONS,
+    ) -> None:
+        self.diagram, self.convention = diagram, convention
+        self._budget = values.integer(budget, 1, 10_000)
+        self._most_regions = values.integer(regions, 1, 10_000)
+        self._factor = conventions.factor(convention, diagram._family)
+
+    @cached_property
+    def _terms(self) -> tuple[Term, ...]:
+        return derive(self.diagram._family, self._budget)
+
+    @property
+    def index(self) -> int:
+        """The number of sums in the best representation found."""
+        return max(
+            (sum(block.best.index for block in term.blocks) for term in self._terms), default=0
+        )
+
+    @property
+    def plain_index(self) -> int:
+        """The index when U and F are expanded term by term."""
+        return max(plain_index(symanzik(self.diagram._family)), self.index) if self._terms else 0
+
+    @property
+    def least_index(self) -> int:
+        """The number of ratios of scales, below which no representation can go."""
+        bounds = (
+            sum(min(least_index(b.family), b.best.index) for b in term.blocks)
+            for term in self._terms
+        )
+        return max(bounds, default=0)
+
+    @cached_property
+    def _regions(self) -> tuple[tuple[Region, ...], bool]:
+        integrals = [
+            m for term in self._terms for m in (term.front, *(block.best for block in term.blocks))
+        ]
+        found, complete = mob.regions(integrals, self.diagram.points[:200], self._most_regions)
+        return tuple(Region(series.small, self, series) for series in found), complete
+
+    @property
+    def regions(self) -> tuple[Region, ...]:
+        """The formulas, those for the diagram's own points first."""
+        return self._regions[0]
+
+    @property
+    def regions_complete(self) -> bool:
+        """Whether `regions` holds all that were found."""
+        return self._regions[1]
+
+    def evaluate(
+        self,
+        point: Mapping[Any, Any] | None = None,
+        order: int | None = None,
+        digits: int | None = None,
+    ) -> mob.Laurent:
+        """The Laurent coefficients through eps^order, to `digits` of the largest one.
+
+        Raises InputError for a bad point, and Unreachable if the result cannot be had or confirmed.
+        """
+        diagram = self.diagram
+        return numerics.evaluate(
+            diagram._family,
+            self._factor,
+            values.point(point or {}, diagram.symbols),
+            values.integer(diagram.order if order is None else order, -MOST_ORDER, MOST_ORDER),
+            values.integer(diagram.digits if digits is None else digits, 1, MOST_DIGITS),
+            self._budget,
+        )
+
+    def __repr__(self) -> str:
+        return f"<Integral of {self.diagram.name}, {self.convention} convention>"

@@ -1,0 +1,47 @@
+"""Read propagators written as q² - m²."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from feyn import values
+from feyn.errors import InputError, shown
+from feyn.family import Line, Numerator
+from feyn.kinematics import Kinematics, quadratic_form
+from mob import Affine
+
+
+def propagator(
+    text: object, power: Affine, loops: Sequence[sp.Symbol], kinematics: Kinematics
+) -> Line | Numerator:
+    """A line, or for the powers 0, -1, -2, … a numerator, which may be any quadratic form."""
+    form, rest = quadratic_form(values.expression(text), (*loops, *kinematics.momenta))
+    mass2, count = values.scale(-rest), len(loops)
+    if power.is_pole():
+        return Numerator(form, mass2, -int(power.constant.p))
+    j = next((j for j in range(count) if form[j][j]), None)
+    if j is None and any(any(row) for row in form[:count]):
+        raise InputError(
+            f"{shown(text)} is linear in the loop momenta. Only a numerator may be: give it the power "
+            "0, -1, -2, …, since linear denominators are not supported"
+        )
+    momentum = (sp.S.Zero,) * len(form)
+    if j is not None:
+        if form[j][j] < 0:
+            raise InputError(
+                f"{shown(text)} has the other overall sign; write it as q^2 - m^2. "
+                "The integral is still that of 1/(-q^2 + m^2)"
+            )
+        momentum = tuple(c / sp.sqrt(form[j][j]) for c in form[j])
+    left = [
+        [x - a * b for x, b in zip(row, momentum, strict=True)]
+        for row, a in zip(form, momentum, strict=True)
+    ]
+    if not all(c.is_Rational for c in momentum) or any(any(row) for row in left[:count]):
+        raise InputError(
+            f"{shown(text)} is not the square of a sum of momenta minus a mass; write it as q^2 - m^2"
+        )
+    # Completing the square, as in k² + 2k·p, leaves external momenta that count as mass.
+    return Line(momentum, mass2 - kinematics.contract([row[count:] for row in left[count:]]), power)

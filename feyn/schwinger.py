@@ -1,0 +1,137 @@
+"""From U and F to a bracket series with few sums.
+
+The integral is ∫ ∏ dx x^(a-1)/Γ(a) · U^(-D/2) · exp(-F/U). Its index is the number of additions
+in U and F together, plus 1, minus the number of lines.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import sympy as sp
+
+import mob
+from feyn.symanzik import Monomial, Polynomial, Symanzik
+
+U = sp.Dummy("U")
+MOST_MASSES = 3  # with more, they are all merged into the momenta or all kept apart
+
+
+@dataclass(frozen=True, eq=False)
+class Factorisation:
+    """A way of writing U and F."""
+
+    variables: tuple[sp.Symbol, ...]
+    f: tuple[sp.Expr, ...]
+    sums: dict[sp.Symbol, list[sp.Expr]]  # U among them; each before those that it holds
+    scales: dict[sp.Symbol, sp.Expr]  # whole coefficients such as -s or m² - s, as symbols
+
+    @property
+    def index(self) -> int:
+        return (
+            len(self.f) + sum(len(terms) - 1 for terms in self.sums.values()) - len(self.variables)
+        )
+
+    def expand(
+        self, series: mob.BracketSeries, powers: Sequence[mob.Affine], dimension: mob.Affine
+    ) -> mob.BracketSeries:
+        """`series` times the bracket series of this integral. Scales are left as symbols."""
+        series = series.times_gammas(below=powers).times(U, -dimension / 2)
+        for x, power in zip(self.variables, powers, strict=True):
+            series = series.times(x, power)
+        series = series.exponential(term / U for term in self.f)
+        for symbol, terms in self.sums.items():
+            series = series.multinomial(symbol, terms)
+        for x in self.variables:
+            series = series.integrate(x, measure=0)
+        return series
+
+    def __str__(self) -> str:
+        names = {x: sp.Symbol(x.name) for x in (*self.variables, *self.sums)} | self.scales
+        parts = [
+            ("F", self.f),
+            *((symbol.name, tuple(terms)) for symbol, terms in self.sums.items()),
+        ]
+        return ";  ".join(f"{name} = {sp.Add(*terms).xreplace(names)}" for name, terms in parts)
+
+
+def factorisations(polynomials: Symanzik, width: int, least: int = -1) -> list[Factorisation]:
+    """One factorisation for each way of writing the mass terms, by rising index."""
+    count = len(polynomials.masses)
+    variables = tuple(sp.Dummy(f"x{i + 1}") for i in range(count))
+    result: list[Factorisation] = []
+    for parts in (parts for f in _mass_terms(polynomials) for parts in _coefficients(f)):
+        scales = sorted({scale for _, _, scale in parts} - {sp.S.One}, key=str)
+        symbols = [sp.Dummy("c") for _ in scales]
+        first = {(*m, 0, *(0 for _ in scales)): c for m, c in sorted(polynomials.u.items())}
+        second = {(*m, *(int(scale == s) for s in scales)): c for m, c, scale in parts}
+        size = len(first) + len(second)
+        # Short forms are all kept, since another may be cheaper to evaluate at the same index.
+        if size > 24 and any(way.index <= least for way in result):
+            continue
+        beam = max(1, width if size <= 40 else width * 800 // size**2)
+        (u, terms), sums = mob.factorise(
+            [first, second], [*variables, U, *symbols], beam, least + count - 1
+        )
+        ordered = _outermost_first(sums | {U: u})
+        result.append(
+            Factorisation(variables, tuple(terms), ordered, dict(zip(symbols, scales, strict=True)))
+        )
+    return sorted(result, key=lambda one: one.index)
+
+
+def plain_index(polynomials: Symanzik) -> int:
+    """The index when U and F are expanded term by term."""
+    terms = sum(len(sp.Add.make_args(c)) for c in polynomials.f().values())
+    return terms + len(polynomials.u) - 1 - len(polynomials.masses)
+
+
+def _coefficients(f: Polynomial) -> Iterator[list[tuple[Monomial, sp.Rational, sp.Expr]]]:
+    """The terms of F with a coefficient such as 2m² - s kept whole, and then taken apart."""
+    ordered = sorted(f.items())
+    yield [(monomial, *_split(c)) for monomial, c in ordered]
+    if any(c.is_Add and not c.is_number for _, c in ordered):
+        apart = ((m, c if c.is_number else x) for m, c in ordered for x in sp.Add.make_args(c))
+        yield [(monomial, *_split(c)) for monomial, c in dict.fromkeys(apart)]
+
+
+def _split(coefficient: sp.Expr) -> tuple[sp.Rational, sp.Expr]:
+    """A positive number, and a scale that keeps the sign."""
+    content, scale = sp.S(coefficient).primitive()
+    return abs(content), scale * sp.sign(content)
+
+
+def _mass_terms(polynomials: Symanzik) -> Iterator[Polynomial]:
+    """F with some masses kept as U·mass2·x, where the last exponent is that of U.
+
+    Forms in which terms cancel are left out: they would put the point on a singularity.
+    """
+    masses = polynomials.masses
+    distinct = sorted({mass for mass in masses if mass != 0}, key=str)
+    sizes = range(len(distinct), -1, -1) if len(distinct) <= MOST_MASSES else (len(distinct), 0)
+    whole = polynomials.f()
+    for apart in (chosen for size in sizes for chosen in combinations(distinct, size)):
+        merged = polynomials.f([i for i, mass in enumerate(masses) if mass not in apart])
+        if merged.keys() <= whole.keys():
+            kept = {
+                (*(int(i == j) for j in range(len(masses))), 1): m
+                for i, m in enumerate(masses)
+                if m in apart
+            }
+            yield {(*monomial, 0): c for monomial, c in merged.items()} | kept
+
+
+def _outermost_first(sums: dict[sp.Symbol, list[sp.Expr]]) -> dict[sp.Symbol, list[sp.Expr]]:
+    """Order the sums so that each is expanded once, after all that hold it."""
+    pending = {
+        symbol: set().union(*(term.free_symbols for term in terms))
+        for symbol, terms in sums.items()
+    }
+    ordered = {}
+    while pending:
+        symbol = next(s for s in pending if not any(s in inner for inner in pending.values()))
+        ordered[symbol] = sums[symbol]
+        del pending[symbol]
+    return ordered

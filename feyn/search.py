@@ -1,0 +1,146 @@
+"""Search the representations of one block for the least index.
+
+Loops are integrated one at a time in every order, and at every stage the rest may be taken whole.
+The search is a beam of fixed width over lines in canonical order, so it is deterministic and does
+not depend on labels. It runs with symbols for the powers, and so serves all of them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import sympy as sp
+
+import mob
+from feyn.family import Family
+from feyn.schwinger import Factorisation, factorisations
+from feyn.subloops import subloops
+from feyn.symanzik import symanzik
+
+BUDGET = 8
+DIMENSION = "#D"
+ANALYTIC = "#regulator"
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """A bracket series for any powers and dimension, with the steps that made it."""
+
+    label: str
+    steps: tuple[Factorisation, ...]
+    series: mob.BracketSeries
+
+    @property
+    def is_global(self) -> bool:
+        return len(self.steps) == 1
+
+
+@dataclass(frozen=True, eq=False)
+class Representation:
+    """A recipe at the block's own powers, with its brackets solved and Barnes' lemmas applied."""
+
+    recipe: Recipe
+    mellin: mob.Mellin
+
+    @property
+    def rank(self) -> tuple[int, ...]:
+        """The lower the better: the index first, then plain ratios of the user's scales."""
+        sums = sum(base.is_Add for base, _ in self.mellin.powers)
+        gammas = len(self.mellin.slopes) - self.mellin.slopes.count((0,) * self.mellin.index)
+        return (
+            self.mellin.index,
+            ANALYTIC in self.mellin.parameters,
+            sums,
+            not self.recipe.is_global,
+            gammas,
+        )
+
+
+def least_index(block: Family) -> int:
+    """Each independent ratio of the scales needs a sum."""
+    coefficients = {c.primitive()[1] for c in symanzik(block).f().values()}
+    symbols = sorted(set().union(*(c.free_symbols for c in coefficients)), key=str)
+    # The rank of the logarithmic Jacobian at an arbitrary point counts the independent scales.
+    point = {symbol: sp.Integer(3) ** (i + 7) + 5**i for i, symbol in enumerate(symbols)}
+    rows = [
+        [c.xreplace(point), *(c.diff(s).xreplace(point) for s in symbols)] for c in coefficients
+    ]
+    return max(sp.Matrix(rows).to_DM().rank() - 1, 0) if symbols else 0
+
+
+@lru_cache(maxsize=256)
+def representations(block: Family, budget: int) -> tuple[Representation, ...]:
+    """The representations found, best first."""
+    powers = [mob.Affine.of(f"#a{i + 1}") for i in range(len(block.lines))]
+    lines = tuple(
+        replace(line, power=power) for line, power in zip(block.lines, powers, strict=True)
+    )
+    recipes = _recipes(replace(block, lines=lines, dimension=mob.Affine.of(DIMENSION)), budget)
+    found = (_specialise(recipe, block) for recipe in recipes)
+    return tuple(sorted((one for one in found if one), key=lambda one: one.rank))
+
+
+@lru_cache(maxsize=128)
+def _recipes(block: Family, budget: int) -> list[Recipe]:
+    least = least_index(block)
+    whole = _finish(Recipe("", (), mob.BracketSeries()), block, budget, least)
+    found: list[Recipe] = []
+    beam = [(Recipe("", (), mob.BracketSeries()), block)] if whole[0].series.index > least else []
+    for _ in range(block.loops - 1):
+        children = {}
+        for recipe, family in beam:
+            for subloop in subloops(family, budget):
+                mob.checkpoint("searching representations")
+                series, rest = subloop.integrate(recipe.series, family)
+                label = f"{recipe.label}loop of {len(subloop.lines)} lines, "
+                key = series.index, frozenset((line.momentum, line.mass2) for line in rest.lines)
+                if not any(line.power.is_pole() for line in rest.lines):
+                    children.setdefault(
+                        key, (Recipe(label, (*recipe.steps, subloop.factorisation), series), rest)
+                    )
+        # Every further line costs about one more sum.
+        beam = sorted(
+            children.values(), key=lambda child: child[0].series.index + len(child[1].lines)
+        )[:budget]
+        found += [
+            done for recipe, family in beam for done in _finish(recipe, family, budget, -1)[:2]
+        ]
+    best = min(recipe.series.index for recipe in whole + found)
+    # Barnes' lemmas may yet take a sum or two from each loop.
+    near = [recipe for recipe in found if recipe.series.index <= best + block.loops]
+    return whole + sorted(near, key=lambda recipe: recipe.series.index)[: 2 * budget]
+
+
+def _finish(recipe: Recipe, family: Family, budget: int, least: int) -> list[Recipe]:
+    """Take all the remaining loops at once."""
+    polynomials = symanzik(family)
+    if not polynomials.u or any(c.has(sp.Dummy) for c in polynomials.f().values()):
+        return []
+    label = f"{recipe.label}then the rest" if recipe.steps else "global"
+    result = []
+    for way in factorisations(polynomials, budget, least):
+        series = way.expand(recipe.series, [line.power for line in family.lines], family.dimension)
+        for symbol, scale in way.scales.items():
+            series = series.replace(symbol, scale)
+        result.append(Recipe(label, (*recipe.steps, way), series))
+    return result
+
+
+@lru_cache(maxsize=1024)
+def _solved(recipe: Recipe) -> mob.Mellin | None:
+    mellin = recipe.series.solve()
+    return mellin and mob.shorten(mellin)
+
+
+def _specialise(recipe: Recipe, block: Family) -> Representation | None:
+    """Put in the powers. They keep an analytic regulator only if the contour is pinched without it."""
+    general = _solved(recipe)
+    if general is None:
+        return None
+    shift = mob.Affine.of(ANALYTIC)
+    values = {f"#a{i + 1}": line.power + shift * 3**i for i, line in enumerate(block.lines)}
+    mellin = general.substitute(values | {DIMENSION: block.dimension - shift / 7})
+    if not mob.pinched(mellin, [ANALYTIC]):
+        mellin = mob.shorten(mellin.substitute({ANALYTIC: mob.Affine()}))
+    return Representation(recipe, mellin)

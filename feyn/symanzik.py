@@ -1,0 +1,113 @@
+"""The Symanzik polynomials U and F.
+
+Σ x·q² is a quadratic form in the loop and external momenta. Eliminating the loop momenta without
+fractions leaves U as the last pivot, and -F, less its masses, as the block that remains.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy as sp
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
+
+from feyn.errors import MOST_TREES, InputError
+from feyn.family import Family
+from feyn.kinematics import Kinematics, Matrix
+
+Monomial = tuple[int, ...]
+Polynomial = dict[Monomial, sp.Expr]
+
+
+@dataclass(frozen=True, eq=False)
+class Symanzik:
+    """U, and F = kinetic + U·Σ mass2·x. Both are zero if a loop momentum is in no line."""
+
+    u: Polynomial
+    kinetic: Polynomial
+    masses: tuple[sp.Expr, ...]
+
+    def f(self, lines: Sequence[int] | None = None) -> Polynomial:
+        """F multiplied out, with the masses of `lines` only if those are given."""
+        total = dict(self.kinetic)
+        for i in range(len(self.masses)) if lines is None else lines:
+            for monomial, c in self.u.items() if self.masses[i] != 0 else ():
+                raised = (*monomial[:i], monomial[i] + 1, *monomial[i + 1 :])
+                total[raised] = total.get(raised, 0) + c * self.masses[i]
+        return {monomial: c for monomial, c in total.items() if c != 0}
+
+
+def symanzik(family: Family) -> Symanzik:
+    masses = tuple(line.mass2 for line in family.lines)
+    forms = tuple(line.form for line in family.lines)
+    return Symanzik(*_polynomials(forms, family.loops, family.kinematics), masses)
+
+
+def exact(number: sp.Rational) -> fmpq:
+    return fmpq(number.p, number.q)
+
+
+def eliminate(
+    forms: Sequence[Matrix], variables: Sequence[fmpq_mpoly], loops: int
+) -> tuple[fmpq_mpoly, list[list[fmpq_mpoly]]]:
+    """U, and U times the form that is left in the external momenta (Bareiss's algorithm)."""
+    size, zero = len(forms[0]), variables[0] * 0
+    pairs = list(zip(forms, variables, strict=False))
+    matrix = [
+        [sum((exact(form[a][b]) * x for form, x in pairs if form[a][b]), zero) for b in range(size)]
+        for a in range(size)
+    ]
+    pivot = zero + 1
+    for _ in range(loops):
+        previous, (pivot, *top) = pivot, matrix[0]
+        if pivot.is_zero():
+            return zero, []
+        matrix = [
+            [(x * pivot - row[0] * y) / previous for x, y in zip(row[1:], top, strict=True)]
+            for row in matrix[1:]
+        ]
+    return pivot, matrix
+
+
+@lru_cache(maxsize=512)
+def _polynomials(
+    forms: tuple[Matrix, ...], loops: int, kinematics: Kinematics
+) -> tuple[Polynomial, Polynomial]:
+    if not forms:
+        return ({} if loops else {(): sp.S.One}), {}
+    # At x = 1, U counts the spanning trees.
+    ones = fmpq_mat(
+        loops,
+        loops,
+        [exact(sum(f[a][b] for f in forms)) for a in range(loops) for b in range(loops)],
+    )
+    if ones.det() > MOST_TREES:
+        raise InputError(f"U has {ones.det()} terms; the limit is {MOST_TREES}")
+    u, rest = eliminate(forms, fmpq_mpoly_ctx.get(("x", len(forms))).gens(), loops)
+    parts: dict[Monomial, list[sp.Expr]] = {}
+    for a, row in enumerate(rest):
+        for b, entry in enumerate(row):
+            for monomial, c in terms(entry).items() if kinematics.gram[a][b] != 0 else ():
+                parts.setdefault(monomial, []).append(-c * kinematics.gram[a][b])
+    kinetic = {monomial: sp.Add(*summands) for monomial, summands in parts.items()}
+    return terms(u), {monomial: c for monomial, c in kinetic.items() if c != 0}
+
+
+def terms(polynomial: fmpq_mpoly) -> Polynomial:
+    return {tuple(map(int, m)): sp.Rational(int(c.p), int(c.q)) for m, c in polynomial.terms()}
+
+
+def expression(polynomial: Polynomial, variables: Sequence[sp.Symbol]) -> sp.Expr:
+    powers = (
+        sp.Mul(c, *(x**k for x, k in zip(variables, m, strict=True) if k))
+        for m, c in polynomial.items()
+    )
+    return sp.Add(*powers)
+
+
+def is_scaleless(polynomials: Symanzik) -> bool:
+    """Whether some rescaling of the x changes U + F by a factor only."""
+    monomials = [(*m, 1) for m in (*polynomials.u, *polynomials.f())]
+    return not polynomials.u or bool(fmpq_mat(monomials).rank() <= len(polynomials.masses))

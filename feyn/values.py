@@ -1,0 +1,122 @@
+"""Read the values that users give, as text or as Python objects: scales, powers and points."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+import sympy as sp
+
+import mob
+from feyn.errors import MOST_POWER, InputError, shown, suggestion, within
+
+EPS = sp.Symbol("eps")
+_NAMES = {"ε": EPS}
+_IMAGINARY = dict.fromkeys("iIjJ", sp.I)
+
+Point = dict[sp.Symbol, sp.Expr]
+
+
+def expression(value: object, names: Mapping[str, sp.Expr] = _NAMES) -> sp.Expr:
+    """An exact expression. A float counts as the decimal that Python prints for it."""
+    if isinstance(value, bool) or value is None or isinstance(value, list | dict | tuple):
+        raise InputError("a number or an expression is needed here")
+    if isinstance(value, sp.Expr):
+        floats = {
+            x: sp.Rational(repr(float(x)) if x._prec <= 53 else str(x))
+            for x in value.atoms(sp.Float)
+        }
+        return value.xreplace(floats | {x: sp.Symbol(x.name) for x in value.free_symbols})
+    if isinstance(value, int | Fraction):
+        return sp.Rational(value)
+    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
+        return expression(value.real) + sp.I * expression(value.imag)
+    try:
+        if isinstance(value, numbers.Real) and str(value).strip("+-") in ("inf", "nan"):
+            raise ValueError("it is not finite")
+        return mob.parse(str(value), names)
+    except ValueError as error:
+        raise InputError(f"cannot read {shown(value)}: {error}") from None
+
+
+def scale(value: object) -> sp.Expr:
+    """A mass or an invariant: a rational function of the scales."""
+    result = expression(value)
+    if result.has(EPS):
+        raise InputError(f"{shown(value)} holds eps, which only powers and the dimension may")
+    if not _is_rational_function(result):
+        raise InputError(
+            f"{shown(value)} has a root or a function in it; give that part a symbol of its own"
+        )
+    return sp.expand(result)
+
+
+def _is_rational_function(value: sp.Expr) -> bool:
+    if value.is_Pow:
+        return bool(value.exp.is_Integer) and _is_rational_function(value.base)
+    if value.is_Add or value.is_Mul:
+        return all(map(_is_rational_function, value.args))
+    return bool(value.is_Symbol or value.is_Rational or value == sp.I)
+
+
+def exponent(value: object) -> mob.Affine:
+    """A power or a dimension."""
+    try:
+        form = mob.Affine.of(expression(value))
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(
+            f"{shown(value)} must be real and linear, such as 3/2, a or 1 + eps"
+        ) from None
+    if any(abs(c) > MOST_POWER for c in (form.constant, *(c for _, c in form.terms))):
+        raise InputError(f"{shown(value)} is too large; the limit is {MOST_POWER}")
+    return form
+
+
+def number(value: object) -> sp.Expr:
+    """A rational, or a complex number with rational parts, such as 2 - 0.1i."""
+    result = expression(value, _IMAGINARY)
+    if result.is_Rational:
+        return result
+    if result.free_symbols or not _is_rational_function(result):
+        raise InputError(
+            f"{shown(value)} is not a number; write one like -7/2, 0.1, 1e-3 or 2-0.1i"
+        )
+    return sp.expand_complex(result)
+
+
+def name(value: object) -> sp.Symbol:
+    """The name of a symbol or a momentum."""
+    symbol = expression(value)
+    if not symbol.is_Symbol:
+        raise InputError(f"{shown(value)} is not a name; use letters, digits and _, as in m2")
+    return symbol
+
+
+def integer(value: object, low: int, high: int) -> int:
+    """A count between `low` and `high`."""
+    result = expression(value)
+    if not result.is_Integer or not low <= result <= high:
+        raise InputError(f"{shown(value)} must be a whole number from {low} to {high}")
+    return int(result)
+
+
+def point(values: Mapping[object, object], symbols: Iterable[sp.Symbol]) -> Point:
+    """A value for each of `symbols` and for nothing else."""
+    needed, result = set(symbols), {}
+    for key, value in values.items():
+        with within(str(key)):
+            symbol = name(key)
+            if symbol not in needed:
+                hint = suggestion(symbol.name, (x.name for x in needed))
+                raise InputError(f"the diagram has no symbol {symbol}; {hint}")
+            if symbol in result:
+                raise InputError(f"{symbol} is given twice; keep one value")
+            result[symbol] = number(value)
+    if missing := sorted(x.name for x in needed - result.keys()):
+        raise InputError(
+            f"no value for {', '.join(missing)}; add it to the point, as in {missing[0]}=1"
+        )
+    return result

@@ -1,0 +1,31 @@
+"""The method of brackets: exact bracket series, their hypergeometric sums, and their numbers."""
+
+from mob.affine import Affine
+from mob.barnes import shorten
+from mob.brackets import BracketSeries
+from mob.errors import Unreachable
+from mob.factorise import factorise
+from mob.mellin import Mellin
+from mob.numeric.combination import evaluate
+from mob.numeric.laurent import Laurent
+from mob.parse import parse
+from mob.regions import Region, regions
+from mob.series import pinched
+from mob.watch import checkpoint, watching
+
+__all__ = [
+    "Affine",
+    "BracketSeries",
+    "Laurent",
+    "Mellin",
+    "Region",
+    "Unreachable",
+    "checkpoint",
+    "evaluate",
+    "factorise",
+    "parse",
+    "pinched",
+    "regions",
+    "shorten",
+    "watching",
+]

@@ -1,0 +1,140 @@
+"""Exact affine forms: the exponents, Gamma arguments and brackets of a series."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import sympy as sp
+from flint import fmpq
+
+__all__ = ["Affine"]
+
+Rational: TypeAlias = "int | Fraction | fmpq | sp.Rational"
+ZERO = fmpq(0)
+
+
+def rational(number: Rational) -> fmpq:
+    """FLINT's form of any exact rational."""
+    if isinstance(number, fmpq):
+        return number
+    return fmpq(int(number.numerator), int(number.denominator))
+
+
+def to_sympy(number: fmpq) -> sp.Rational:
+    return sp.Rational(int(number.p), int(number.q))
+
+
+@dataclass(frozen=True, slots=True)
+class Affine:
+    """constant + Σ coefficient·name, with rational coefficients.
+
+    >>> print(2 * Affine.of("n") - Affine.of("eps") + 1)
+    -eps + 2*n + 1
+    """
+
+    constant: fmpq = ZERO
+    terms: tuple[tuple[str, fmpq], ...] = ()
+
+    @staticmethod
+    def of(value: Affine | str | Rational | sp.Expr) -> Affine:
+        """The form of a name, a rational or a SymPy expression; ValueError if that is not affine."""
+        if isinstance(value, Affine):
+            return value
+        if isinstance(value, str):
+            return Affine(ZERO, ((value, fmpq(1)),))
+        if not isinstance(value, sp.Expr) or value.is_Rational:
+            return Affine(rational(value))
+        parts = sp.expand(value).as_coefficients_dict()
+        if not all(c.is_Rational and (part.is_Symbol or part == 1) for part, c in parts.items()):
+            raise ValueError(f"{value} is not linear with rational coefficients")
+        terms = ((part.name, rational(c)) for part, c in parts.items() if part.is_Symbol)
+        return Affine.collect(rational(parts.get(sp.S.One, 0)), terms)
+
+    @staticmethod
+    def collect(constant: fmpq, terms: Iterable[tuple[str, fmpq]]) -> Affine:
+        """The form with these terms; a name may repeat."""
+        merged: dict[str, fmpq] = {}
+        for name, coefficient in terms:
+            merged[name] = merged.get(name, ZERO) + coefficient
+        return Affine(constant, tuple(sorted(item for item in merged.items() if item[1])))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name for name, _ in self.terms)
+
+    def __getitem__(self, name: str) -> fmpq:
+        for known, coefficient in self.terms:
+            if known == name:
+                return coefficient
+        return ZERO
+
+    def __hash__(self) -> int:
+        # Hashing an fmpq goes through Fraction and takes 20 µs.
+        return hash((str(self.constant), *((name, str(c)) for name, c in self.terms)))
+
+    def __bool__(self) -> bool:
+        return bool(self.terms or self.constant)
+
+    def __add__(self, other: Affine | Rational) -> Affine:
+        if not isinstance(other, Affine):
+            return Affine(self.constant + rational(other), self.terms)
+        return Affine.collect(self.constant + other.constant, self.terms + other.terms)
+
+    __radd__ = __add__
+
+    def __mul__(self, number: Rational) -> Affine:
+        factor = rational(number)
+        if not factor:
+            return Affine()
+        return Affine(self.constant * factor, tuple((name, c * factor) for name, c in self.terms))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, number: Rational) -> Affine:
+        return self * (1 / rational(number))
+
+    def __neg__(self) -> Affine:
+        return self * -1
+
+    def __sub__(self, other: Affine | Rational) -> Affine:
+        return self + -other
+
+    def __rsub__(self, other: Rational) -> Affine:
+        return -self + other
+
+    def substitute(self, values: Mapping[str, Affine]) -> Affine:
+        """Replace names by forms, all at once."""
+        constant, terms = self.constant, []
+        for name, coefficient in self.terms:
+            value = values.get(name)
+            if value is None:
+                terms.append((name, coefficient))
+            else:
+                constant += coefficient * value.constant
+                terms += [(inner, coefficient * c) for inner, c in value.terms]
+        return Affine.collect(constant, terms)
+
+    def without(self, names: Iterable[str]) -> Affine:
+        """The form with `names` set to zero."""
+        dropped = set(names)
+        return Affine(self.constant, tuple(term for term in self.terms if term[0] not in dropped))
+
+    def at(self, values: Mapping[str, fmpq]) -> fmpq:
+        """The exact value; names that are not given count as zero."""
+        return sum((c * values[name] for name, c in self.terms if name in values), self.constant)
+
+    def is_pole(self) -> bool:
+        """Whether Γ of this form is infinite whatever the names are."""
+        return not self.terms and self.constant.q == 1 and bool(self.constant <= 0)
+
+    def expression(self, symbols: Mapping[str, Any] | None = None) -> sp.Expr:
+        """The SymPy form, with `symbols` standing for the names that it holds."""
+        known = symbols or {}
+        parts = (to_sympy(c) * known.get(name, sp.Symbol(name)) for name, c in self.terms)
+        return sp.Add(to_sympy(self.constant), *parts)
+
+    def __str__(self) -> str:
+        return str(self.expression())

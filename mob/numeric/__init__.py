@@ -1,0 +1,1 @@
+"""Numbers from bracket series, on python-flint."""

@@ -1,0 +1,82 @@
+"""The Laurent expansion of a sum of products of integrals."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import prod
+
+import sympy as sp
+from flint import acb, arb, fmpq
+
+from mob.affine import rational
+from mob.errors import Unreachable
+from mob.mellin import Mellin
+from mob.numeric.evaluator import Evaluator
+from mob.numeric.laurent import Laurent, laurent, working_bits
+from mob.numeric.numbers import precision
+from mob.numeric.problem import EPS
+
+__all__ = ["evaluate"]
+
+Forms = tuple[tuple[Mellin, bool], ...]
+Term = tuple[sp.Expr, Sequence[Forms]]
+
+
+def evaluate(
+    terms: Sequence[Term],
+    point: Mapping[sp.Symbol, sp.Expr],
+    order: int = 0,
+    digits: int = 16,
+    poles: int = 2,
+) -> Laurent:
+    """Σ coefficient · ∏ integral at `point`, expanded in the parameter named eps.
+
+    An integral is a tuple of equal forms, each with whether its branches are known to be right
+    for any phases of its bases. Values are rational or Gaussian rational. `poles` is the highest
+    order of pole expected; a higher one is noticed, and only costs time.
+
+    Raises Unreachable if the result cannot be had or confirmed.
+    """
+    bits = working_bits(digits, order)
+    distinct = {forms for _, integrals in terms for forms in integrals}
+    evaluators = {forms: Evaluator(forms, point, bits) for forms in distinct}
+    coefficients = [coefficient.xreplace(point) for coefficient, _ in terms]
+
+    def function(eps: fmpq, bits: int, check: bool) -> acb:
+        values = {forms: evaluator(eps, bits, check) for forms, evaluator in evaluators.items()}
+        with precision(bits + 64):
+            products = (prod(values[forms] for forms in integrals) for _, integrals in terms)
+            return sum(
+                (_ball(c, eps) * x for c, x in zip(coefficients, products, strict=True)), acb(0)
+            )
+
+    result = laurent(function, order, digits, poles)
+    methods = {evaluator.method for evaluator in evaluators.values()}
+    return replace(result, method="transport" if "transport" in methods else "series")
+
+
+def _ball(expression: sp.Expr, eps: fmpq) -> acb:
+    """The value of a coefficient, at the working precision."""
+    if expression.is_Rational:
+        return acb(rational(expression))
+    if expression.is_Symbol and expression.name == EPS:
+        return acb(eps)
+    constants = {
+        sp.I: lambda: acb(0, 1),
+        sp.pi: arb.pi,
+        sp.E: arb.const_e,
+        sp.EulerGamma: arb.const_euler,
+    }
+    if expression in constants:
+        return acb(constants[expression]())
+    operations = {
+        sp.Add: lambda *xs: sum(xs),
+        sp.Mul: lambda *xs: prod(xs),
+        sp.Pow: pow,
+        sp.exp: acb.exp,
+        sp.gamma: acb.gamma,
+    }
+    if expression.func not in operations:
+        raise Unreachable(f"{expression} has no value at this point")
+    return operations[expression.func](*(_ball(argument, eps) for argument in expression.args))

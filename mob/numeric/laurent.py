@@ -1,0 +1,150 @@
+"""Laurent coefficients from values at small rational eps.
+
+eps^poles·f is interpolated through K points ±ρ, ±2ρ, … One of them is a check, computed with other
+cut-offs, another path and more bits. How far the fit moves when that point joins it measures all
+at once: the orders left out, the errors of the values, and a pole higher than the one assumed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from math import ceil, inf, log2
+
+import mpmath
+from flint import acb, arb, arb_mat, fmpq, fmpq_mat
+
+from mob.errors import Unreachable
+from mob.numeric.numbers import largest, magnitude, precision, uncertainty
+
+__all__ = ["Laurent"]
+
+Function = Callable[[fmpq, int, bool], acb]  # eps, bits, whether it is the check
+SAFETY = 8  # bits by which the measured error is enlarged
+SPARE = 12  # bits beyond the digits asked for
+
+
+@dataclass(frozen=True)
+class Laurent(Mapping[int, mpmath.mpf | mpmath.mpc]):
+    """Coefficients by power of eps, from the leading pole on, with their absolute errors."""
+
+    coefficients: Mapping[int, mpmath.mpf | mpmath.mpc]
+    errors: Mapping[int, mpmath.mpf]
+    digits: int
+    method: str = ""
+
+    def __getitem__(self, power: int) -> mpmath.mpf | mpmath.mpc:
+        return mpmath.mpf(0) if power < min(self.coefficients) else self.coefficients[power]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.coefficients)
+
+    def __len__(self) -> int:
+        return len(self.coefficients)
+
+    def __contains__(self, power: object) -> bool:
+        return power in self.coefficients
+
+
+def working_bits(digits: int, order: int) -> int:
+    """About the precision at which `laurent` will ask for values."""
+    return int((digits * log2(10) + SPARE + SAFETY) * (1.5 if order >= 0 else 1.2))
+
+
+def laurent(function: Function, order: int, digits: int, most_poles: int) -> Laurent:
+    """The expansion of `function` through eps^order, to `digits` of its largest coefficient."""
+    goal = ceil(digits * log2(10)) + SPARE
+    poles, bits = _probe(function, most_poles), goal + SAFETY + 4
+    previous = inf
+    for attempt in range(6):
+        top = max(order, -poles)
+        fit, errors = _fit(function, poles, top, bits)
+        scale, error = largest(fit), max(errors)
+        if error <= scale - goal or error == -inf:
+            return _result(fit, errors, poles, order, digits, scale - goal)
+        # Only noise, twice over and far smaller the second time: every coefficient is zero.
+        if (
+            attempt >= 2
+            and scale <= error + SAFETY
+            and error < previous - goal / 2
+            and error < -2 * goal
+        ):
+            return _result(fit, errors, poles, order, digits, error)
+        missing = min(error - scale + goal, goal + SAFETY)
+        if attempt or missing > goal / 2:
+            poles = max(poles, most_poles + max(attempt - 1, 0))
+        if attempt >= 3 and error > previous - 4:
+            break
+        bits, previous = bits + ceil(missing) + 12, error
+    raise Unreachable("two independent evaluations do not agree to the digits asked for")
+
+
+def _probe(function: Function, most_poles: int) -> int:
+    """A guess at the order of the pole, from two rough values. The fit will show if it is too low."""
+    if not most_poles:
+        return 0
+    near, far = (function(fmpq(k, 2**22), 16, False) for k in (1, 16))
+    if near.contains(0) or far.contains(0):
+        return most_poles
+    with precision(53):
+        slope = float(abs(near / far).log()) / float(arb(16).log())
+    return round(slope) if abs(slope - round(slope)) < 0.05 else most_poles
+
+
+def _fit(function: Function, poles: int, order: int, bits: int) -> tuple[list[acb], list[float]]:
+    """The coefficients from eps^-poles to eps^order, and the magnitudes of their errors."""
+    wanted = order + poles + 1
+    # More points allow a larger ρ and so fewer bits; the cost is least near this number.
+    spare = max(1, min(2 * wanted - 2, bits // 12))
+    count = wanted + spare + 1
+    shift = ceil(bits / spare + (log2(count) + 2) * (wanted + spare) / spare)
+    shift = max(shift, 10)
+    full, short = _inverse(count), _inverse(count - 1)
+    needed = bits + shift * (wanted - 1) + 4
+    nodes = [fmpq(k, 2**shift) for k in _nodes(count)]
+    values = [function(eps, needed, eps == nodes[-1]) for eps in nodes]
+    fit, errors = [], []
+    with precision(needed + 64 + 2 * count):
+        scaled = [value * arb(eps) ** poles for value, eps in zip(values, nodes, strict=True)]
+        for k, row, other in zip(
+            range(wanted), arb_mat(full).tolist(), arb_mat(short).tolist(), strict=False
+        ):
+            unit = arb(2) ** (shift * k)
+            best = sum((x * y for x, y in zip(row, scaled, strict=True)), acb(0)) * unit
+            rough = sum((x * y for x, y in zip(other, scaled, strict=False)), acb(0)) * unit
+            fit.append(best.mid())
+            errors.append(max(magnitude(best - rough) + SAFETY, uncertainty(best) + 1))
+    return fit, errors
+
+
+def _nodes(count: int) -> list[int]:
+    return [(k // 2 + 1) * (-1) ** k for k in range(count)]
+
+
+@lru_cache(maxsize=16)
+def _inverse(count: int) -> fmpq_mat:
+    return fmpq_mat([[x**k for k in range(count)] for x in _nodes(count)]).inv()
+
+
+def _result(
+    fit: list[acb], errors: list[float], poles: int, order: int, digits: int, bound: float
+) -> Laurent:
+    """Plain numbers, with what cannot be told from zero made zero. None claims more than `bound`."""
+    coefficients, bounds = {}, {}
+    for power, value, error in zip(range(-poles, order + 1), fit, errors, strict=False):
+        re, im = (
+            _mpf(part) if magnitude(part) > error else mpmath.mpf(0)
+            for part in (value.real, value.imag)
+        )
+        if re or im or coefficients or power >= min(order, 0):
+            coefficients[power] = mpmath.mp.make_mpc((re._mpf_, im._mpf_)) if im else re
+            bounds[power] = mpmath.ldexp(1, ceil(bound) + 2) if bound > -inf else mpmath.mpf(0)
+    for power in range(min(order, 0), min(-poles, order + 1)):
+        coefficients[power] = bounds[power] = mpmath.mpf(0)
+    return Laurent(dict(sorted(coefficients.items())), bounds, digits)
+
+
+def _mpf(number: arb) -> mpmath.mpf:
+    """All the bits of the midpoint, whatever mpmath's precision is."""
+    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(*map(int, number.man_exp())))

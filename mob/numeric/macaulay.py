@@ -1,0 +1,153 @@
+"""Reduce the relations on the line z·t^w to a first-order system, modulo primes.
+
+The degree is raised until every monomial in θ of the top degree reduces to lower ones. The
+monomials Y left over then close under θ, and t·dY/dt = M(t, eps)·Y.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from math import comb, lcm
+from random import Random
+
+from flint import fmpz_mat, nmod, nmod_mat
+
+from mob.cones import volume
+from mob.errors import Unreachable
+from mob.lattice import Vector, dot, pivots
+from mob.numeric.modular import imaginary_unit, primes
+from mob.numeric.problem import Problem
+from mob.numeric.relations import Relation, monomials, relation_count, relations
+from mob.watch import checkpoint
+
+MOST_COLUMNS = 800
+MOST_ENTRIES = 12_000_000
+
+Entry = tuple[int, int, int, bool, int]  # column, powers of t and eps, whether times i, coefficient
+
+
+class Macaulay:
+    """The square part of the Macaulay matrix that reduces θ·Y to Y."""
+
+    def __init__(self, problem: Problem, weight: Vector) -> None:
+        rows, columns, standard = _close(problem, weight)
+        self.basis = tuple(columns[j] for j in standard)
+        self.is_real = not any(entry[3] for row in rows for entry in row)
+        reduced = sorted(set(range(len(columns))) - set(standard))
+        self._square = _split(rows, reduced)
+        self._rest = _split(rows, standard)
+        place = {monomial: j for j, monomial in enumerate(columns)}
+        theta = [
+            [(place[(*m[:i], m[i] + 1, *m[i + 1 :])], 0, 0, False, w) for i, w in enumerate(weight)]
+            for m in self.basis
+        ]
+        self._onto_reduced = _split(theta, reduced)[0, 0, False]
+        self._onto_basis = _split(theta, standard)[0, 0, False]
+
+    def at(self, prime: int, unit: int, eps: int) -> Callable[[int], Sequence[nmod]]:
+        """The entries of M as a function of t, with `unit` for the imaginary unit."""
+        square, rest = (_by_power(part, prime, unit, eps) for part in (self._square, self._rest))
+        onto_reduced, onto_basis = (
+            nmod_mat(self._onto_reduced, prime),
+            nmod_mat(self._onto_basis, prime),
+        )
+
+        def entries(t: int) -> Sequence[nmod]:
+            checkpoint("deriving the differential system")
+            solved = _evaluate(square, t).solve(_evaluate(rest, t))
+            return list((onto_basis - onto_reduced * solved).entries())
+
+        return entries
+
+
+def _close(
+    problem: Problem, weight: Vector
+) -> tuple[list[list[Entry]], tuple[Vector, ...], list[int]]:
+    """Independent rows, the monomials of the columns, and the columns that are left over."""
+    mellin, prime = problem.mellin, next(primes())
+    rank, random = volume(mellin.slopes), Random(1)
+    point = random.getrandbits(60), random.getrandbits(60), imaginary_unit(prime)
+    previous = None
+    for most in range(1, 200):
+        width = comb(most + mellin.index, most)
+        if width > MOST_COLUMNS or width * relation_count(mellin, most) > MOST_ENTRIES:
+            break
+        columns = monomials(mellin.index, most)
+        rows = [_on_line(problem, weight, relation) for relation in relations(mellin, most)]
+        if not rows:
+            continue
+        matrix = _reversed_matrix(rows, width, prime, *point)
+        chosen = pivots(*matrix.transpose().rref())
+        rows = [rows[i] for i in chosen]
+        reduced = {
+            width - 1 - j for j in pivots(*_reversed_matrix(rows, width, prime, *point).rref())
+        }
+        standard = [j for j in range(width) if j not in reduced]
+        if standard and sum(columns[standard[-1]]) < most:
+            # More unknowns than series may mean that a higher degree has more to say.
+            if len(standard) <= rank or (previous and len(previous[2]) == len(standard)):
+                return previous if len(standard) > rank and previous else (rows, columns, standard)
+            previous = rows, columns, standard
+    if previous:
+        return previous
+    raise Unreachable(f"the differential system (rank {rank}, index {mellin.index}) is too large")
+
+
+def _on_line(problem: Problem, weight: Vector, relation: Relation) -> list[Entry]:
+    z, power = problem.argument(relation.shift), dot(weight, relation.shift)
+    scale = lcm(int(z.re.q), int(z.im.q))
+    row = [(j, max(-power, 0), k, False, c * scale) for j, k, c in relation.left]
+    for imaginary, part in ((False, z.re), (True, z.im)):
+        if factor := int((part * scale).p):
+            row += [(j, max(power, 0), k, imaginary, -c * factor) for j, k, c in relation.right]
+    return row
+
+
+def _reversed_matrix(
+    rows: list[list[Entry]], width: int, prime: int, t: int, eps: int, unit: int
+) -> nmod_mat:
+    """The rows at a point, highest degree first, so that low monomials are the ones left over."""
+    matrix = nmod_mat(len(rows), width, prime)
+    factors: dict[tuple[int, int, bool], int] = {}
+    for i, row in enumerate(rows):
+        checkpoint("deriving the differential system")
+        sums: dict[int, int] = defaultdict(int)
+        for j, power, k, imaginary, c in row:
+            key = power, k, imaginary
+            if key not in factors:
+                factors[key] = pow(t, power, prime) * pow(eps, k, prime) * unit**imaginary % prime
+            sums[j] += c * factors[key]
+        for j, value in sums.items():
+            matrix[i, width - 1 - j] = value % prime
+    return matrix
+
+
+def _split(rows: list[list[Entry]], columns: list[int]) -> dict[tuple[int, int, bool], fmpz_mat]:
+    """The given columns, as one matrix for each monomial in t, eps and i."""
+    place = {j: position for position, j in enumerate(columns)}
+    parts = defaultdict(
+        lambda: fmpz_mat(len(rows), len(columns)),
+        {(0, 0, False): fmpz_mat(len(rows), len(columns))},
+    )
+    for i, row in enumerate(rows):
+        for j, power, k, imaginary, c in row:
+            if j in place:
+                parts[power, k, imaginary][i, place[j]] += c
+    return dict(parts)
+
+
+def _by_power(
+    parts: dict[tuple[int, int, bool], fmpz_mat], prime: int, unit: int, eps: int
+) -> dict[int, nmod_mat]:
+    result: dict[int, nmod_mat] = {}
+    for (power, k, imaginary), part in parts.items():
+        term = nmod_mat(part, prime) * (pow(eps, k, prime) * unit**imaginary % prime)
+        result[power] = result[power] + term if power in result else term
+    return result
+
+
+def _evaluate(parts: dict[int, nmod_mat], t: int) -> nmod_mat:
+    total = parts[0]
+    for power, part in parts.items():
+        if power:
+            total = total + part * pow(t, power, total.modulus())
+    return total

@@ -1,0 +1,91 @@
+"""Working precision, and the exact complex numbers that a point is made of."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpq
+
+from mob.affine import ZERO, rational
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Work with `bits`. FLINT's precision is global to the process, so it is always put back."""
+    before, ctx.prec = ctx.prec, bits
+    try:
+        yield
+    finally:
+        ctx.prec = before
+
+
+def magnitude(number: arb | acb) -> float:
+    """log2 of the size of the midpoint, rounded up; -∞ for zero."""
+    mantissa, exponent = abs(number.mid()).mid().man_exp()
+    return float(mantissa.bit_length() + exponent) if mantissa else -math.inf
+
+
+def largest(numbers: Iterable[arb | acb]) -> float:
+    """The greatest magnitude."""
+    return magnitude(max((abs(number).mid() for number in numbers), default=arb(0)))
+
+
+def uncertainty(number: arb | acb) -> float:
+    """The magnitude of the radius."""
+    return magnitude(number.rad()) if number.is_finite() else math.inf
+
+
+def widened(number: arb | acb, error: float) -> acb:
+    """The ball with 2^error added to its radius."""
+    if error == -math.inf:
+        return acb(number)
+    radius = arb(0, arb(2) ** math.ceil(error))
+    return acb(number) + acb(radius, radius)
+
+
+def smallness(number: fmpq) -> int:
+    """About log2(1/|number|), and at least 0."""
+    return max(0, int(number.q.bit_length() - number.p.bit_length()))
+
+
+@dataclass(frozen=True, slots=True)
+class Gaussian:
+    """An exact complex rational. On the negative axis its phase is -π."""
+
+    re: fmpq
+    im: fmpq = ZERO
+
+    @staticmethod
+    def of(number: sp.Expr) -> Gaussian:
+        parts = (number, 0) if number.is_Rational else sp.expand_complex(number).as_real_imag()
+        return Gaussian(*map(rational, parts))
+
+    def __mul__(self, other: Gaussian) -> Gaussian:
+        re = self.re * other.re - self.im * other.im
+        return Gaussian(re, self.re * other.im + self.im * other.re)
+
+    def __pow__(self, power: int) -> Gaussian:
+        if not self.im:
+            return Gaussian(self.re**power)
+        norm = self.re**2 + self.im**2
+        base = self if power >= 0 else Gaussian(self.re / norm, -self.im / norm)
+        return math.prod([base] * abs(power), start=Gaussian(fmpq(1)))
+
+    def power(self, exponent: fmpq) -> arb | acb:
+        """This number to a rational power; an arb where that is real."""
+        if self.im:
+            return acb(self.re, self.im) ** acb(exponent)
+        if exponent.q == 1:
+            return arb(self.re) ** exponent.p
+        size = arb(abs(self.re)) ** arb(exponent)
+        return size if self.re > 0 else size * acb(-exponent).exp_pi_i()
+
+    def log(self) -> complex:
+        """The logarithm in double precision, whatever the size of the number."""
+        with precision(53):
+            value = complex(acb(self.re, self.im).log())
+        return value if self.im else value.conjugate()

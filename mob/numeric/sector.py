@@ -1,0 +1,76 @@
+"""The phases for which the Mellin-Barnes integral converges, and so is free of singularities.
+
+Along the imaginary direction y the integrand falls like exp(-π/2·h(y) + θ·y), where θ = Arg z and
+h = Σ|slope·y| above - Σ|slope·y| below. So it converges inside the convex set θ·y < π/2·h(y).
+A timelike point lies on the edge of that set, and F - i0 says to come to it from inside.
+"""
+
+from functools import lru_cache
+from itertools import combinations
+from math import comb, gcd, inf, pi
+from operator import mul
+
+from flint import fmpz_mat
+
+from mob.errors import Unreachable
+from mob.lattice import Vector, dot
+from mob.mellin import Mellin
+from mob.numeric.problem import Problem
+
+MOST_EDGES = 200_000
+SLACK = 1e-9
+
+Margins = tuple[tuple[Vector, float], ...]
+
+
+def _primitive(vector: Vector) -> Vector:
+    common = gcd(*vector)
+    return max(tuple(x // common for x in vector), tuple(-x // common for x in vector))
+
+
+@lru_cache(maxsize=64)
+def _decay(mellin: Mellin) -> dict[Vector, int]:
+    """h on every line where it bends. It is linear in between, so these lines decide."""
+    size = mellin.index
+    planes = sorted({_primitive(slope) for slope in mellin.slopes if any(slope)})
+    if comb(len(planes), size - 1) > MOST_EDGES:
+        raise Unreachable("the representation is too large to check its branches")
+    lines = {(1,)} if size == 1 else set()
+    for rows in combinations(planes, size - 1) if size > 1 else ():
+        null, nullity = fmpz_mat(rows).nullspace()
+        if nullity == 1:
+            lines.add(_primitive(tuple(int(null[i, 0]) for i in range(size))))
+    signs = [1] * len(mellin.above) + [-1] * len(mellin.below)
+    return {y: dot(signs, [abs(dot(slope, y)) for slope in mellin.slopes]) for y in lines}
+
+
+def margins(problem: Problem) -> Margins:
+    """For each direction y, how far θ·y may still grow. Negative outside the set."""
+    if not problem.mellin.index:
+        return ()
+    phases = [z.imag for z in problem.arguments]
+    result = []
+    for y, decay in _decay(problem.mellin).items():
+        along = sum(map(mul, phases, y))
+        result += [(y, pi / 2 * decay - along), (tuple(-x for x in y), pi / 2 * decay + along)]
+    return tuple((y, 0.0 if abs(margin) < SLACK else margin) for y, margin in result)
+
+
+def converges(problem: Problem) -> bool:
+    """Whether the point's phases can be reached from inside the set."""
+    room = margins(problem)
+    return all(m >= 0 for _, m in room) and (not room or min(_decay(problem.mellin).values()) > 0)
+
+
+def sector(room: Margins, weight: Vector) -> tuple[float, float]:
+    """The range of arg t, at most a right angle either way, in which z·t^weight stays in the set."""
+    low, high = -pi / 2, pi / 2
+    for y, margin in room:
+        speed = dot(y, weight)
+        if margin < 0:
+            return inf, -inf
+        if speed > 0:
+            high = min(high, margin / speed)
+        elif speed < 0:
+            low = max(low, margin / speed)
+    return low, high

@@ -1,0 +1,156 @@
+"""Direct summation of the series of one cone."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+from math import ceil, exp, expm1, gcd, inf, lgamma, log, log2
+from operator import itemgetter
+
+from flint import acb, fmpq, fmpz_mat
+
+from mob.errors import Unreachable
+from mob.lattice import Vector
+from mob.numeric.growth import growth
+from mob.numeric.numbers import magnitude, precision, uncertainty, widened
+from mob.numeric.problem import Graded, Problem, graded, inside, parameters
+from mob.numeric.terms import MOST_TERMS, integer_slope, terms
+
+LONGEST = 200_000  # orders
+
+
+class Summation:
+    """The series of the cone of `weight`, all cut at one order.
+
+    Rounding is bounded by ball arithmetic. The tail is estimated from the last shells.
+    """
+
+    method = "series"
+
+    def __init__(self, problem: Problem, weight: Vector, bits: int) -> None:
+        self._problem = problem
+        self._parts = graded(problem.mellin, weight)
+        self._stride = max((part.stride for part in self._parts), default=fmpq(1))
+        self._lost = 0.0  # bits lost to cancellation, for each bit asked; learnt from use
+        self._stretch = 1.0  # orders needed over orders foreseen; learnt too
+        self._rates: dict[int, float] = {}
+        orders = self._orders(bits)
+        counts = [_products(part, orders) for part in self._parts] if orders < LONGEST else [inf]
+        fits = max(counts, default=0) < MOST_TERMS
+        self.cost = sum(counts) * 1e-6 * (1 + bits / 400) if fits else inf
+
+    def value(self, eps: fmpq, bits: int, check: bool = False) -> acb:
+        """The integral to a relative error of 2^-bits. A `check` differs in every cut-off."""
+        bits += 24 * check
+        last = max((part.start.constant for part in self._parts), default=fmpq(0))
+        for _ in range(12):
+            orders = self._orders(bits) * self._stretch
+            if orders > LONGEST:
+                break
+            working = int(bits * (1 + self._lost)) + 48
+            with precision(working):
+                cut = last + ceil(orders) + self._stride
+                total, tail = self._sum(cut, parameters(eps, bits))
+                tail += 3 - log2(-expm1(self._rate(orders) * float(self._stride)))
+                goal = magnitude(total) - bits
+                if total.is_zero() and tail == -inf:
+                    return total
+                if uncertainty(total) > goal:
+                    missing = (
+                        bits + working if total.contains(0) else uncertainty(total) - goal + 16
+                    )
+                    self._lost += min(missing, bits + working) / bits
+                elif tail > goal:
+                    self._stretch *= 1.05 + min(1, (tail - goal) / bits)
+                else:
+                    return widened(total, goal + 1)
+            if self._lost > 200:
+                # Nothing but cancellation: the sum is zero to far more digits than were asked.
+                return total
+        raise Unreachable("the series do not reach the precision asked for")
+
+    def _sum(self, cut: fmpq, values: dict[str, fmpq]) -> tuple[acb, float]:
+        """The sum up to order `cut`, and the magnitude of the shells in its last stride."""
+        total = acb(0)
+        last: dict[fmpq, acb] = defaultdict(acb)
+        for part in self._parts:
+            factor, found = terms(
+                part.series, part.weights, part.limit(cut), values, self._problem.bases
+            )
+            total += factor * sum(found.values)
+            if part.weights:
+                first = part.limit(cut - self._stride)
+                late = (
+                    pair for pair in zip(found.orders, found.values, strict=True) if pair[0] > first
+                )
+                for order, shell in groupby(late, itemgetter(0)):
+                    power = part.start.constant + fmpq(order, part.grain)
+                    last[power] += factor * sum(map(itemgetter(1), shell))
+        return total, magnitude(sum(map(abs, last.values()), acb(0)))
+
+    def _rate(self, order: float) -> float:
+        """The logarithm of the ratio of successive orders, near `order`."""
+        # Only factorials make it change with the order.
+        key = ceil(4 * log2(max(order, 1))) if any(self._problem.mellin.imbalance) else 0
+        if key not in self._rates:
+            sizes = [x.real for x in self._problem.logs]
+            rate = -inf
+            for part in self._parts:
+                weights = [w / part.grain for w in part.weights]
+                rate = max(rate, growth(part.series, weights, sizes, 2 ** (key / 4)))
+                if rate >= 0:
+                    break
+            self._rates[key] = rate
+        return self._rates[key]
+
+    def _orders(self, bits: int) -> float:
+        """How many orders the terms take to fall by 2^-bits."""
+        fall = (bits + 12) * log(2)
+        if not any(self._problem.mellin.imbalance):
+            return fall / -self._rate(1) if self._rate(1) < 0 else inf
+        orders = 2.0
+        while orders < LONGEST and self._rate(orders) * orders > -fall:
+            orders *= 2**0.25
+        return orders
+
+
+def summations(problem: Problem, bits: int) -> list[Summation]:
+    """The ways of summing that converge at the point."""
+    ways = (Summation(problem, weight, bits) for weight in _weights(problem))
+    return [way for way in ways if way.cost < inf]
+
+
+def _weights(problem: Problem) -> Iterator[Vector]:
+    """Small integer weights that follow -log|z|, so that a shell holds terms of like size."""
+    mellin = problem.mellin
+    if mellin.index < 2:
+        yield from ((w,) for w in (1, -1) if inside(mellin, (w,))) if mellin.index else [()]
+        return
+    ideal = [-z.real for z in problem.arguments]
+    unit = max(map(abs, ideal)) or 1
+    seen = set()
+    for scale in (1, 2, 3, 4, 6, 9, 14, 22, 40):
+        for push in (0, 1, 2, 4, 8) if any(mellin.imbalance) else (0,):
+            pairs = zip(ideal, mellin.imbalance, strict=True)
+            weight = tuple(round(scale * x / unit) - push * pull for x, pull in pairs)
+            weight = tuple(w // (gcd(*weight) or 1) for w in weight)
+            if weight not in seen and inside(mellin, weight):
+                seen.add(weight)
+                yield weight
+        if len(seen) >= 3:
+            return
+
+
+def _products(part: Graded, orders: float) -> float:
+    """About how many multiplications the terms take."""
+    series = part.series
+    slopes = [integer_slope(series, form)[0] for form in series.above + series.below]
+    lengths = [orders * part.grain / weight + 1 for weight in part.weights]
+    count = 30.0 * len(slopes) + 3 * len(slopes) * max(lengths, default=0)
+    for i in range(1, len(lengths)):
+        rows = [part.weights[:i], *(slope[:i] for slope in slopes if any(slope[i:]))]
+        rank = fmpz_mat(rows).rank() + 1
+        length = exp(sum(map(log, lengths[: i + 1])) / (i + 1))
+        count += 3 * exp(min(200, lgamma(length + rank) - lgamma(length) - lgamma(rank + 1)))
+    return count

@@ -1,0 +1,90 @@
+"""Choose the line z·t^w along which a value is carried from t = 0 to t = 1.
+
+Any w inside a cone will do if it leaves a sector of arg t free of singularities. The degree of
+the differential system grows with w, and the number of steps with the distance from the cone, so
+good weights are found by descent on the degree, once for each pattern of phases, and the point
+then picks among them.
+"""
+
+from functools import lru_cache
+from math import gcd, pi, sin
+from operator import add, mul
+from random import Random
+
+from mob.cones import cone, generic, rays
+from mob.lattice import Vector, dot, generators
+from mob.mellin import Mellin
+from mob.numeric.problem import Problem, inside
+from mob.numeric.sector import Margins, margins, sector
+from mob.watch import checkpoint
+
+
+def lines(problem: Problem) -> list[tuple[float, Vector]]:
+    """Usable weights with an estimate of their degree times their steps, best first."""
+    mellin, room = problem.mellin, margins(problem)
+    inward = tuple(round(-z.imag / pi, 3) for z in problem.arguments)
+    sizes = [z.real for z in problem.arguments]
+    result = []
+    for weight in _pool(mellin, tuple(y for y, margin in room if not margin), inward):
+        directions = rays(mellin.poles, cone(mellin.poles, generic(weight)))
+        reach = max((sum(map(mul, r, sizes)) / dot(r, weight) for r in directions), default=0)
+        low, high = sector(room, weight)
+        if high >= low:
+            steps = 4 + max(reach + 1.5, 0) * 2.5 / sin(max((high - low) / 2, 0.05))
+            result.append((_degree(mellin, weight) * steps, weight))
+    return sorted(result)
+
+
+@lru_cache(maxsize=64)
+def _moves(mellin: Mellin) -> tuple[Vector, ...]:
+    bound = 1
+    while len(generators(mellin.slopes, bound)) < mellin.index:
+        bound += 1
+    return generators(mellin.slopes, bound)
+
+
+def _degree(mellin: Mellin, weight: Vector) -> float:
+    """Roughly proportional to the degree of the system: the mean power of t in its relations."""
+    moves = _moves(mellin)
+    return sum(abs(dot(u, weight)) for u in moves) / len(moves)
+
+
+@lru_cache(maxsize=256)
+def _pool(mellin: Mellin, edges: tuple[Vector, ...], inward: tuple[float, ...]) -> set[Vector]:
+    """Weights of locally least degree. `edges` are the faces of the set that the point is on."""
+    size = mellin.index
+    if size == 1:
+        return {(w,) for w in (1, -1) if inside(mellin, (w,))}
+    room: Margins = tuple((y, 0.0) for y in edges)
+
+    def usable(weight: Vector) -> bool:
+        low, high = sector(room, weight)
+        return high > low and inside(mellin, weight)
+
+    units = [tuple(int(i == j) for j in range(size)) for i in range(size)]
+    steps = sorted({tuple(s * x for x in v) for v in (*units, *mellin.slopes) for s in (1, -1)})
+    random = Random(0)
+    pool = set()
+    for attempt in range(8 * size):
+        checkpoint("choosing a line")
+        noise = [random.randint(-4 * size, 4 * size) for _ in range(size)]
+        # The centre of the set is always a way in; so is the opposite, with arg t negative.
+        push = [(-1) ** attempt * x * bool(edges) for x in inward]
+        starts = (
+            tuple(
+                n + round(k * x) - k * pull
+                for n, x, pull in zip(noise, push, mellin.imbalance, strict=True)
+            )
+            for k in (0, 4 * size, 16 * size, 64 * size)
+        )
+        weight = next(filter(usable, starts), None)
+        while weight is not None:
+            best = tuple(w // gcd(*weight) for w in weight)
+            shrunk = [tuple(round(w * k) for w in best) for k in (0.2, 0.35, 0.5, 0.65, 0.8)]
+            near = {*shrunk, *(tuple(map(add, best, step)) for step in steps)}
+            ranked = sorted((_degree(mellin, w), w) for w in near)
+            limit = _degree(mellin, best)
+            weight = next((w for degree, w in ranked if degree < limit and usable(w)), None)
+            if weight is None:
+                pool.add(best)
+    return pool

@@ -1,0 +1,216 @@
+"""Turn users' text into SymPy expressions without evaluating it as Python.
+
+Every name is a plain symbol unless the caller lists it. Sizes are bounded while parsing, so that
+9^9^9^9 or (a+b+c)^999 is refused before anything computes it.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from math import comb
+
+import sympy as sp
+from flint import fmpz
+
+__all__ = ["parse"]
+
+MOST_CHARACTERS = 25_000
+MOST_DEPTH = 40
+MOST_BITS = 80_000
+MOST_DEGREE = 200
+MOST_TERMS = 1000
+
+Functions = Mapping[str, Callable[..., sp.Expr]]
+
+_TOKEN = re.compile(
+    r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    r"|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|[-+*/^(),.\[\]])|(?P<other>\S))"
+)
+_RAISED = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_TYPESET = str.maketrans("−–—‐‑·⋅×∗⁄÷ˆ", "-----****//^", "\u200b\u200e\u200f\ufeff\u2060")
+
+
+def plain(text: str) -> str:
+    """The text with typeset signs, superscripts and compatibility letters as one would type them."""
+    text = _RAISED.sub(lambda match: f"^({match[0]})", text)
+    text = re.sub("[¼-¾⅐-⅞]", lambda match: f"({match[0]})", text)
+    return unicodedata.normalize("NFKC", text).translate(_TYPESET)
+
+
+def parse(
+    text: str, names: Mapping[str, sp.Expr] | None = None, functions: Functions | None = None
+) -> sp.Expr:
+    """The expression in `text`; ValueError says what is wrong with it.
+
+    Decimals are exact, ^ is a power, and a dot between names is a product.
+
+    >>> parse("4 - 2*eps + 0.1*gamma^2")
+    -2*eps + gamma**2/10 + 4
+    """
+    if len(text) > MOST_CHARACTERS:
+        raise ValueError(f"the expression is longer than {MOST_CHARACTERS} characters")
+    parser = _Parser(plain(text), names or {}, functions or {})
+    value = parser.sum(0)
+    if parser.peek():
+        raise parser.unexpected()
+    if value.expression.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+        raise ValueError("it is infinite or divides by zero")
+    return value.expression
+
+
+@dataclass(frozen=True)
+class _Value:
+    """An expression, with bounds on what it would be if multiplied out."""
+
+    expression: sp.Expr
+    terms: int = 1
+    degree: int = 0
+    bits: int = 1
+
+
+def _check(terms: int, degree: int, bits: int) -> tuple[int, int, int]:
+    if bits > MOST_BITS:
+        raise ValueError(f"a number in it has more than {MOST_BITS * 3 // 10} digits")
+    if degree > MOST_DEGREE or terms > MOST_TERMS:
+        raise ValueError(
+            f"it is too large: the limits are degree {MOST_DEGREE} and {MOST_TERMS} terms"
+        )
+    return terms, degree, bits
+
+
+def _value(expression: sp.Expr, size: tuple[int, int, int]) -> _Value:
+    if expression.is_Rational:
+        return _Value(expression, 1, 0, max(expression.p.bit_length(), expression.q.bit_length()))
+    return _Value(expression, *size)
+
+
+def _number(text: str) -> _Value:
+    mantissa, _, exponent = text.lower().partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    shift = (int(exponent or 0) if len(exponent) < 9 else MOST_BITS) - len(fraction)
+    size = _check(1, 0, 10 * (len(whole) + abs(shift)) // 3)
+    return _value(int(fmpz(whole + fraction)) * sp.Integer(10) ** shift, size)
+
+
+def _power(base: _Value, exponent: _Value) -> _Value:
+    constant = exponent.expression.as_coeff_Add()[0]
+    if not exponent.degree and not exponent.expression.is_Rational:
+        constant = 2**exponent.bits
+    times = max(int(abs(constant)), 1)
+    _check(1, base.degree * times, base.bits * times)
+    terms = comb(base.terms + times - 1, times) if base.degree else 1
+    size = _check(terms, base.degree * times + exponent.degree, base.bits * times + exponent.bits)
+    if exponent.expression.is_Rational and exponent.expression.q > 1 and base.bits > 2000:
+        raise ValueError("a root of so long a number is not supported")
+    return _value(base.expression**exponent.expression, size)
+
+
+class _Parser:
+    def __init__(self, text: str, names: Mapping[str, sp.Expr], functions: Functions) -> None:
+        self._tokens = [(m.lastgroup or "", m[0].strip()) for m in _TOKEN.finditer(text)][::-1]
+        self._names, self._functions = names, functions
+
+    def peek(self) -> str:
+        return self._tokens[-1][1] if self._tokens else ""
+
+    def _take(self, *signs: str) -> str:
+        return self._tokens.pop()[1] if self.peek() in signs else ""
+
+    def unexpected(self) -> ValueError:
+        token = self.peek()
+        if not token:
+            return ValueError("it ends too early")
+        hint = "; write products with *" if token[0].isalnum() or token == "(" else ""
+        hint = "; write decimals with a point" if token == "," else hint
+        return ValueError(f"{token[:20]!r} is not expected there{hint}")
+
+    def sum(self, depth: int) -> _Value:
+        parts = [self._product(depth)]
+        while self.peek() in ("+", "-"):
+            parts.append(self._product(depth))
+            _check(len(parts), 0, 0)
+        if len(parts) == 1:
+            return parts[0]
+        size = _check(
+            sum(p.terms for p in parts), max(p.degree for p in parts), sum(p.bits for p in parts)
+        )
+        return _value(sp.Add(*(p.expression for p in parts)), size)
+
+    def _product(self, depth: int) -> _Value:
+        left = self._signed(depth)
+        while sign := self._take("*", "/", "."):
+            if sign == "." and not (self.peek()[:1].isalpha() or self.peek() == "("):
+                raise self.unexpected()
+            left = _times(left, self._signed(depth), divide=sign == "/")
+        return left
+
+    def _signed(self, depth: int) -> _Value:
+        if depth > MOST_DEPTH:
+            raise ValueError(f"it is nested more than {MOST_DEPTH} deep")
+        if sign := self._take("+", "-"):
+            value = self._signed(depth + 1)
+            return value if sign == "+" else _times(_Value(sp.Integer(-1)), value)
+        is_number = bool(self._tokens) and self._tokens[-1][0] == "number"
+        base = self._atom(depth)
+        if self._take("^", "**"):
+            return _power(base, self._signed(depth + 1))
+        if is_number and self._tokens and self._tokens[-1][0] == "name":
+            # 2eps and 0.1i
+            return _times(base, self._signed(depth + 1))
+        return base
+
+    def _atom(self, depth: int) -> _Value:
+        if opening := self._take("(", "["):
+            return self._bracketed(depth, ")" if opening == "(" else "]")
+        if not self._tokens or self._tokens[-1][0] not in ("number", "name"):
+            raise self.unexpected()
+        kind, text = self._tokens.pop()
+        if kind == "number":
+            return _number(text)
+        if self.peek() == "(":
+            return self._call(text, depth)
+        if text in self._names:
+            return _Value(self._names[text], degree=len(self._names[text].free_symbols))
+        return _Value(sp.Symbol(text), degree=1)
+
+    def _list(self, depth: int, closing: str) -> tuple[list[_Value], bool]:
+        """The items up to `closing`, and whether there was a comma."""
+        items, comma = [], False
+        while not self._take(closing):
+            items.append(self.sum(depth + 1))
+            if self._functions and self._take(","):
+                comma = True
+            elif self.peek() != closing:
+                raise self.unexpected()
+        return items, comma
+
+    def _bracketed(self, depth: int, closing: str) -> _Value:
+        items, comma = self._list(depth, closing)
+        if len(items) == 1 and not comma and (closing == ")" or not self._functions):
+            return items[0]
+        if not self._functions:
+            raise ValueError("a pair of brackets is empty")
+        return _Value(sp.Tuple(*(item.expression for item in items)))
+
+    def _call(self, name: str, depth: int) -> _Value:
+        if name not in self._functions:
+            raise ValueError(f"{name}(…) is not a known function; write products with *")
+        self._take("(")
+        items, _ = self._list(depth, ")")
+        if any(not item.degree and item.bits > 400 for item in items):
+            raise ValueError(f"a number in {name}(…) is too long")
+        try:
+            return _Value(self._functions[name](*(item.expression for item in items)), degree=1)
+        except (TypeError, AttributeError) as error:
+            raise ValueError(f"{name}(…) does not take these arguments") from error
+
+
+def _times(left: _Value, right: _Value, divide: bool = False) -> _Value:
+    terms = left.terms * right.terms
+    size = _check(terms, left.degree + right.degree, left.bits + right.bits)
+    return _value(
+        left.expression / right.expression if divide else left.expression * right.expression, size
+    )

@@ -1,0 +1,178 @@
+"""Regions: the sets of series that add up to the integral, each for its own order of the scales."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, combinations, islice
+from math import log
+from random import Random
+
+import sympy as sp
+from flint import fmpz_mat
+
+from mob.cones import Basis, cone, generic, rays
+from mob.hypergeometric import argument, formula, period
+from mob.lattice import Vector, dot
+from mob.mellin import Mellin
+from mob.numeric.growth import growth
+from mob.series import Series, regulated, solve
+
+__all__ = ["Region", "regions"]
+
+Sizes = Mapping[sp.Expr, int]  # log|base| in units of 1/UNIT
+UNIT = 2**30
+TRIALS = 300
+
+
+@dataclass(frozen=True)
+class Region:
+    """For each of several integrals, the bases whose series are added (rule E3)."""
+
+    integrals: tuple[Mellin, ...]
+    bases: tuple[tuple[Basis, ...], ...]
+
+    @cached_property
+    def _series(self) -> tuple[tuple[Series, ...], ...]:
+        return tuple(map(regulated, self.integrals, self.bases))
+
+    @property
+    def count(self) -> int:
+        """The number of series."""
+        return sum(map(len, self._series))
+
+    @cached_property
+    def small(self) -> tuple[sp.Expr, ...]:
+        """The monomials that must be small. A 1 among them means that the series are formal."""
+        found = {
+            _unsigned(argument(s, n, period(s, n)))
+            for group in self._series
+            for s in group
+            for n in s.indices
+        }
+        found.discard(sp.S.One)
+        needed = {x for x in found if not any(y != x and _unsigned(x / y) in found for y in found)}
+        formal = any(_diverges(series) for group in self._series for series in group)
+        return (*sorted(needed or found, key=str), *[sp.S.One] * formal)
+
+    def formulas(self, taken: Iterable[str] = (), named: bool = False) -> list[sp.Expr]:
+        """A formula for each integral, whose own symbols avoid the names `taken`."""
+        names = set(taken)
+        return [formula(group, names, named) for group in self._series]
+
+    def steps(self, most: int = 12) -> Iterator[str]:
+        """For each integral, its bases and why each is kept or dropped."""
+        for mellin, kept in zip(self.integrals, self.bases, strict=True):
+            yield from _verdicts(mellin, kept, most)
+
+
+def regions(
+    integrals: Sequence[Mellin], points: Iterable[Mapping[sp.Symbol, sp.Expr]] = (), most: int = 8
+) -> tuple[list[Region], bool]:
+    """Up to `most` regions, those of `points` first, and whether no other was found.
+
+    The others are met by trying seeded random orders of the scales.
+    """
+    bases = sorted(
+        {base for mellin in integrals for base, _ in mellin.powers if not base.is_number}, key=str
+    )
+    random = Random(0)
+    at_points = ({base: _size(base.xreplace(point)) for base in bases} for point in points)
+    at_random = (_random_sizes(bases, random) for _ in range(TRIALS if bases else 1))
+    found: list[tuple[Region, list[set[Vector]]]] = []
+    for sizes in chain(at_points, at_random):
+        weights = [weight(mellin, sizes) for mellin in integrals]
+        if any(
+            all(dot(r, w) > 0 for w, group in zip(weights, walls, strict=True) for r in group)
+            for _, walls in found
+        ):
+            continue
+        if len(found) == most:
+            return [region for region, _ in found], False
+        cones = tuple(cone(m.poles, w) for m, w in zip(integrals, weights, strict=True))
+        walls = [
+            rays(m.poles, c) or {w} - {()}
+            for m, c, w in zip(integrals, cones, weights, strict=True)
+        ]
+        found.append((Region(tuple(integrals), cones), walls))
+    return [region for region, _ in found], True
+
+
+def weight(mellin: Mellin, *sizes: Sizes) -> Vector:
+    """The generic weight at which the bases have these sizes; later ones break ties.
+
+    Factorial decay comes first. Plain numbers count with the first sizes.
+    """
+    rows = list(zip((base for base, _ in mellin.powers), mellin.exponents, strict=True))
+    fixed = [
+        -sum(_size(base) * row[i] for base, row in rows if base.is_number)
+        for i in range(mellin.index)
+    ]
+    if mellin.index == 1:
+        # Γ(2s) brings a 4^s with it.
+        fixed[0] -= round(UNIT * sum(v * log(abs(v)) for (v,) in mellin.slopes if v))
+    levels = [
+        [-sum(size.get(base, 0) * row[i] for base, row in rows) for i in range(mellin.index)]
+        for size in sizes
+    ]
+    levels[0] = [x + y for x, y in zip(levels[0], fixed, strict=True)]
+    return generic([-x for x in mellin.imbalance], *levels)
+
+
+def _size(value: sp.Expr) -> int:
+    """log|value|; very negative for zero, and 0 if it is not a number."""
+    if not value.is_number or not value.is_finite:
+        return 0
+    return round(UNIT * float(sp.log(abs(value).evalf()))) if value != 0 else -(UNIT**2)
+
+
+def _random_sizes(bases: Sequence[sp.Expr], random: Random) -> Sizes:
+    """Far-apart sizes. A sum such as m² - s counts as a scale of its own."""
+    scales: dict[sp.Expr, int] = {}
+
+    def size(base: sp.Expr) -> int:
+        powers = _unsigned(base).as_powers_dict().items()
+        draws = ((scales.setdefault(x, random.randint(-(UNIT**2), UNIT**2)), k) for x, k in powers)
+        return sum(int(draw * k) if sp.S(k).is_Rational else draw for draw, k in draws)
+
+    return {base: size(base) for base in bases}
+
+
+def _unsigned(monomial: sp.Expr) -> sp.Expr:
+    return sp.S.One if monomial.is_number else monomial.as_coeff_Mul()[1]
+
+
+def _diverges(series: Series) -> bool:
+    """Whether a multiple sum fails to converge geometrically however far apart the scales are."""
+    arguments = [argument(series, n) for n in series.indices]
+    if len(arguments) < 2 or not any(z.is_number for z in arguments):
+        return False
+    sizes = [_size(base) / UNIT for base, _ in series.powers]
+    still = replace(
+        series, indices=tuple(n for n in series.indices if argument(series, n).is_number)
+    )
+    return growth(still, [1.0] * len(still.indices), sizes, 1000) > -1e-6
+
+
+def _verdicts(mellin: Mellin, kept: Sequence[Basis], most: int) -> Iterator[str]:
+    if not mellin.index:
+        yield "no sum is left: rule E1 gives the value"
+        return
+    others = (b for b in combinations(range(len(mellin.above)), mellin.index) if b not in kept)
+    solvable = (b for b in others if fmpz_mat([mellin.poles[a] for a in b]).det())
+    dropped = list(islice(solvable, most + 1))
+    live = {series.basis for series in regulated(mellin, tuple(kept))}
+    for basis in (*kept, *dropped[:most]):
+        series = solve(mellin, basis)
+        poles = ", ".join(f"Γ({mellin.above[a]})".replace("#", "") for a in basis)
+        powers = ", ".join(str(argument(series, n)) for n in series.indices)
+        if basis not in kept:
+            verdict = "dropped: a free index has negative weight, so it belongs to another region"
+        elif basis in live:
+            verdict = "kept: every free index has positive weight"
+        else:
+            verdict = "dropped: every term is zero"
+        yield f"poles of {poles}; powers of {powers}; {verdict}"
+    if len(dropped) > most:
+        yield "all further bases are dropped for a negative weight"

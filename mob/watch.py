@@ -1,0 +1,29 @@
+"""Progress reports and time limits.
+
+Long loops call `checkpoint`. That works in any thread, which a signal does not, and never
+interrupts FLINT half-way.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+__all__ = ["checkpoint", "watching"]
+
+_watchers: ContextVar[tuple[Callable[[str], None], ...]] = ContextVar("watchers", default=())
+
+
+@contextmanager
+def watching(watcher: Callable[[str], None]) -> Iterator[None]:
+    """Call `watcher` often with the name of the work at hand. It may raise to stop that work."""
+    token = _watchers.set((*_watchers.get(), watcher))
+    try:
+        yield
+    finally:
+        _watchers.reset(token)
+
+
+def checkpoint(stage: str) -> None:
+    """Tell the watchers that `stage` is under way."""
+    for watcher in _watchers.get():
+        watcher(stage)
