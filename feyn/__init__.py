@@ -4,6 +4,6 @@ from feyn.diagram import Diagram
 from feyn.errors import InputError
 from feyn.formats.diagram_file import load
 from feyn.integral import Integral, Region
-from mob import Laurent, Unreachable
+from mob import Expansion, Laurent, Unreachable
 
-__all__ = ["Diagram", "InputError", "Integral", "Laurent", "Region", "Unreachable", "load"]
+__all__ = ["Diagram", "Expansion", "InputError", "Integral", "Laurent", "Region", "Unreachable", "load"]

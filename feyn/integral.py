@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,8 @@ import mob
 from feyn import conventions, numerics, values
 from feyn.derivation import Term, derive
 from feyn.diagram import Diagram
-from feyn.errors import MOST_DIGITS, MOST_ORDER
+from feyn.errors import MOST_DIGITS, MOST_ORDER, InputError, suggestion
+from feyn.limits import expansion
 from feyn.schwinger import plain_index
 from feyn.search import ANALYTIC, BUDGET, least_index
 from feyn.symanzik import symanzik
@@ -134,6 +135,26 @@ class Integral:
             values.integer(diagram.digits if digits is None else digits, 1, MOST_DIGITS),
             self._budget,
         )
+
+    def expand(
+        self, small: object | Sequence[object] = (), terms: int = 3, order: int | None = None
+    ) -> mob.Expansion:
+        """The exact expansion in the first `terms` powers of a small scale, or of several alike.
+
+        It is exact in eps, or expanded through eps^order. At index 0 no scale need be small, and
+        `order` gives the Laurent coefficients in closed form.
+        """
+        scales = [values.name(x) for x in (small if isinstance(small, list | tuple) else [small])]
+        known = self.diagram._family.scales
+        for symbol in set(scales) - known:
+            hint = suggestion(symbol.name, (x.name for x in known))
+            raise InputError(f"the diagram has no scale {symbol}; {hint}")
+        if self.index and not scales:
+            raise InputError(f"an integral of index {self.index} is expanded in a small scale; name one")
+        count = values.integer(terms, 1, MOST_ORDER)
+        top = None if order is None else values.integer(order, -MOST_ORDER, MOST_ORDER)
+        point = self.diagram.points[0] if self.diagram.points else {}
+        return expansion(self._terms, self._factor, scales, count, top, point)
 
     def __repr__(self) -> str:
         return f"<Integral of {self.diagram.name}, {self.convention} convention>"

@@ -13,7 +13,6 @@ import mob
 from feyn.derivation import Block, derive
 from feyn.errors import InputError
 from feyn.family import Family
-from feyn.search import ANALYTIC
 from feyn.symanzik import symanzik
 from feyn.values import EPS, Point
 
@@ -110,10 +109,7 @@ def _phase(value: sp.Expr) -> float:
 
 def _forms(block: Block, point: Point) -> Forms:
     """The best few representations, and the global ones, whose branches need no check."""
-    usable = [one for one in block.representations if ANALYTIC not in one.mellin.parameters]
-    if not usable:
-        raise mob.Unreachable("every representation needs an analytic regulator at these powers")
-    usable = [one for one in usable if _in_half_plane(one.mellin, point)]
+    usable = [one for one in block.representations if _in_half_plane(one.mellin, point)]
     if not usable:
         raise mob.Unreachable(
             "the point is off the physical sheet: give squared masses a negative imaginary part, "

@@ -4,6 +4,7 @@ from mob.affine import Affine
 from mob.barnes import shorten
 from mob.brackets import BracketSeries
 from mob.errors import Unreachable
+from mob.expansion import Expansion, expand
 from mob.factorise import factorise
 from mob.mellin import Mellin
 from mob.numeric.combination import evaluate
@@ -16,12 +17,14 @@ from mob.watch import checkpoint, watching
 __all__ = [
     "Affine",
     "BracketSeries",
+    "Expansion",
     "Laurent",
     "Mellin",
     "Region",
     "Unreachable",
     "checkpoint",
     "evaluate",
+    "expand",
     "factorise",
     "parse",
     "pinched",

@@ -65,6 +65,8 @@ class Affine:
     def names(self) -> tuple[str, ...]:
         return tuple(name for name, _ in self.terms)
 
+    __iter__ = None  # or Python would iterate through __getitem__ for ever
+
     def __getitem__(self, name: str) -> fmpq:
         for known, coefficient in self.terms:
             if known == name:

@@ -88,6 +88,18 @@ class Mellin:
         new = self._mapped(values)
         return Mellin.of(new.variables, new.above, new.below, new.powers, new.factor)
 
+    def __mul__(self, other: Mellin) -> Mellin:
+        """The product of two integrals, as one."""
+        names = {s: Affine.of(f"{s}'") for s in other.variables}
+        moved = other._mapped(names)
+        return Mellin.of(
+            (*self.variables, *(f"{s}'" for s in names)),
+            self.above + moved.above,
+            self.below + moved.below,
+            self.powers + moved.powers,
+            self.factor * moved.factor,
+        )
+
     @property
     def index(self) -> int:
         """The number of sums in each series (rule P3)."""

@@ -45,16 +45,8 @@ class Region:
     @cached_property
     def small(self) -> tuple[sp.Expr, ...]:
         """The monomials that must be small. A 1 among them means that the series are formal."""
-        found = {
-            _unsigned(argument(s, n, period(s, n)))
-            for group in self._series
-            for s in group
-            for n in s.indices
-        }
-        found.discard(sp.S.One)
-        needed = {x for x in found if not any(y != x and _unsigned(x / y) in found for y in found)}
-        formal = any(_diverges(series) for group in self._series for series in group)
-        return (*sorted(needed or found, key=str), *[sp.S.One] * formal)
+        every = [series for group in self._series for series in group]
+        return (*conditions(every), *[sp.S.One] * any(diverges(series, 2) for series in every))
 
     def formulas(self, taken: Iterable[str] = (), named: bool = False) -> list[sp.Expr]:
         """A formula for each integral, whose own symbols avoid the names `taken`."""
@@ -78,7 +70,7 @@ def regions(
         {base for mellin in integrals for base, _ in mellin.powers if not base.is_number}, key=str
     )
     random = Random(0)
-    at_points = ({base: _size(base.xreplace(point)) for base in bases} for point in points)
+    at_points = (sizes_at(bases, point) for point in points)
     at_random = (_random_sizes(bases, random) for _ in range(TRIALS if bases else 1))
     found: list[tuple[Region, list[set[Vector]]]] = []
     for sizes in chain(at_points, at_random):
@@ -102,7 +94,7 @@ def regions(
 def weight(mellin: Mellin, *sizes: Sizes) -> Vector:
     """The generic weight at which the bases have these sizes; later ones break ties.
 
-    Factorial decay comes first. Plain numbers count with the first sizes.
+    Factorial decay comes first. Plain numbers count with the last sizes.
     """
     rows = list(zip((base for base, _ in mellin.powers), mellin.exponents, strict=True))
     fixed = [
@@ -116,8 +108,12 @@ def weight(mellin: Mellin, *sizes: Sizes) -> Vector:
         [-sum(size.get(base, 0) * row[i] for base, row in rows) for i in range(mellin.index)]
         for size in sizes
     ]
-    levels[0] = [x + y for x, y in zip(levels[0], fixed, strict=True)]
+    levels[-1] = [x + y for x, y in zip(levels[-1], fixed, strict=True)]
     return generic([-x for x in mellin.imbalance], *levels)
+
+
+def sizes_at(bases: Iterable[sp.Expr], point: Mapping[sp.Symbol, sp.Expr]) -> Sizes:
+    return {base: _size(base.xreplace(point)) for base in bases if not base.is_number}
 
 
 def _size(value: sp.Expr) -> int:
@@ -143,16 +139,20 @@ def _unsigned(monomial: sp.Expr) -> sp.Expr:
     return sp.S.One if monomial.is_number else monomial.as_coeff_Mul()[1]
 
 
-def _diverges(series: Series) -> bool:
-    """Whether a multiple sum fails to converge geometrically however far apart the scales are."""
-    arguments = [argument(series, n) for n in series.indices]
-    if len(arguments) < 2 or not any(z.is_number for z in arguments):
+def conditions(every: Iterable[Series]) -> tuple[sp.Expr, ...]:
+    """The monomials of the scales in which these series run, less those that others imply."""
+    found = {_unsigned(argument(s, n, period(s, n))) for s in every for n in s.indices} - {sp.S.One}
+    needed = {x for x in found if not any(y != x and _unsigned(x / y) in found for y in found)}
+    return tuple(sorted(needed or found, key=str))
+
+
+def diverges(series: Series, fewest: int) -> bool:
+    """Whether a sum of at least `fewest` indices converges slowly at best, whatever the scales."""
+    still = tuple(n for n in series.indices if argument(series, n).is_number)
+    if len(series.indices) < fewest or not still:
         return False
     sizes = [_size(base) / UNIT for base, _ in series.powers]
-    still = replace(
-        series, indices=tuple(n for n in series.indices if argument(series, n).is_number)
-    )
-    return growth(still, [1.0] * len(still.indices), sizes, 1000) > -1e-6
+    return growth(replace(series, indices=still), [1.0] * len(still), sizes, 1000) > -1e-6
 
 
 def _verdicts(mellin: Mellin, kept: Sequence[Basis], most: int) -> Iterator[str]:

@@ -16,6 +16,7 @@ from mob.mellin import Mellin, Powers
 
 __all__ = ["pinched"]
 
+EPS = "eps"
 REGULATOR = "#delta"
 
 

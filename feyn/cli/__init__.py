@@ -16,6 +16,7 @@ app = typer.Typer(
 )
 app.command()(run.run)
 app.command()(formulas.series)
+app.command()(formulas.expand)
 
 
 def main() -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
 import sympy as sp
@@ -14,6 +14,7 @@ from feyn.formats.records import Record
 from feyn.integral import Integral, Region
 
 WIDTH = 100
+COMMENTS = {"latex": ("% ", ""), "mathematica": ("(* ", " *)"), "sympy": ("# ", "")}
 BRIEF = 14  # lines for one formula, in a run
 
 
@@ -55,15 +56,19 @@ def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
 
 def code(integral: Integral, style: str) -> Iterator[str]:
     """Each region's formula in another language, under a comment."""
-    opening, closing = {"latex": ("% ", ""), "mathematica": ("(* ", " *)"), "sympy": ("# ", "")}[
-        style
-    ]
+    opening, closing = COMMENTS[style]
+    yield title(integral, style)
     for region in integral.regions:
-        note = f"{integral.diagram.name}, {integral.convention} convention, {condition(region)}"
-        yield opening + comment(note) + closing
+        yield opening + comment(condition(region)) + closing
         yield PRINTERS[style](region.expression)
     if not integral.regions_complete:
         yield f"{opening}There are more regions; --regions N lists more.{closing}"
+
+
+def title(integral: Integral, style: str) -> str:
+    """A comment that names the diagram and the convention."""
+    opening, closing = COMMENTS[style]
+    return opening + comment(f"{integral.diagram.name}, {integral.convention} convention") + closing
 
 
 def comment(text: str) -> str:
@@ -71,7 +76,7 @@ def comment(text: str) -> str:
     return " ".join(text.replace("*", "·").replace("^^", "^ ^").split())
 
 
-def condition(region: Region | mob.Region) -> str:
+def condition(region: Region | mob.Region | mob.Expansion) -> str:
     small = [f"|{plain_text(x)}|" for x in region.small if x != 1]
     text = f"for small {', '.join(small)}" if small else "everywhere"
     return text + (
@@ -94,6 +99,24 @@ def sum_lines(name: str, expression: sp.Expr) -> Iterator[str]:
             start, text = start[:-2] + "- ", text[1:]
         yield from _wrapped(start, text)
         start = " " * (len(start) - 2) + "+ "
+
+
+def expansion(result: mob.Expansion, small: Sequence[str], style: str) -> Iterator[str]:
+    """An exact expansion, with what it leaves out."""
+    scale = small[0] if len(small) == 1 else f"({', '.join(small)})"
+    notes = [f"up to terms of order {scale}^{result.remainder}"] * (result.remainder is not None)
+    notes += ["exact in eps" if result.order is None else f"through eps^{result.order}"]
+    notes += [condition(result)] * bool(result.small)
+    if style != "text":
+        opening, closing = COMMENTS[style]
+        yield from (opening + comment(", ".join(notes)) + closing, PRINTERS[style](result.expression))
+        return
+    yield f"{', '.join(notes)}:"
+    for k, value in result.coefficients.items():
+        if result.order is None:
+            yield from sum_lines("I", value)
+        else:
+            yield from _wrapped(f"  {f'eps^{k}':<8}", plain_text(value))
 
 
 def point(record: Record) -> Iterator[str]:

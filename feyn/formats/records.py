@@ -11,7 +11,7 @@ from flint import fmpq, fmpz
 
 from feyn.formats.formulas import sympy_text
 from feyn.integral import Integral
-from mob import Laurent
+from mob import Expansion, Laurent
 
 FORMAT = 1
 Record = dict[str, Any]
@@ -34,6 +34,18 @@ def series(integral: Integral) -> Record:
         "regions": regions,
         "regions_complete": integral.regions_complete,
     }
+
+
+def expansion(result: Expansion) -> Record:
+    """An exact expansion. `remainder` is the first power of the small scales that is left out."""
+    record: Record = {
+        "expression": sympy_text(result.expression),
+        "remainder": None if result.remainder is None else str(result.remainder),
+        "small": list(map(sympy_text, result.small)),
+    }
+    if result.order is not None:
+        record["coefficients"] = {str(k): sympy_text(x) for k, x in result.coefficients.items()}
+    return record
 
 
 def point(values: Mapping[sp.Symbol, sp.Expr]) -> dict[str, str]:

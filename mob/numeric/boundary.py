@@ -13,9 +13,9 @@ from mob.affine import Affine
 from mob.errors import Unreachable
 from mob.lattice import Vector
 from mob.numeric.numbers import largest, magnitude, precision, uncertainty
-from mob.numeric.problem import EPS, Graded, Problem, graded, parameters
+from mob.numeric.problem import Graded, Problem, graded, parameters
 from mob.numeric.terms import Number, terms
-from mob.series import REGULATOR
+from mob.series import EPS
 
 
 @dataclass(frozen=True)
@@ -55,10 +55,10 @@ class Boundary:
         raise Unreachable("the series cancel too much to start the differential system")
 
     def _families(self, eps: fmpq, cut: fmpq, bits: int) -> list[Family]:
-        values = parameters(eps, bits + 32)
+        values = parameters(self._problem.mellin, eps, bits + 32)
         found: dict[tuple[str, str], list[tuple[fmpq, fmpq, list[Number]]]] = {}
         for part in self._parts:
-            drift = part.start[REGULATOR] * values[REGULATOR]
+            drift = part.start.without([EPS]).at(values) - part.start.constant
             for order, vector in self._shells(part, cut, values):
                 key = str(part.start[EPS]), str(order - order.floor())
                 found.setdefault(key, []).append((order + part.start[EPS] * eps, drift, vector))

@@ -1,13 +1,16 @@
 """Reduce the relations on the line z·t^w to a first-order system, modulo primes.
 
-The degree is raised until every monomial in θ of the top degree reduces to lower ones. The
-monomials Y left over then close under θ, and t·dY/dt = M(t, eps)·Y.
+The degree is raised until all monomials in θ of some degree reduce to lower ones. The monomials Y
+left over below it then close under θ, and t·dY/dt = M(t, eps)·Y. On most lines that degree is the
+top one. A line can also lie inside the singular locus, when masses are equal for instance; then
+monomials of the top degree never reduce, and the system, which has a lower rank, is found below them.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from math import comb, lcm
 from random import Random
+from typing import NamedTuple
 
 from flint import fmpz_mat, nmod, nmod_mat
 
@@ -29,10 +32,9 @@ class Macaulay:
     """The square part of the Macaulay matrix that reduces θ·Y to Y."""
 
     def __init__(self, problem: Problem, weight: Vector) -> None:
-        rows, columns, standard = _close(problem, weight)
+        rows, columns, reduced, standard = _close(problem, weight)
         self.basis = tuple(columns[j] for j in standard)
         self.is_real = not any(entry[3] for row in rows for entry in row)
-        reduced = sorted(set(range(len(columns))) - set(standard))
         self._square = _split(rows, reduced)
         self._rest = _split(rows, standard)
         place = {monomial: j for j, monomial in enumerate(columns)}
@@ -59,37 +61,50 @@ class Macaulay:
         return entries
 
 
-def _close(
-    problem: Problem, weight: Vector
-) -> tuple[list[list[Entry]], tuple[Vector, ...], list[int]]:
-    """Independent rows, the monomials of the columns, and the columns that are left over."""
-    mellin, prime = problem.mellin, next(primes())
-    rank, random = volume(mellin.slopes), Random(1)
-    point = random.getrandbits(60), random.getrandbits(60), imaginary_unit(prime)
-    previous = None
-    for most in range(1, 200):
+class _Shape(NamedTuple):
+    rows: list[list[Entry]]  # independent ones
+    columns: tuple[Vector, ...]
+    reduced: list[int]  # the pivot columns
+    standard: list[int]  # the columns of Y
+
+
+def _close(problem: Problem, weight: Vector) -> _Shape:
+    mellin = problem.mellin
+    rank = volume(mellin.slopes)
+    best = None
+    for most in range(1, 2 * rank + 3):
         width = comb(most + mellin.index, most)
         if width > MOST_COLUMNS or width * relation_count(mellin, most) > MOST_ENTRIES:
             break
-        columns = monomials(mellin.index, most)
-        rows = [_on_line(problem, weight, relation) for relation in relations(mellin, most)]
-        if not rows:
-            continue
-        matrix = _reversed_matrix(rows, width, prime, *point)
-        chosen = pivots(*matrix.transpose().rref())
-        rows = [rows[i] for i in chosen]
-        reduced = {
-            width - 1 - j for j in pivots(*_reversed_matrix(rows, width, prime, *point).rref())
-        }
-        standard = [j for j in range(width) if j not in reduced]
-        if standard and sum(columns[standard[-1]]) < most:
-            # More unknowns than series may mean that a higher degree has more to say.
-            if len(standard) <= rank or (previous and len(previous[2]) == len(standard)):
-                return previous if len(standard) > rank and previous else (rows, columns, standard)
-            previous = rows, columns, standard
-    if previous:
-        return previous
-    raise Unreachable(f"the differential system (rank {rank}, index {mellin.index}) is too large")
+        shape = _shape(problem, weight, most)
+        # More unknowns than series may mean that a higher degree has more to say.
+        if shape and best and len(shape.standard) >= len(best.standard):
+            break
+        best = shape or best
+        if best and len(best.standard) <= rank:
+            break
+    if best is None:
+        raise Unreachable(f"the differential system (rank {rank}, index {mellin.index}) is too large")
+    return best
+
+
+def _shape(problem: Problem, weight: Vector, most: int) -> _Shape | None:
+    """Reduce the relations up to degree `most` at a random point; None if they do not close."""
+    prime, random = next(primes()), Random(1)
+    point = prime, random.getrandbits(60), random.getrandbits(60), imaginary_unit(prime)
+    columns = monomials(problem.mellin.index, most)
+    width = len(columns)
+    rows = [_on_line(problem, weight, relation) for relation in relations(problem.mellin, most)]
+    if not rows:
+        return None
+    matrix = _reversed_matrix(rows, width, *point)
+    reduced = {width - 1 - j for j in pivots(*matrix.rref())}
+    left = [j for j in range(width) if j not in reduced]
+    gap = min(set(range(most + 2)) - {sum(columns[j]) for j in left})
+    if not 0 < gap <= most:
+        return None
+    independent = [rows[i] for i in pivots(*matrix.transpose().rref())]
+    return _Shape(independent, columns, sorted(reduced), [j for j in left if sum(columns[j]) < gap])
 
 
 def _on_line(problem: Problem, weight: Vector, relation: Relation) -> list[Entry]:

@@ -13,14 +13,12 @@ from mob.cones import cone, generic, rays
 from mob.lattice import Vector, dot
 from mob.mellin import Mellin
 from mob.numeric.numbers import Gaussian, smallness
-from mob.series import REGULATOR, Series, regulated
-
-EPS = "eps"
+from mob.series import EPS, REGULATOR, Series, regulated
 
 
 @dataclass(frozen=True)
 class Problem:
-    """An integral whose only parameter is eps, with the values of its bases."""
+    """An integral with the values of its bases. Any parameter besides eps tends to zero."""
 
     mellin: Mellin
     bases: tuple[Gaussian, ...]
@@ -86,6 +84,9 @@ def inside(mellin: Mellin, weight: Vector) -> bool:
     )
 
 
-def parameters(eps: fmpq, bits: int) -> dict[str, fmpq]:
-    """eps, and a regulator so small that it changes no more than the last of `bits`."""
-    return {EPS: eps, REGULATOR: fmpq(1, 2 ** (bits + smallness(eps) + 24))}
+def parameters(mellin: Mellin, eps: fmpq, bits: int) -> dict[str, fmpq]:
+    """eps, and regulators so small that they change no more than the last of `bits`."""
+    tiny = fmpq(1, 2 ** (bits + smallness(eps) + 24))
+    outer = dict.fromkeys(mellin.parameters - {EPS}, tiny)
+    # The integral's own regulators may pinch the contour, so ours must vanish long before them.
+    return outer | {EPS: eps, REGULATOR: tiny ** (mellin.index + 2) if outer else tiny}

@@ -18,7 +18,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from mob.affine import Affine
 from mob.lattice import Vector, degree, dot, generators
 from mob.mellin import Mellin
-from mob.numeric.problem import EPS
+from mob.series import EPS
 from mob.watch import checkpoint
 
 Side = tuple[tuple[int, int, int], ...]  # column, power of eps, coefficient

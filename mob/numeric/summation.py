@@ -51,7 +51,7 @@ class Summation:
             working = int(bits * (1 + self._lost)) + 48
             with precision(working):
                 cut = last + ceil(orders) + self._stride
-                total, tail = self._sum(cut, parameters(eps, bits))
+                total, tail = self._sum(cut, parameters(self._problem.mellin, eps, bits))
                 tail += 3 - log2(-expm1(self._rate(orders) * float(self._stride)))
                 goal = magnitude(total) - bits
                 if total.is_zero() and tail == -inf:
