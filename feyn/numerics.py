@@ -16,7 +16,7 @@ from feyn.family import Family
 from feyn.symanzik import symanzik
 from feyn.values import EPS, Point
 
-MOST_FORMS = 4
+MOST_FORMS = 16
 Forms = tuple[tuple[mob.Mellin, bool], ...]
 
 
@@ -117,6 +117,5 @@ def _forms(block: Block, point: Point) -> Forms:
         )
     whole = [one for one in usable if one.recipe.is_global]
     near = [one for one in usable if one.mellin.index <= usable[0].mellin.index + 1]
-    fewest = min(near, key=lambda one: len(one.mellin.slopes))
-    chosen = dict.fromkeys([*near[:MOST_FORMS], fewest, *whole[:1]])
+    chosen = dict.fromkeys([*near[:MOST_FORMS], *whole[:1]])
     return tuple((one.mellin, one.recipe.is_global) for one in chosen)

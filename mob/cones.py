@@ -77,6 +77,7 @@ def rays(slopes: Vectors, bases: Sequence[Basis]) -> set[Vector]:
     return {ray for basis in bases if basis for ray in tableau(slopes, basis).rays}
 
 
+@lru_cache(maxsize=1024)
 def volume(slopes: Vectors) -> int:
     """The number of series in a cone, counted with |det|: the rank of their differential system."""
     weight = generic([-sum(column) for column in zip(*slopes, strict=True)])

@@ -144,21 +144,23 @@ class _Parser:
         while sign := self._take("*", "/", "."):
             if sign == "." and not (self.peek()[:1].isalpha() or self.peek() == "("):
                 raise self.unexpected()
-            left = _times(left, self._signed(depth), divide=sign == "/")
+            left = _times(left, self._signed(depth, tight=sign == "/"), divide=sign == "/")
         return left
 
-    def _signed(self, depth: int) -> _Value:
+    def _signed(self, depth: int, tight: bool = False) -> _Value:
+        """A factor. It is `tight` after / and ^, where 2x could be read in two ways."""
         if depth > MOST_DEPTH:
             raise ValueError(f"it is nested more than {MOST_DEPTH} deep")
         if sign := self._take("+", "-"):
-            value = self._signed(depth + 1)
+            value = self._signed(depth + 1, tight)
             return value if sign == "+" else _times(_Value(sp.Integer(-1)), value)
         is_number = bool(self._tokens) and self._tokens[-1][0] == "number"
         base = self._atom(depth)
         if self._take("^", "**"):
-            return _power(base, self._signed(depth + 1))
+            return _power(base, self._signed(depth + 1, tight=True))
         if is_number and self._tokens and self._tokens[-1][0] == "name":
-            # 2eps and 0.1i
+            if tight:
+                raise ValueError(f"the product with {self.peek()} is ambiguous; use * and brackets")
             return _times(base, self._signed(depth + 1))
         return base
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from operator import mul
 
-from flint import acb, arb, fmpq
+from flint import acb, acb_poly, arb, fmpq
 
 from mob.affine import Affine
 from mob.errors import Unreachable
@@ -20,10 +20,11 @@ from mob.series import EPS
 
 @dataclass(frozen=True)
 class Family:
-    """t^power · Σ_n t^n Σ_k orders[n][k] · log(t)^k/k!, where each orders[n][k] is a vector."""
+    """factor · t^power · Σ_n t^n Σ_k orders[n][k] · log(t)^k/k!, where each orders[n][k] is a vector."""
 
     power: fmpq
     orders: list[list[list[Number]]]
+    factor: Number = 1
 
 
 class Boundary:
@@ -131,11 +132,10 @@ def evaluate(families: Sequence[Family], t: acb, size: int) -> list[Number]:
     """The sum of the families at t."""
     total = [acb(0)] * size
     for family in families:
-        factor = t ** acb(family.power)
+        factor = family.factor * t ** acb(family.power)
         for k in range(len(family.orders[0]) if family.orders else 0):
-            sums = [acb(0)] * size
-            for order in reversed(family.orders):
-                sums = [(x * t + y).mid() for x, y in zip(sums, order[k], strict=True)]
+            columns = zip(*(order[k] for order in family.orders), strict=True)
+            sums = [acb_poly(list(column))(t) for column in columns]
             total = [x + y * factor for x, y in zip(total, sums, strict=True)]
             factor *= t.log() / (k + 1)
     return [x.mid() for x in total]

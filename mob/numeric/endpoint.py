@@ -18,22 +18,23 @@ from flint import acb, acb_mat
 from mob.errors import Unreachable
 from mob.numeric.numbers import largest, magnitude
 from mob.numeric.path import END, Point
-from mob.numeric.system import Equations
-from mob.numeric.taylor import Number, attempt, step
+from mob.numeric.poles import Fractions, Number
+from mob.numeric.taylor import attempt, step
 
-CORNERS = 14
+CORNERS = 13
+GROWTH = 64  # bits allowed for the growth of rounding errors
 
 
 def analytic_value(
-    equations: Equations, values: Sequence[Number], here: Point, bits: int
+    system: Fractions, values: Sequence[Number], here: Point, bits: int
 ) -> acb | None:
     """The first entry at t = 1, or None if it is not analytic there."""
-    result = attempt(equations, values, here.exact(), END.exact(), bits, int(1.3 * bits) + 80)
+    result = attempt(system, values, here.exact(), END.exact(), bits, int(1.3 * bits) + 80, fall=0, guard=GROWTH)
     return None if result is None else acb(result.values[0])
 
 
 def threshold_value(
-    equations: Equations, values: Sequence[Number], here: Point, bits: int, margin: int
+    system: Fractions, values: Sequence[Number], here: Point, bits: int, margin: int
 ) -> tuple[acb, float]:
     """The regulated value, and how many bits the turns lose. Y is good to `bits` + `margin`."""
     circle = [
@@ -46,7 +47,7 @@ def threshold_value(
     means, residues = [], []
     noise = largest(values) - bits
     for _ in range(len(values) + 1):
-        after, mean, residue = _turn(equations, values, corners, bits + margin)
+        after, mean, residue = _turn(system, values, corners, bits + margin)
         means.append(mean)
         residues.append(residue)
         change = [new - old for new, old in zip(after, values, strict=True)]
@@ -69,12 +70,12 @@ def threshold_value(
 
 
 def _turn(
-    equations: Equations, values: Sequence[Number], corners: list[acb], bits: int
+    system: Fractions, values: Sequence[Number], corners: list[acb], bits: int
 ) -> tuple[Sequence[Number], acb, acb]:
     """Y after one turn, and ∮ Y_0 dx/x and ∮ Y_0 dx over 2πi, where x = t - 1."""
     mean = residue = acb(0)
     for start, end in zip(corners, corners[1:], strict=False):
-        result = step(equations, values, start, end, bits)
+        result = step(system, values, start, end, bits)
         values = result.values
         ratio, quotient = (end - start) / (start - 1), acb(0)
         for n, coefficient in enumerate([*result.first, *[0] * bits], 1):

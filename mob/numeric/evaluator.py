@@ -16,6 +16,7 @@ from mob.numeric.summation import Summation, summations
 from mob.numeric.transport import Transport
 
 PLANNING = 0.05  # seconds for one value, below which a search for a better way cannot pay
+MOST_SUMMED = 3  # forms whose series are tested; the later ones are there for their low rank
 MOST_TRIES = 3
 
 
@@ -30,11 +31,11 @@ class Evaluator:
         self, forms: Sequence[tuple[Mellin, bool]], point: Mapping[sp.Symbol, sp.Expr], bits: int
     ) -> None:
         ways: list[Summation | Transport] = []
-        for mellin, trusted in forms:
+        for position, (mellin, trusted) in enumerate(forms):
             bases = tuple(Gaussian.of(base.xreplace(point)) for base, _ in mellin.powers)
             problem = Problem(mellin, bases)
             if all(base.re or base.im for base in bases) and (trusted or _converges(problem)):
-                ways += summations(problem, bits)
+                ways += summations(problem, bits) if position < MOST_SUMMED else []
                 ways += [Transport(problem, bits)] if mellin.index else []
             if any(way.method == "series" and way.cost < PLANNING for way in ways):
                 break

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import count
+from functools import cache, lru_cache
+from itertools import chain, count
+from operator import mul
 from random import Random
 
 from flint import fmpq, fmpz, nmod, nmod_mat, nmod_poly
@@ -18,7 +19,7 @@ def primes() -> Iterator[int]:
     return map(_prime, count())
 
 
-@lru_cache(maxsize=None)  # noqa: UP033
+@cache
 def _prime(position: int) -> int:
     start = 2**62 + 1 - (position << 24)
     return next(p for p in count(start, -4) if fmpz(p).is_prime())
@@ -51,43 +52,65 @@ def _nodes(size: int, prime: int) -> tuple[list[int], nmod_mat, nmod_poly]:
     return points, nmod_mat(columns, prime).transpose(), vanishing
 
 
+@cache
 def _node(position: int) -> int:
     return Random(position).getrandbits(60)
 
 
-def interpolate(
-    function: Callable[[int], Sequence[nmod]], prime: int, known: Degrees | None, most: int
-) -> tuple[list[nmod], Degrees]:
-    """Write a vector of rational functions over one monic denominator.
+class Interpolator:
+    """Writes vectors of rational functions over one monic denominator, modulo primes.
 
-    Returns the coefficients, power by power, of the denominator and the numerators. Points are
-    added until two more than the fit needs agree with it, unless the degrees are `known`.
+    The first call finds the degrees, adding points until two more than the fit needs agree with
+    it. Later calls need fewer points, and fewer still while the denominator stays the same.
     """
-    rows: list[list[nmod]] = []
-    size = known.numerator + known.denominator + 1 if known else 4
-    while True:
-        rows += [[nmod(1, prime), *function(_node(i))] for i in range(len(rows), size)]
-        points, inverse, vanishing = _nodes(size, prime)
-        values = nmod_mat(rows, prime)
-        mix = nmod_mat(values.ncols(), 1, [_mixer(j) for j in range(values.ncols())], prime)
-        fit = _pade(nmod_poly((inverse * (values * mix)).entries(), prime), vanishing, known)
-        if fit:
-            break
-        if known or size > most:
-            raise Unreachable("the differential system is of too high a degree")
-        size += max(2, size // 3)
-    denominator, degrees = fit
-    length = max(degrees.numerator, degrees.denominator) + 1
-    # Numerators need fewer points than the fit did.
-    points, inverse, _ = _nodes(length, prime)
-    scale = nmod_mat(length, length, prime)
-    for i, point in enumerate(points):
-        scale[i, i] = denominator(point)
-    return (inverse * scale * nmod_mat(rows[:length], prime)).entries(), degrees
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+        self._degrees: Degrees | None = None
+        self._last: tuple[tuple[int, int], nmod_poly] | None = None
+        self.length = 0  # of the polynomials
+
+    def __call__(self, function: Callable[[int], Sequence[nmod]], prime: int, unit: int) -> list[nmod]:
+        """The coefficients, power by power, of the denominator and the numerators."""
+        rows: list[list[nmod]] = []
+        values: list[nmod] = []
+
+        def mixed(size: int) -> tuple[nmod_poly, nmod_poly]:
+            """The polynomial through a random combination of the functions, and the points' own."""
+            for i in range(len(rows), size):
+                rows.append([nmod(1, prime), *function(_node(i))])
+                values.append(sum(map(mul, rows[-1], _mixer(len(rows[-1]), prime))))
+            _, inverse, vanishing = _nodes(size, prime)
+            return nmod_poly((inverse * nmod_mat(size, 1, values[:size], prime)).entries(), prime), vanishing
+
+        denominator = self._denominator(mixed, (prime, unit))
+        self._last = (prime, unit), denominator
+        points, inverse, _ = _nodes(self.length, prime)
+        scale = nmod_mat(self.length, self.length, prime)
+        for i, point in enumerate(points):
+            scale[i, i] = denominator(point)
+        return (inverse * scale * nmod_mat(rows[: self.length], prime)).entries()
+
+    def _denominator(self, mixed: Callable[[int], tuple[nmod_poly, nmod_poly]], field: tuple[int, int]) -> nmod_poly:
+        known = self._degrees
+        if self._last and self._last[0] == field:
+            through, vanishing = mixed(self.length + 1)
+            if (through * self._last[1] % vanishing).degree() < self.length:
+                return self._last[1]
+        size = known.numerator + known.denominator + 1 if known else 4
+        while not (fit := _pade(*mixed(size), known)):
+            if known or size > self._most:
+                raise Unreachable("the differential system is of too high a degree")
+            size += max(1, size // 5)
+        self._degrees = fit[1]
+        self.length = max(fit[1].numerator, fit[1].denominator) + 1
+        return fit[0]
 
 
-def _mixer(position: int) -> int:
-    return pow(7, position * position + 61, 2**61 - 1)
+@lru_cache(maxsize=4)
+def _mixer(size: int, prime: int) -> list[nmod]:
+    random = Random(0)
+    return [nmod(random.getrandbits(60), prime) for _ in range(size)]
 
 
 def _pade(
@@ -113,10 +136,13 @@ def combine(known: Sequence[int], modulus: int, new: Sequence[int], prime: int) 
     return [a + (b - a) * inverse % prime * modulus for a, b in zip(known, new, strict=True)]
 
 
-def reconstruct(residues: Sequence[int], modulus: int) -> list[int] | None:
-    """Integers proportional to the rationals with these residues; None if more primes are needed."""
+def reconstruct(residues: Sequence[int], modulus: int, first: Sequence[int]) -> list[int] | None:
+    """Integers proportional to the rationals with these residues; None if more primes are needed.
+
+    The common denominator is sought among the `first` before the others.
+    """
     denominator = 1
-    for value in residues:
+    for value in chain(first, residues):
         scaled = value * denominator % modulus
         if min(scaled, modulus - scaled) * MARGIN > modulus:
             extra = _denominator(scaled, modulus)

@@ -6,54 +6,25 @@ modulo primes, and primes are added until the rational numbers stand out.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, reduce
+from collections import Counter
+from functools import lru_cache, reduce
+from itertools import islice
 
-from flint import acb, acb_poly, arb_poly, fmpq, fmpz_mat, fmpz_mpoly_ctx, fmpz_poly, nmod
+from flint import acb, acb_poly, arb_poly, fmpq, fmpz, fmpz_mat, fmpz_poly, nmod
 
 from mob.errors import Unreachable
 from mob.lattice import Vector
 from mob.numeric.macaulay import Macaulay
-from mob.numeric.modular import Degrees, combine, imaginary_unit, interpolate, primes, reconstruct
-from mob.numeric.numbers import precision
+from mob.numeric.modular import Interpolator, combine, imaginary_unit, primes, reconstruct
+from mob.numeric.numbers import magnitude, precision
 from mob.numeric.path import Point
+from mob.numeric.poles import Polynomial
 from mob.numeric.problem import Problem
+from mob.watch import checkpoint
 
 MOST_POINTS = 3000
 MOST_POINTS_IN_EPS = 120
 MOST_PRIMES = 2000
-
-Exact = tuple[fmpz_poly, ...]  # the real part, and the imaginary part if there is one
-
-
-@dataclass(frozen=True)
-class Equations:
-    """The system at one eps. Row i is (Q_i, N_i0, N_i1, …)."""
-
-    common: Sequence[Sequence[Exact]]  # every row over the same Q
-
-    @property
-    def is_real(self) -> bool:
-        return len(self.common[0][0]) == 1
-
-    @cached_property
-    def reduced(self) -> Sequence[Sequence[Exact]]:
-        """Each row in its lowest terms. Most rows then have a low degree."""
-        if not self.is_real:
-            return self.common
-        rows = []
-        for row in self.common:
-            shared = reduce(fmpz_poly.gcd, (p for (p,) in row))
-            rows.append([(p // shared,) for (p,) in row])
-        return rows
-
-
-def ball(polynomial: Exact) -> arb_poly | acb_poly:
-    """The polynomial at the working precision."""
-    if len(polynomial) == 1:
-        return arb_poly(polynomial[0]) * 1
-    return acb_poly(polynomial[0]) + acb_poly(polynomial[1]) * acb(0, 1)
 
 
 class System:
@@ -62,111 +33,86 @@ class System:
     def __init__(self, problem: Problem, weight: Vector) -> None:
         macaulay = Macaulay(problem, weight)
         self.basis = macaulay.basis
-        self._parts = _lift(macaulay)
         self._width = len(self.basis) ** 2 + 1
-        self._fixed, self._moving = self._singular_factors()
+        self._parts = _lift(macaulay)
+        rows = [fmpz_poly(row[:: self._width]) for part in self._parts for row in part.tolist()]
+        # Most roots of Q do not move with eps. They are isolated once.
+        self._fixed = reduce(fmpz_poly.gcd, rows)
 
-    def at(self, eps: fmpq) -> Equations:
-        size = len(self.basis)
+    def _at(self, eps: fmpq) -> list[list[fmpz]]:
         count = self._parts[0].nrows()
         powers = fmpz_mat([[eps.p**k * eps.q ** (count - 1 - k) for k in range(count)]])
-        values = [(powers * part).entries() for part in self._parts]
-        polys = [tuple(fmpz_poly(v[j :: self._width]) for v in values) for j in range(self._width)]
-        return Equations(
-            [[polys[0], *polys[1 + i * size : 1 + (i + 1) * size]] for i in range(size)]
-        )
+        return [(powers * part).entries() for part in self._parts]
+
+    def polynomials(self, eps: fmpq) -> tuple[Polynomial, list[list[Polynomial]]]:
+        """Q and N at the working precision."""
+        real, *imaginary = self._at(eps)
+        kind, values = (acb_poly, list(map(acb, real, *imaginary))) if imaginary else (arb_poly, real)
+        q, *entries = (kind(values[j :: self._width]) * 1 for j in range(self._width))
+        size = len(self.basis)
+        return q, [entries[i : i + size] for i in range(0, size * size, size)]
+
+    def roots(self, eps: fmpq, bits: int) -> list[tuple[acb, int]]:
+        """The roots of Q besides t = 0, isolated with certainty, with their multiplicities.
+
+        A complex Q is multiplied by its conjugate first, so some may be no roots of its own.
+        """
+        parts = [fmpz_poly(values[:: self._width]) // self._fixed for values in self._at(eps)]
+        moving = parts[0] if len(parts) == 1 else parts[0] ** 2 + parts[1] ** 2
+        counts: Counter[tuple[int, ...]] = Counter()
+        for polynomial in (self._fixed, moving // moving.content()):
+            counts.update(dict(_factors(tuple(map(int, polynomial.coeffs())))))
+        rounded = 2 ** bits.bit_length()
+        return [(root, times) for factor, times in counts.items() for root in _roots(factor, rounded)]
 
     def singular_points(self, eps: fmpq) -> tuple[Point, ...]:
-        """The finite singular points besides t = 0, isolated with certainty."""
-        points = self._fixed
-        for terms in self._moving:
-            top = max(k for _, k in terms)
-            coefficients = [0] * (max(i for i, _ in terms) + 1)
-            for (i, k), c in terms.items():
-                coefficients[i] += c * eps.p**k * eps.q ** (top - k)
-            points += _roots(fmpz_poly(coefficients))
-        return points
-
-    def _singular_factors(self) -> tuple[tuple[Point, ...], list[dict[tuple[int, int], int]]]:
-        """The roots of Q that do not move with eps, and the factors whose roots do."""
-        ring = fmpz_mpoly_ctx.get(("t", "eps"))
-        length = self._parts[0].ncols() // self._width
-        parts = [
-            ring.from_dict(
-                {
-                    (i, k): part[k, i * self._width]
-                    for k in range(part.nrows())
-                    for i in range(length)
-                }
-            )
-            for part in self._parts
-        ]
-        # A complex Q is multiplied by its conjugate; the extra roots only shorten steps.
-        norm = parts[0] if len(parts) == 1 else parts[0] ** 2 + parts[1] ** 2
-        fixed: tuple[Point, ...] = ()
-        moving = []
-        for factor, _ in norm.factor()[1]:
-            terms = {(int(i), int(k)): int(c) for (i, k), c in factor.terms()}
-            in_t, in_eps = factor.degrees()
-            if not in_eps:
-                fixed += _roots(fmpz_poly([terms.get((i, 0), 0) for i in range(in_t + 1)]))
-            elif in_t:
-                moving.append(terms)
-        return fixed, moving
+        """The roots as places for a path to avoid."""
+        for bits in (100, 1000):
+            with precision(bits):
+                pairs = [(root, root - 1) for root, _ in self.roots(eps, bits)]
+            if all(x.is_zero() or (x.rel_accuracy_bits() > 30 and magnitude(x) > -900) for pair in pairs for x in pair):
+                return tuple(Point(*map(complex, pair)) for pair in pairs if magnitude(pair[0]) < 900)
+        raise Unreachable("the scales are too far apart, or too near a threshold")
 
 
-def _roots(polynomial: fmpz_poly) -> tuple[Point, ...]:
-    points = []
-    for factor, _ in polynomial.factor()[1]:
-        with precision(64):
-            roots = [root for root, _ in factor.complex_roots()]
-        if any((root - 1).rel_accuracy_bits() < 30 for root in roots):
-            with precision(1100):
-                roots = [root for root, _ in factor.complex_roots()]
-        for root in roots:
-            point = Point(complex(root), complex(root - 1))
-            if (
-                factor in (fmpz_poly([0, 1]), fmpz_poly([-1, 1]))
-                or min(abs(point.t), abs(point.offset)) > 1e-280
-            ):
-                points += [point] if point.t and abs(point.t) < 1e280 else []
-            else:
-                raise Unreachable("the scales are too far apart, or too near a threshold")
-    return tuple(points)
+@lru_cache(maxsize=32)
+def _factors(coefficients: tuple[int, ...]) -> list[tuple[tuple[int, ...], int]]:
+    factors = ((tuple(map(int, p.coeffs())), times) for p, times in fmpz_poly(list(coefficients)).factor()[1])
+    return [(factor, times) for factor, times in factors if factor != (0, 1)]
+
+
+@lru_cache(maxsize=512)
+def _roots(coefficients: tuple[int, ...], bits: int) -> list[acb]:
+    checkpoint("finding singular points")
+    with precision(bits):
+        if len(coefficients) == 2:
+            return [acb(fmpq(-coefficients[0], coefficients[1]))]
+        return [root for root, _ in fmpz_poly(list(coefficients)).complex_roots()]
 
 
 def _lift(macaulay: Macaulay) -> list[fmpz_mat]:
     """Real and imaginary coefficients: a row for each power of eps, and in it a block for each of t."""
-    in_t: Degrees | None = None
-    in_eps: Degrees | None = None
+    in_t, in_eps = Interpolator(MOST_POINTS), Interpolator(MOST_POINTS_IN_EPS)
 
     def image(prime: int, unit: int) -> list[nmod]:
-        def at(eps: int) -> list[nmod]:
-            nonlocal in_t
-            coefficients, in_t = interpolate(
-                macaulay.at(prime, unit, eps), prime, in_t, MOST_POINTS
-            )
-            return coefficients
-
-        nonlocal in_eps
-        coefficients, in_eps = interpolate(at, prime, in_eps, MOST_POINTS_IN_EPS)
-        return coefficients
+        return in_eps(lambda eps: in_t(macaulay.at(prime, unit, eps), prime, unit), prime, unit)
 
     residues: list[int] = []
     modulus = 1
-    for _, prime in zip(range(MOST_PRIMES), primes(), strict=False):
+    for prime in islice(primes(), MOST_PRIMES):
         unit = imaginary_unit(prime)
         new = image(prime, unit)
+        length = len(new) // in_eps.length
         if not macaulay.is_real:
             pairs = list(zip(new, image(prime, prime - unit), strict=True))
             half, turn = 1 / nmod(2, prime), 1 / nmod(2 * unit, prime)
             new = [(a + b) * half for a, b in pairs] + [(a - b) * turn for a, b in pairs]
         residues = combine(residues or [0] * len(new), modulus, list(map(int, new)), prime)
         modulus *= prime
-        if (numbers := reconstruct(residues, modulus)) is not None and in_eps:
-            count = max(in_eps.numerator, in_eps.denominator) + 1
-            length = len(numbers) // count // (1 if macaulay.is_real else 2)
+        # Down from the leading 1 of Q, denominators grow a little at a time and show early.
+        width = len(macaulay.basis) ** 2 + 1
+        if (numbers := reconstruct(residues, modulus, residues[1:length:width][::-1])) is not None:
             # The first of each row is the denominator in eps, which Q and N share.
             rows = [numbers[i + 1 : i + length] for i in range(0, len(numbers), length)]
-            return [fmpz_mat(rows[i : i + count]) for i in range(0, len(rows), count)]
+            return [fmpz_mat(rows[i : i + in_eps.length]) for i in range(0, len(rows), in_eps.length)]
     raise Unreachable("the point's numbers are too long for an exact differential system")

@@ -6,23 +6,25 @@ from functools import cached_property
 from itertools import pairwise
 from math import inf, log2
 
-from flint import acb, arb, fmpq
+from flint import acb, fmpq
 
 from mob.cones import volume
 from mob.errors import Unreachable
 from mob.lattice import Vector
-from mob.numeric import frobenius
 from mob.numeric.boundary import Boundary, Family, evaluate
 from mob.numeric.endpoint import analytic_value, threshold_value
+from mob.numeric.frobenius import extended, last_exponent
 from mob.numeric.numbers import largest, magnitude, precision, smallness, widened
 from mob.numeric.path import Path, route
+from mob.numeric.poles import Fractions, Number, partial_fractions
 from mob.numeric.problem import Problem
 from mob.numeric.sector import margins, sector
-from mob.numeric.system import Equations, System
-from mob.numeric.taylor import Number, step
+from mob.numeric.shears import Sheared, sheared
+from mob.numeric.system import System
+from mob.numeric.taylor import step
 from mob.numeric.weights import lines
 
-GUARD = 16
+GUARD = 12
 MOST_RANK = 130
 
 
@@ -45,7 +47,9 @@ class Transport:
         self._problem = problem
         self.cost = transport_cost(problem, bits)
         # These are learnt from use, and spare later values of eps a failed first try.
-        self._lost_at_start = 0
+        self._lost_in_system = 128
+        self._lost_at_start = 0.0
+        self._late = 32
         self._lost_at_end = 0.0
         self._threshold = False
 
@@ -70,85 +74,95 @@ class Transport:
 
     def value(self, eps: fmpq, bits: int, check: bool = False) -> acb:
         """The integral to about 2^-bits. A `check` has its own start, path and precision."""
-        bits += 24 * check
-        equations = self._system.at(eps)
+        bits += 16 * check
         low, high = (edge * (0.8 if check else 1) for edge in self._sector)
         start, ratio = (0.17, 0.38) if check else (0.22, 0.45)
         path = route(self._system.singular_points(eps), low, high, start, ratio)
-        if not path.singular_end:
-            value = self._carry(equations, eps, path, bits + GUARD)[0]
+        if path.singular_end:
+            value = self._singular_value(eps, path, bits)
         else:
-            value = self._singular_value(equations, eps, path, bits)
+            value = self._carry(eps, path, bits + GUARD)[1][0]
         with precision(bits + GUARD):
             return widened(value, magnitude(value) - bits)
 
-    def _singular_value(self, equations: Equations, eps: fmpq, path: Path, bits: int) -> acb:
+    def _singular_value(self, eps: fmpq, path: Path, bits: int) -> acb:
         # A branch (1-t)^eps shows only at order eps, so it takes that many more bits to see it.
         sharp, end = bits + smallness(eps), path.points[-1]
         if not self._threshold:
-            values = self._carry(equations, eps, path, sharp + 3 * GUARD)
-            with precision(sharp + 5 * GUARD):
-                if (value := analytic_value(equations, values, end, sharp)) is not None:
+            system, values = self._carry(eps, path, sharp + 4 * GUARD)
+            with precision(sharp + 8 * GUARD):
+                if (value := analytic_value(system, values, end, sharp)) is not None:
                     return value
             self._threshold = True
+        unit = smallness(eps) + 8
         for _ in range(4):
-            lost = int(self._lost_at_end * (smallness(eps) + 8)) + GUARD
-            values = self._carry(equations, eps, path, sharp + lost + 2 * GUARD)
-            with precision(sharp + lost + 4 * GUARD):
-                value, loss = threshold_value(equations, values, end, sharp + lost, 2 * GUARD)
-            if loss <= lost:
+            lost = int(self._lost_at_end * unit) + GUARD
+            system, values = self._carry(eps, path, sharp + lost + 3 * GUARD)
+            with precision(sharp + lost + 6 * GUARD):
+                value, loss = threshold_value(system, values, end, sharp + lost, 3 * GUARD)
+            if loss <= lost + smallness(eps) // 2:
                 return value
-            self._lost_at_end = min(loss, sharp + lost) / (smallness(eps) + 8)
+            self._lost_at_end = min(loss - smallness(eps) // 2, sharp + lost) / unit
         raise Unreachable("the integral diverges at this point in a way that eps does not regulate")
 
-    def _carry(self, equations: Equations, eps: fmpq, path: Path, bits: int) -> list[Number]:
-        """Y at the last point of the path."""
-        with precision(bits + 2 * GUARD + 1100):
+    def _carry(self, eps: fmpq, path: Path, bits: int) -> tuple[Fractions, list[Number]]:
+        """The system, and Y at the last point of the path."""
+        with precision(1200):
             points = [point.exact() for point in path.points]
-        values = self._start(equations, eps, points[0], bits)
-        with precision(bits + 2 * GUARD):
-            for here, there in pairwise(points):
-                values = step(equations, values, here, there, bits).values
-        return values
+        system, values = self._start(eps, points[0], bits)
+        for here, there in pairwise(points):
+            values = step(system, values, here, there, bits).values
+        return system, values
 
-    def _start(self, equations: Equations, eps: fmpq, t: acb, bits: int) -> list[Number]:
-        """Y at the first point of the path."""
-        boundary, size = self._boundary, len(self._system.basis)
-        radius = float(abs(t))
+    def _equations(self, eps: fmpq, bits: int) -> tuple[Sheared, Fractions]:
+        """The system at `eps`, with coefficients good to `bits`."""
         for _ in range(6):
-            working = bits + self._lost_at_start * (smallness(eps) + 8) + 2 * GUARD
-            with precision(2 * working + 32 * size):
-                system = frobenius.fuchsian(equations)
-                last = system.last_exponent() if system else 0
-            if system is None:
+            working = bits + self._lost_in_system
+            with precision(working):
+                system = sheared(*self._system.polynomials(eps))
+                roots = self._system.roots(eps, working) + [(acb(0), system.pole)] * bool(system.pole)
+                fractions = partial_fractions(system.q, system.rows, roots)
+            if fractions.accuracy >= bits:
+                return system, fractions
+            self._lost_in_system += int(min(bits - fractions.accuracy, working)) + 64
+        raise Unreachable("the singular points of the differential system are too close together")
+
+    def _start(self, eps: fmpq, t: acb, bits: int) -> tuple[Fractions, list[Number]]:
+        """The system, and Y at the first point of the path."""
+        boundary, size = self._boundary, len(self._system.basis)
+        radius, unit = float(abs(t)), smallness(eps) + 8
+        fall = max(0.0, -log2(radius))
+        for _ in range(8):
+            working = bits + int(self._lost_at_start * unit) + self._late + 2 * GUARD
+            system, fractions = self._equations(eps, working + 4 * GUARD)
+            if system.pole:
                 with precision(2 * working):
-                    return boundary.value(eps, t, 2 * bits)
-            short = max(frobenius.lost_orders(system))
-            cut = max(boundary.last_start, last + short) + 2
-            # Solutions that start late are small at t, and must not drown in the errors of the others.
-            families = boundary.families(eps, cut, working + int(short * max(0, -log2(radius))))
+                    return fractions, boundary.value(eps, t, 2 * bits)
+            with precision(working + self._lost_in_system + 8 * size):
+                residue = system.residue
+                last = last_exponent(residue)
+            cut = max(boundary.last_start, last + system.depth) + 2
+            families = boundary.families(eps, cut, working + int(system.depth * fall))
             if not families:
-                return [acb(0)] * size
-            late = int((last - min(float(f.power) for f in families)) * max(0, -log2(radius)))
-            with precision(working + late + 2 * GUARD):
-                families = [frobenius.sheared(system, family) for family in families]
-                peak = max(_size(family, radius) for family in families)
+                return fractions, [acb(0)] * size
+            # Solutions that start late are small at t, and must not drown in the errors of the others.
+            late = int(max(0, last - 2 - min(float(f.power) for f in families)) * fall)
+            with precision(working + fractions.cancellation + int(system.depth * fall)):
+                families = [system.apply(family) for family in families]
                 rough = largest(evaluate(families, t, size))
-                lost = (peak - rough) / (smallness(eps) + 8)
-                if lost <= self._lost_at_start + 0.5:
-                    floor = rough - bits - late
-                    families = [
-                        frobenius.extended(system, f, radius, floor, bits + late) for f in families
-                    ]
-                    return frobenius.restored(system, evaluate(families, t, size), t)
-            self._lost_at_start = int(min(lost, self._lost_at_start + 8)) + 1
+                lost = (max(_size(family, radius) for family in families) - rough) / unit
+                if lost <= self._lost_at_start + 0.25 and late <= self._late:
+                    period = int(boundary.stride.ceil()) + 2
+                    families = [extended(fractions, residue, f, radius, rough - bits - late, period) for f in families]
+                    return fractions, evaluate(families, t, size)
+            self._lost_at_start = max(self._lost_at_start, min(lost + 0.25, 2 * self._lost_at_start + 8))
+            self._late = max(self._late, late + 8)
         raise Unreachable("the series cancel too much to start the differential system")
 
 
 def _size(family: Family, radius: float) -> float:
     """The magnitude of the largest term at |t| = radius."""
     return max(
-        largest(x for vector in order for x in vector)
-        + magnitude(arb(radius) ** arb(family.power + n))
+        largest(x for vector in order for x in vector) + float(family.power + n) * log2(radius)
         for n, order in enumerate(family.orders)
     )

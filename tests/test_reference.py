@@ -1,0 +1,33 @@
+"""Indices and Laurent coefficients against published and independently computed values."""
+
+import mpmath as mp
+import pytest
+from helpers import REFERENCE, assert_close, known
+
+HEAVY = {"pentagon", "box_4off", "box_3off"}
+
+
+def cases():
+    for name, entry in REFERENCE.items():
+        for i, case in enumerate(entry["points"]):
+            if name != "double_box":
+                marks = [pytest.mark.slow] * (name in HEAVY and case["kind"] != "physical")
+                yield pytest.param(name, case, id=f"{name}-{case['kind']}-{i}", marks=marks)
+
+
+def check(name, case, digits):
+    want = {int(k): mp.mpc(*parts) for k, parts in case["coefficients"].items()}
+    got = known(name).evaluate(case["point"], digits=digits)
+    assert_close(got, want, digits)
+    slack = 2 * max(map(abs, want.values())) / mp.mpf(10) ** case["digits"]
+    assert all(abs(got[k] - want[k]) <= got.errors.get(k, 0) + slack for k in want)
+
+
+@pytest.mark.parametrize("name", REFERENCE)
+def test_index_is_the_least_known(name):
+    assert known(name).index <= REFERENCE[name]["index"]
+
+
+@pytest.mark.parametrize(("name", "case"), list(cases()))
+def test_coefficients_and_their_errors(name, case):
+    check(name, case, 30 if REFERENCE[name]["index"] < 2 else 14)
