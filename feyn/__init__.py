@@ -6,4 +6,13 @@ from feyn.formats.diagram_file import load
 from feyn.integral import Integral, Region
 from mob import Expansion, Laurent, Unreachable
 
-__all__ = ["Diagram", "Expansion", "InputError", "Integral", "Laurent", "Region", "Unreachable", "load"]
+__all__ = [
+    "Diagram",
+    "Expansion",
+    "InputError",
+    "Integral",
+    "Laurent",
+    "Region",
+    "Unreachable",
+    "load",
+]

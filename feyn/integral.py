@@ -150,7 +150,9 @@ class Integral:
             hint = suggestion(symbol.name, (x.name for x in known))
             raise InputError(f"the diagram has no scale {symbol}; {hint}")
         if self.index and not scales:
-            raise InputError(f"an integral of index {self.index} is expanded in a small scale; name one")
+            raise InputError(
+                f"an integral of index {self.index} is expanded in a small scale; name one"
+            )
         count = values.integer(terms, 1, MOST_ORDER)
         top = None if order is None else values.integer(order, -MOST_ORDER, MOST_ORDER)
         point = self.diagram.points[0] if self.diagram.points else {}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import combinations, combinations_with_replacement
+from itertools import chain, combinations, combinations_with_replacement
 
 import sympy as sp
 
@@ -49,7 +49,8 @@ class Kinematics:
             for t, sq in candidates
             if sp.cancel(sq.as_independent(sp.Dummy, as_Add=True)[1] / part).is_number
         )
-        text = next(exact, candidates[0][0])
+        same = (text for text, square in candidates if sp.expand(square + value) == 0)
+        text = next(chain(same, exact), candidates[0][0])
         raise InputError(
             f"the kinematics do not fix {text}; add it, as in '{text}: s'", ("kinematics",)
         )

@@ -21,13 +21,20 @@ def expansion(
     point: Point,
 ) -> mob.Expansion:
     """The expansion from the first representation that allows one."""
-    choices = max((len(block.representations) for term in terms for block in term.blocks), default=1)
+    choices = max(
+        (len(block.representations) for term in terms for block in term.blocks), default=1
+    )
     failures = []
     for choice in range(min(choices, MOST_TRIES)):
         products = []
         for term in terms:
-            forms = (block.representations[min(choice, len(block.representations) - 1)] for block in term.blocks)
-            products.append((factor * term.coefficient, prod((one.mellin for one in forms), start=term.front)))
+            forms = (
+                block.representations[min(choice, len(block.representations) - 1)]
+                for block in term.blocks
+            )
+            products.append(
+                (factor * term.coefficient, prod((one.mellin for one in forms), start=term.front))
+            )
         try:
             return mob.expand(products, small, count, order, point)
         except mob.Unreachable as error:

@@ -33,9 +33,10 @@ def evaluate(
     regulated = replace(family, dimension=family.dimension - 2 * mob.Affine.of(EPS.name))
     result = _expand(regulated, factor, point, 0, digits, budget)
     if min(result) < 0:
+        fixed = family.dimension.expression().xreplace(point)
         raise mob.Unreachable(
-            f"the integral diverges in {family.dimension} dimensions; "
-            f"regulate it with 'dimension: {family.dimension} - 2*eps'"
+            f"the integral diverges in {fixed} dimensions; "
+            f"regulate it with 'dimension: {fixed} - 2*eps'"
         )
     powers = range(min(order, 0), order + 1)
     zero = mpmath.mpf(0)

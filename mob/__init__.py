@@ -3,9 +3,11 @@
 from mob.affine import Affine
 from mob.barnes import shorten
 from mob.brackets import BracketSeries
-from mob.errors import Unreachable
+from mob.errors import Divergent, Unreachable
 from mob.expansion import Expansion, expand
 from mob.factorise import factorise
+from mob.integrand.result import Case, Result, integrate
+from mob.integrand.transforms import register
 from mob.mellin import Mellin
 from mob.numeric.combination import evaluate
 from mob.numeric.laurent import Laurent
@@ -17,18 +19,23 @@ from mob.watch import checkpoint, watching
 __all__ = [
     "Affine",
     "BracketSeries",
+    "Case",
+    "Divergent",
     "Expansion",
     "Laurent",
     "Mellin",
     "Region",
+    "Result",
     "Unreachable",
     "checkpoint",
     "evaluate",
     "expand",
     "factorise",
+    "integrate",
     "parse",
     "pinched",
     "regions",
+    "register",
     "shorten",
     "watching",
 ]

@@ -68,7 +68,9 @@ def cone(slopes: Vectors, weight: Vector) -> tuple[Basis, ...]:
                     found.add(neighbour)
                     pending.append(neighbour)
         if len(found) > MOST_SERIES:
-            raise Unreachable(f"a region has more than {MOST_SERIES} series")
+            raise Unreachable(
+                f"the representation is too large: a region has over {MOST_SERIES} series"
+            )
     return tuple(sorted(found))
 
 

@@ -86,7 +86,9 @@ def _split(series: Series, small: list[str]) -> list[dict[str, Affine]] | None:
         if not any(slope) or not _may_be_pole(series, form, small):
             continue
         if min(slope) < 0 < max(slope):
-            raise Unreachable("the poles of a multiple sum that is left cannot be taken term by term")
+            raise Unreachable(
+                "the poles of a multiple sum that is left cannot be taken term by term"
+            )
         if max(slope) > 0 or form.constant > 0:
             n = next(n for n in series.indices if form[n])
             return [{n: Affine()}, {n: Affine.of(n) + 1}]
@@ -123,18 +125,29 @@ def _term(series: Series, symbols: Symbols, small: list[str], order: int) -> dic
             logs[j] += sign * _polygamma(j - 1, start, symbols) * y**j / factorial(j)
     for base, exponent in series.powers:
         front *= power(base, exponent.without(small).expression(symbols))
-        logs[1] += rate(exponent) * (sp.log(-base) - sp.I * sp.pi if base.is_negative else sp.log(base))
+        logs[1] += rate(exponent) * (
+            sp.log(-base) - sp.I * sp.pi if base.is_negative else sp.log(base)
+        )
     # exp of a power series, from f' = (log f)'·f
     taylor = [sp.S.One]
     for k in range(1, count + 1):
-        taylor.append(sp.expand(sp.Add(*(j * logs[j] * taylor[k - j] for j in range(1, k + 1))) / k, power_exp=False))
-    return {k - poles: _constant_in_u(front, value) for k, value in enumerate(taylor[: max(count + 1, 0)])}
+        taylor.append(
+            sp.expand(
+                sp.Add(*(j * logs[j] * taylor[k - j] for j in range(1, k + 1))) / k, power_exp=False
+            )
+        )
+    return {
+        k - poles: _constant_in_u(front, value)
+        for k, value in enumerate(taylor[: max(count + 1, 0)])
+    }
 
 
 def _constant_in_u(front: sp.Expr, polynomial: sp.Expr) -> sp.Expr:
     """The u^0 coefficient of front·polynomial, where front is a rational function of u."""
     constant, fraction = front.as_independent(_U, as_Add=False)
-    numerator, denominator = (sp.Poly(side, _U).all_coeffs()[::-1] for side in sp.fraction(sp.together(fraction)))
+    numerator, denominator = (
+        sp.Poly(side, _U).all_coeffs()[::-1] for side in sp.fraction(sp.together(fraction))
+    )
     depth = next(k for k, c in enumerate(denominator) if c)
     denominator, quotient = denominator[depth:], []
     for k in range(depth + 1):
@@ -157,7 +170,9 @@ def _gamma(form: Affine, symbols: Symbols) -> sp.Expr:
 
 def _polygamma(n: int, form: Affine, symbols: Symbols) -> sp.Expr:
     x, factors, sign = _shifts(form, symbols)
-    return sp.polygamma(n, x) + sign * (-1) ** n * factorial(n) * sp.Add(*(f ** (-n - 1) for f in factors))
+    return sp.polygamma(n, x) + sign * (-1) ** n * factorial(n) * sp.Add(
+        *(f ** (-n - 1) for f in factors)
+    )
 
 
 def tidy(expression: sp.Expr) -> sp.Expr:
@@ -188,14 +203,20 @@ def _monomials(expression: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, sp.Expr]
         whole = sp.floor(part.exp.as_coeff_Add()[0]) if part.is_Pow and not part.base.is_Add else 0
         kept = part.base ** (part.exp - whole) if whole else part
         name = hidden.setdefault(kept, sp.Dummy())
-        if not isinstance(kept, sp.log | sp.polygamma | sp.zeta) and not (kept.is_NumberSymbol or kept == sp.I):
+        if not isinstance(kept, sp.log | sp.polygamma | sp.zeta) and not (
+            kept.is_NumberSymbol or kept == sp.I
+        ):
             outer_names.add(name)
         return name * hide(part.base) ** whole if whole else name
 
     flat = _distribute(hide(expression), set(hidden.values()))
     shown = {name: part for part, name in hidden.items()}
     for monomial, rational in flat.items():
-        inner, outer = monomial.as_independent(*outer_names, as_Add=False) if outer_names else (monomial, sp.S.One)
+        inner, outer = (
+            monomial.as_independent(*outer_names, as_Add=False)
+            if outer_names
+            else (monomial, sp.S.One)
+        )
         yield outer.xreplace(shown), inner.xreplace(shown), rational
 
 
@@ -209,7 +230,9 @@ def _distribute(expression: sp.Expr, names: set[sp.Dummy]) -> dict[sp.Expr, sp.E
             for monomial, c in _distribute(part, names).items():
                 result[monomial] = result.get(monomial, 0) + c
         return result
-    if not expression.is_Mul and not (expression.is_Pow and expression.base.is_Add and expression.exp > 0):
+    if not expression.is_Mul and not (
+        expression.is_Pow and expression.base.is_Add and expression.exp > 0
+    ):
         return {expression: sp.S.One}
     result = {sp.S.One: sp.S.One}
     for factor in expression.args if expression.is_Mul else [expression.base] * expression.exp:

@@ -67,7 +67,9 @@ def expand(
     It is exact in eps, or with `order` expanded through that power. Where the other scales leave
     sums, they are those of the region of `point`. Raises Unreachable if it cannot be done exactly.
     """
-    taken = {s.name for c, m in terms for x in (c, *(b for b, _ in m.powers)) for s in x.free_symbols}
+    taken = {
+        s.name for c, m in terms for x in (c, *(b for b, _ in m.powers)) for s in x.free_symbols
+    }
     taken |= {name for _, mellin in terms for name in mellin.parameters}
     sources = [s for c, mellin in terms for s in _sources(c, mellin, small, count, point or {})]
     powers = _first_powers(sources, count + 1)
@@ -75,7 +77,9 @@ def expand(
     if len(pieces) > MOST_TERMS:
         raise Unreachable(f"the expansion has more than {MOST_TERMS} terms; ask for fewer")
     if any(diverges(series, 1) for _, _, series in pieces):
-        raise Unreachable("a sum at a fixed argument is left, and it converges too slowly or not at all")
+        raise Unreachable(
+            "a sum at a fixed argument is left, and it converges too slowly or not at all"
+        )
     names = {REGULATOR, *(n for _, _, series in pieces for n in series.indices)}
     symbols = {name: fresh(name[1:], taken) for name in names}
     total: dict[tuple[int, sp.Rational], sp.Expr] = {}
@@ -96,9 +100,15 @@ def expand(
 
 
 def _sources(
-    coefficient: sp.Expr, mellin: Mellin, small: Sequence[sp.Symbol], count: int, point: Mapping[sp.Symbol, sp.Expr]
+    coefficient: sp.Expr,
+    mellin: Mellin,
+    small: Sequence[sp.Symbol],
+    count: int,
+    point: Mapping[sp.Symbol, sp.Expr],
 ) -> Iterator[_Source]:
-    if not mellin.parameters.isdisjoint(s.name for s in small) or any(n[0] == "#" for n in mellin.parameters):
+    if not mellin.parameters.isdisjoint(s.name for s in small) or any(
+        n[0] == "#" for n in mellin.parameters
+    ):
         raise Unreachable("the representation has a regulator or a small symbol in its exponents")
     scaled = {symbol: symbol * _SCALE for symbol in small}
     degrees, powers = {}, []
@@ -106,7 +116,9 @@ def _sources(
         lead, degree = base.xreplace(scaled).leadterm(_SCALE)
         if sp.expand(lead - base) != 0:
             if any(mellin.slope(exponent)):
-                raise Unreachable(f"the series runs in powers of {base}, which mixes small and large scales")
+                raise Unreachable(
+                    f"the series runs in powers of {base}, which mixes small and large scales"
+                )
             coefficient *= (base / lead) ** exponent.expression()
             base = lead
         degrees[base] = int(degree)
@@ -163,7 +175,9 @@ def _pieces(source: _Source, last: fmpq) -> Iterator[tuple[sp.Rational, sp.Expr,
             yield to_sympy(power), source.coefficient, replace(series, factor=phi)
 
 
-def _piece(coefficient: sp.Expr, series: Series, symbols: Symbols, order: int | None) -> Iterator[tuple[int, sp.Expr]]:
+def _piece(
+    coefficient: sp.Expr, series: Series, symbols: Symbols, order: int | None
+) -> Iterator[tuple[int, sp.Expr]]:
     if order is None:
         if series.indices and exact.is_finite(series):
             limit = exact.fixed(series, {REGULATOR: Affine()})

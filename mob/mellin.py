@@ -124,6 +124,11 @@ class Mellin:
         return self.poles + tuple(self.slope(-form) for form in self.below)
 
     @cached_property
+    def reflected(self) -> Mellin:
+        """The integrand with 1/Γ(f) as Γ(1-f). Its series include all others with the same equations."""
+        return replace(self, above=(*self.above, *(1 - form for form in self.below)), below=())
+
+    @cached_property
     def imbalance(self) -> Vector:
         """Terms fall factorially against this direction. It is zero for every diagram."""
         return tuple(map(sum, zip(*self.slopes, strict=True)))

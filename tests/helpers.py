@@ -41,7 +41,11 @@ def assert_close(got, want, digits):
     """Every coefficient of either, to `digits` of the largest."""
     scale = max(abs(x) for x in want.values()) or 1
     for k in {*want, *(k for k in got if k < min(want))}:
-        assert abs(got[k] - want.get(k, 0)) <= scale * mp.mpf(10) ** -digits, (k, got[k], want.get(k))
+        assert abs(got[k] - want.get(k, 0)) <= scale * mp.mpf(10) ** -digits, (
+            k,
+            got[k],
+            want.get(k),
+        )
 
 
 def laurent_of(function, low, high):
@@ -49,7 +53,10 @@ def laurent_of(function, low, high):
     with mp.workdps(2 * mp.mp.dps):
         circle = [mp.expjpi(mp.mpf(j + 0.5) / 16) / 200 for j in range(32)]
         values = [function(eps) for eps in circle]
-        return {k: mp.fsum(v / e**k for v, e in zip(values, circle, strict=True)) / 32 for k in range(low, high + 1)}
+        return {
+            k: mp.fsum(v / e**k for v, e in zip(values, circle, strict=True)) / 32
+            for k in range(low, high + 1)
+        }
 
 
 def one_loop(masses, invariants, dimension=4, powers=None):
@@ -96,4 +103,6 @@ def feynman_quadrature(masses, invariants, dimension=4, powers=None, order=0, no
     excess = sum(powers) - dimension / 2
     weight = weight * sp.lambdify(ys, measure)(*zs) * np.exp(-excess * log)
     moments = [complex(np.sum(weight * (-log) ** k)) / mp.factorial(k) for k in range(order + 2)]
-    return laurent_of(lambda eps: mp.gamma(excess + eps) * mp.polyval(moments[::-1], eps), -1, order)
+    return laurent_of(
+        lambda eps: mp.gamma(excess + eps) * mp.polyval(moments[::-1], eps), -1, order
+    )

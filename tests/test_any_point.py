@@ -26,10 +26,17 @@ def test_random_bubbles(seed):
     random = Random(seed)
     masses = [Fraction(random.randint(2, 20), 4) for _ in range(2)]
     powers = [random.randint(1, 3) for _ in range(2)]
-    check(masses, [Fraction(random.randint(-70, 140), 7)], random.choice([2, 3, 4, 6]), powers, 1, nodes=600)
+    check(
+        masses,
+        [Fraction(random.randint(-70, 140), 7)],
+        random.choice([2, 3, 4, 6]),
+        powers,
+        1,
+        nodes=600,
+    )
 
 
-@pytest.mark.parametrize(("seed", "dimension"), enumerate([2, 3, 6]))
+@pytest.mark.parametrize(("seed", "dimension"), [(0, 2), (1, 3), (2, 6)])
 def test_random_triangles_with_raised_powers(seed, dimension):
     random = Random(seed)
     invariants = [random.randint(-9, 2), 0, random.randint(-9, 25)]
@@ -49,7 +56,7 @@ def test_complex_masses(masses, invariants):
 
 
 def test_mass_with_the_wrong_width_is_refused():
-    integral, point = one_loop(["1 + I/5", 2], [12])
+    integral, point = one_loop(["1 + I/5", 2, 3], [0, 0, 12])
     with pytest.raises(feyn.Unreachable, match="physical sheet"):
         integral.evaluate(point)
 
@@ -126,7 +133,12 @@ def test_collinear_triangle_with_one_mass():
 def test_infrared_boxes_obey_the_dimension_shift(masses, invariants):
     """I4 = (Σ c·I3 + (3 - D)·Σc·I4[D+2])/2: six integrals from six different derivations."""
     s = dict(zip([(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)], invariants, strict=True))
-    cayley = mp.matrix([[masses[i] + masses[j] - s.get((min(i, j), max(i, j)), 0) for j in range(4)] for i in range(4)])
+    cayley = mp.matrix(
+        [
+            [masses[i] + masses[j] - s.get((min(i, j), max(i, j)), 0) for j in range(4)]
+            for i in range(4)
+        ]
+    )
     c = mp.lu_solve(cayley, mp.ones(4, 1))
 
     def value(dimension, powers=None):
@@ -135,6 +147,9 @@ def test_infrared_boxes_obey_the_dimension_shift(masses, invariants):
 
     triangles = [value(4, [int(j != i) for j in range(4)]) for i in range(4)]
     six = value(6)
-    want = {k: sum(c[i] * triangles[i][k] for i in range(4)) - sum(c) * (six[k] - 2 * six[k - 1]) for k in (-2, -1, 0)}
+    want = {
+        k: sum(c[i] * triangles[i][k] for i in range(4)) - sum(c) * (six[k] - 2 * six[k - 1])
+        for k in (-2, -1, 0)
+    }
     assert want[-1] != 0
     assert_close(value(4), want, 12)

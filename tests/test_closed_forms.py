@@ -13,7 +13,14 @@ G = mp.gamma
 
 def bubble(a, b, half):
     """The massless bubble at p² = -1, in 2·half dimensions."""
-    return G(a + b - half) * G(half - a) * G(half - b) * mp.rgamma(a) * mp.rgamma(b) * mp.rgamma(2 * half - a - b)
+    return (
+        G(a + b - half)
+        * G(half - a)
+        * G(half - b)
+        * mp.rgamma(a)
+        * mp.rgamma(b)
+        * mp.rgamma(2 * half - a - b)
+    )
 
 
 def value(text, point=None, **options):
@@ -29,7 +36,9 @@ def test_tadpole_to_a_thousand_digits():
 def test_tadpole_to_a_high_order():
     with mp.workdps(60):
         want = mp.taylor(lambda e: G(1 + e) / (e - 1) * 2 ** (1 - e), 0, 21)
-    assert_close(gallery("tadpole").evaluate({"m2": 2}, order=20, digits=25), dict(enumerate(want, -1)), 25)
+    assert_close(
+        gallery("tadpole").evaluate({"m2": 2}, order=20, digits=25), dict(enumerate(want, -1)), 25
+    )
 
 
 @pytest.mark.parametrize(("a", "b"), [(1, 1), (2, 3), ("1/3", "3/2"), (4, -2), (1, 0)])
@@ -65,7 +74,9 @@ def test_two_mass_bubble_above_threshold_to_100_digits():
     with mp.workdps(120):
         low, high = sorted(mp.polyroots([12, -13, 2]))
         logs = sum(x * mp.log(x) + (1 - x) * mp.log(1 - x) - 1 for x in (low, high))
-        assert_close(got, {-1: 1, 0: -mp.euler - mp.log(12) - logs + 1j * mp.pi * (high - low)}, 100)
+        assert_close(
+            got, {-1: 1, 0: -mp.euler - mp.log(12) - logs + 1j * mp.pi * (high - low)}, 100
+        )
 
 
 def test_scaleless_integrals_are_zero():

@@ -8,14 +8,18 @@ import feyn
 
 
 def family(propagators, loops, powers=None, **options):
-    return feyn.Integral(feyn.Diagram.from_propagators(propagators, loops, ["p"], powers, {"p^2": "s"}, **options))
+    return feyn.Integral(
+        feyn.Diagram.from_propagators(propagators, loops, ["p"], powers, {"p^2": "s"}, **options)
+    )
 
 
 def test_graph_propagator_and_nickel_forms_agree():
     point = {"s": 7, "m2": 1}
     graph = known("sunrise_equal_masses").evaluate(point, digits=12)
     listed = family(["k^2-m2", "(k-l)^2-m2", "l^2 + 2*l.p + p^2 - m2"], ["k", "l"])
-    nickel = feyn.Integral(feyn.Diagram.from_nickel("11e1|e|", ["m2"] * 3, kinematics={"p1^2": "s"}))
+    nickel = feyn.Integral(
+        feyn.Diagram.from_nickel("11e1|e|", ["m2"] * 3, kinematics={"p1^2": "s"})
+    )
     assert_close(listed.evaluate(point, digits=12), graph, 12)
     assert_close(nickel.evaluate(point, digits=12), graph, 12)
 
@@ -25,7 +29,9 @@ def test_nickel_box_has_its_legs_in_order_of_appearance():
     nickel: "e12|e3|e3|e|"
     kinematics: {p1^2: 0, p2^2: 0, p3^2: 0, p4^2: 0, (p1+p2)^2: s, (p1+p3)^2: t}"""
     point = {"s": -1, "t": -9}
-    assert_close(feyn.Integral(diagram(text)).evaluate(point), known("box").evaluate(point, order=0), 16)
+    assert_close(
+        feyn.Integral(diagram(text)).evaluate(point), known("box").evaluate(point, order=0), 16
+    )
 
 
 def test_loop_momenta_with_a_jacobian():
@@ -41,7 +47,9 @@ def test_dependent_propagators_obey_partial_fractions():
 def test_tensor_tadpole():
     """∫ (k·p)²/(m² - k²) = p²·m²/D times the tadpole."""
     got = family(["k^2 - m2", "k.p"], ["k"], [1, -2]).evaluate({"s": 3, "m2": 2}, order=1)
-    assert_close(got, laurent_of(lambda e: 6 / (4 - 2 * e) * mp.gamma(e - 1) * 2 ** (1 - e), -1, 1), 16)
+    assert_close(
+        got, laurent_of(lambda e: 6 / (4 - 2 * e) * mp.gamma(e - 1) * 2 ** (1 - e), -1, 1), 16
+    )
 
 
 def test_numerator_against_its_expansion_in_tadpoles():
@@ -83,7 +91,11 @@ def test_integration_by_parts_with_an_irreducible_numerator():
 
 @pytest.mark.parametrize(
     ("text", "why"),
-    [("k.p", "linear in the loop"), ("m2 - k^2", "other overall sign"), ("k^2 + l^2", "not the square")],
+    [
+        ("k.p", "linear in the loop"),
+        ("m2 - k^2", "other overall sign"),
+        ("k^2 + l^2", "not the square"),
+    ],
 )
 def test_unsupported_propagators_say_which_and_why(text, why):
     with pytest.raises(feyn.InputError, match=why) as error:
@@ -102,11 +114,17 @@ def test_bananas_against_bessel_moments(loops):
     integral = feyn.Integral(feyn.Diagram(edges, {"p": 1, "q": 2}, {"p^2": "s"}, "2 - 2*eps"))
     assert integral.index == loops + 1
     squares = [*masses[:-1], 3000]
-    got = integral.evaluate({"s": -2} | {f"m{i}": m for i, m in zip(masses, squares, strict=True)}, digits=10)
+    got = integral.evaluate(
+        {"s": -2} | {f"m{i}": m for i, m in zip(masses, squares, strict=True)}, digits=10
+    )
     with mp.workdps(13):
 
         def integrand(x):
-            return x * mp.besselj(0, mp.sqrt(2) * x) * mp.fprod(mp.besselk(0, mp.sqrt(m) * x) for m in squares)
+            return (
+                x
+                * mp.besselj(0, mp.sqrt(2) * x)
+                * mp.fprod(mp.besselk(0, mp.sqrt(m) * x) for m in squares)
+            )
 
         want = 2**loops * mp.quad(integrand, [0, 0.001, 0.03, 0.2, 1])
     assert_close(got, {0: want}, 9)

@@ -15,14 +15,20 @@ EPS = sp.Symbol("eps")
 def numeric(expression, point, terms=14):
     """A function of eps, with limits taken at a tiny regulator and sums cut short."""
     expression = expression.replace(sp.Limit, lambda f, x, *_: f.subs(x, sp.Rational(1, 10**25)))
-    expression = expression.replace(sp.Sum, lambda f, *limits: sp.Sum(f, *((n, 0, terms) for n, *_ in limits)))
+    expression = expression.replace(
+        sp.Sum, lambda f, *limits: sp.Sum(f, *((n, 0, terms) for n, *_ in limits))
+    )
     expression = expression.subs({sp.Symbol(k): sp.S(v) for k, v in point.items()})
     return sp.lambdify(EPS, expression, "mpmath")
 
 
-@pytest.mark.parametrize("name", ["box", "bubble_equal_masses", "vertex_qed", "triangle_ggh", "vacuum_mmm", "vacuum_mm0"])
+@pytest.mark.parametrize(
+    "name", ["box", "bubble_equal_masses", "vertex_qed", "triangle_ggh", "vacuum_mmm", "vacuum_mm0"]
+)
 def test_formula_read_back_from_text_gives_the_reference(name):
-    case = next(p for p in REFERENCE[name]["points"] if p["kind"] in ("hierarchical", "single-scale"))
+    case = next(
+        p for p in REFERENCE[name]["points"] if p["kind"] in ("hierarchical", "single-scale")
+    )
     point = {sp.Symbol(k): sp.S(v) for k, v in case["point"].items()}
     (region,) = (r for r in known(name).regions if all(abs(x.subs(point)) < 1 for x in r.small))
     want = {int(k): mp.mpf(re) for k, (re, _) in case["coefficients"].items()}
@@ -30,14 +36,18 @@ def test_formula_read_back_from_text_gives_the_reference(name):
     assert_close(laurent_of(function, -2, max(want)), want, 14)
 
 
-@pytest.mark.parametrize("point", [{"s": -900, "m1sq": 1, "m2sq": 2}, {"s": -1, "m1sq": 2, "m2sq": 900}])
+@pytest.mark.parametrize(
+    "point", [{"s": -900, "m1sq": 1, "m2sq": 2}, {"s": -1, "m1sq": 2, "m2sq": 900}]
+)
 def test_double_sums(point):
     values = {sp.Symbol(k): v for k, v in point.items()}
     regions = known("bubble_two_masses").regions
     (region,) = (r for r in regions if all(abs(x.subs(values)) < 0.1 for x in r.small))
     eps = mp.mpf(3) / 7
     s, a, b = point.values()
-    want = mp.gamma(eps) * mp.quad(lambda x: (a * x + b * (1 - x) - s * x * (1 - x)) ** -eps, [0, 0.01, 0.99, 1])
+    want = mp.gamma(eps) * mp.quad(
+        lambda x: (a * x + b * (1 - x) - s * x * (1 - x)) ** -eps, [0, 0.01, 0.99, 1]
+    )
     assert len(regions) == 3
     assert abs(numeric(region.expression, point, 8)(eps) / want - 1) < 1e-14
 
@@ -57,7 +67,10 @@ def test_closed_form_at_index_zero():
 @pytest.mark.parametrize("convention", ["default", "qcdloop"])
 def test_closed_form_agrees_with_numbers(convention):
     integral = known("triangle_1off", convention=convention)
-    exact = {k: mp.mpmathify(x.subs("s", -3).evalf(30)) for k, x in integral.expand(order=2).coefficients.items()}
+    exact = {
+        k: mp.mpmathify(x.subs("s", -3).evalf(30))
+        for k, x in integral.expand(order=2).coefficients.items()
+    }
     assert_close(integral.evaluate({"s": -3}, digits=25), exact, 25)
 
 
@@ -72,7 +85,9 @@ def test_closed_form_agrees_with_numbers(convention):
         ("bubble_two_masses", "s", -1, {"m1sq": "1/30", "m2sq": 1}, 2, 0),
     ],
 )
-def test_truncated_expansions_approach_the_value_at_their_rate(name, small, sign, rest, terms, order):
+def test_truncated_expansions_approach_the_value_at_their_rate(
+    name, small, sign, rest, terms, order
+):
     source = REFERENCE[name]["file"] + f"points: [{rest | {small: '1/9999'}}]"
     integral = feyn.Integral(diagram(source))
     expansion = integral.expand(small, terms, order)
@@ -88,7 +103,11 @@ def test_expansion_exact_in_eps_has_logarithms_and_polygammas():
     expansion = known("box").expand("t", 4)
     assert expansion.expression.has(sp.log) and expansion.expression.has(sp.polygamma)
     case = {"s": -1, "t": "-1/100000"}
-    assert_close(laurent_of(numeric(expansion.expression, case), -2, 1), known("box").evaluate(case, 1, 24), 16)
+    assert_close(
+        laurent_of(numeric(expansion.expression, case), -2, 1),
+        known("box").evaluate(case, 1, 24),
+        16,
+    )
 
 
 def test_a_bridge_is_expanded_too():
@@ -102,7 +121,14 @@ def test_awkward_names_stay_plain_symbols():
     names = sp.symbols("E I gamma lambda m_top Run")
     total = sp.Add(*names)
     assert sp.sympify(sympy_text(total)) == total
-    assert sorted(mathematica(total).split(" + ")) == ["gamma", "lambda", "m$top", "sym$E", "sym$I", "sym$Run"]
+    assert sorted(mathematica(total).split(" + ")) == [
+        "gamma",
+        "lambda",
+        "m$top",
+        "sym$E",
+        "sym$I",
+        "sym$Run",
+    ]
     assert r"\mathit{m\_top}" in latex(total)
 
 
@@ -120,7 +146,9 @@ def test_bracket_engine_without_diagrams():
 def test_barnes_lemmas_against_the_contour_integral(second):
     z = mob.Affine.of("z")
     shifts = [sp.Rational(k, 7) for k in (2, 3, 5, 8, 4)]
-    above = [z + shifts[0], z + shifts[1], -z + shifts[2], -z + shifts[3]] + [z + shifts[4]] * second
+    above = [z + shifts[0], z + shifts[1], -z + shifts[2], -z + shifts[3]] + [
+        z + shifts[4]
+    ] * second
     below = [z + sum(shifts)] * second
     short = mob.shorten(mob.Mellin.of(["z"], above, below, []))
 

@@ -10,7 +10,9 @@ import mob
 BUBBLE = "edges: [[1, 2], [1, 2]]\nlegs: {p1: 1, p2: 2}\nkinematics:\n  p1^2: s\n"
 BOX = "edges: [[1, 2], [2, 3], [3, 4], [4, 1]]\nlegs: {p1: 1, p2: 2, p3: 3, p4: 4}\nkinematics:\n"
 BOX += "".join(f"  p{i}^2: 0\n" for i in range(1, 5))
-ALIASES = "a: &a0 [x, x, x, x, x, x, x, x]\n" + "".join(f"b{i}: &a{i + 1} [{f'*a{i}, ' * 8}]\n" for i in range(9))
+ALIASES = "a: &a0 [x, x, x, x, x, x, x, x]\n" + "".join(
+    f"b{i}: &a{i + 1} [{f'*a{i}, ' * 8}]\n" for i in range(9)
+)
 
 
 @pytest.mark.parametrize(

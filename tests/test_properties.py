@@ -58,7 +58,9 @@ def test_symanzik_polynomials_against_trees_and_forests(seed):
     assert (sp.expand(diagram.U - u), sp.expand(diagram.F - f)) == (0, 0)
 
 
-@pytest.mark.parametrize("name", ["box_bhabha", "kite", "vertex_nonplanar", "double_box", "banana3_equal_masses_2d"])
+@pytest.mark.parametrize(
+    "name", ["box_bhabha", "kite", "vertex_nonplanar", "double_box", "banana3_equal_masses_2d"]
+)
 def test_relabelling_changes_nothing(name):
     data, random = YAML(typ="safe").load(REFERENCE[name]["file"]), Random(name)
     edges = [e if isinstance(e, dict) else {"ends": e} for e in data["edges"]]
@@ -69,8 +71,12 @@ def test_relabelling_changes_nothing(name):
             (*random.sample([names[v] for v in e["ends"]], 2), {"mass2": e.get("mass2", 0)})
             for e in random.sample(edges, len(edges))
         ]
-        legs = dict(random.sample([(p, names[v]) for p, v in data["legs"].items()], len(data["legs"])))
-        other = feyn.Integral(feyn.Diagram(shuffled, legs, data["kinematics"], data.get("dimension", "4-2*eps")))
+        legs = dict(
+            random.sample([(p, names[v]) for p, v in data["legs"].items()], len(data["legs"]))
+        )
+        other = feyn.Integral(
+            feyn.Diagram(shuffled, legs, data["kinematics"], data.get("dimension", "4-2*eps"))
+        )
         assert other.index == original.index
     if name == "box_bhabha":
         point = {"s": -1, "t": 3, "m2": 1}
@@ -82,7 +88,9 @@ def test_scaling_with_the_mass_dimension():
     small = integral.evaluate({"s": -50, "m2": 1})
     large = integral.evaluate({"s": -350, "m2": 7})
     factor = [7 * (-2 * mp.log(7)) ** j / mp.factorial(j) for j in range(3)]
-    assert_close(large, {k: sum(factor[j] * small[k - j] for j in range(3)) for k in (-2, -1, 0)}, 15)
+    assert_close(
+        large, {k: sum(factor[j] * small[k - j] for j in range(3)) for k in (-2, -1, 0)}, 15
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -96,9 +104,13 @@ def test_two_precisions_agree_within_the_stated_error(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_transport_agrees_with_direct_summation(seed):
     random = Random(seed)
-    point = {"s": random.choice([-1, 1]) * random.randint(40, 90), "m1sq": 1, "m2sq": random.randint(2, 5)}
+    point = {
+        "s": random.choice([-1, 1]) * random.randint(40, 90),
+        "m1sq": 1,
+        "m2sq": random.randint(2, 5),
+    }
     case = problem("bubble_two_masses", point)
-    ways = Transport(case, 60), summations(case, 60)[0]
+    ways = Transport(case, 60), summations(case, 60, False)[0]
     # The last line starts in a cone far from the point, so the value really is carried.
     vars(ways[0])["_weight"] = lines(case)[-1][1]
     assert agree(*(way.value(EPS, 60) for way in ways), 55)
@@ -131,7 +143,10 @@ def test_every_representation_gives_the_same_number(name, point):
     values = {sp.Symbol(k): sp.S(v) for k, v in point.items()}
     usable = [one for one in term.blocks[0].representations if one.mellin.index <= 2]
     order = -2 if name == "vertex_ladder" else 0
-    results = [mob.evaluate([(sp.S.One, [((one.mellin, True),)])], values, order, 10, 4) for one in usable[:4]]
+    results = [
+        mob.evaluate([(sp.S.One, [((one.mellin, True),)])], values, order, 10, 4)
+        for one in usable[:4]
+    ]
     assert len(results) > 1
     for other in results[1:]:
         assert_close(other, results[0], 10)

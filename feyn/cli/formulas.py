@@ -45,7 +45,9 @@ def series(
             elif style == "text":
                 middle = ["", *derivation(integral)] if steps else []
                 last = ["", *notes.expansion(closed, [], style)] if closed else []
-                console.say([*notes.heading(integral), *middle, *notes.formulas(integral), *last, ""])
+                console.say(
+                    [*notes.heading(integral), *middle, *notes.formulas(integral), *last, ""]
+                )
             else:
                 console.say(notes.code(integral, style))
 
@@ -60,7 +62,8 @@ def _closed_form(integral: Integral) -> Expansion | None:
 def expand(
     file: options.File,
     small: Annotated[
-        list[str] | None, typer.Option(metavar="SCALE", help="The small scale; several are small alike.")
+        list[str] | None,
+        typer.Option(metavar="SCALE", help="The small scale; several are small alike."),
     ] = None,
     terms: Annotated[int, typer.Option(help="How many powers of the small scale to keep.")] = 3,
     order: Annotated[
@@ -84,7 +87,9 @@ def expand(
         integral = Integral(load(file), convention, budget)
         scales = [name.strip() for text in small or () for name in text.split(",")]
         with console.option(str(file)):
-            result = integral.expand(scales, terms, integral.diagram.order if order is None and not scales else order)
+            result = integral.expand(
+                scales, terms, integral.diagram.order if order is None and not scales else order
+            )
         if as_json:
             console.say([json.dumps(records.heading(integral) | records.expansion(result))])
         elif style == "text":

@@ -109,7 +109,10 @@ def expansion(result: mob.Expansion, small: Sequence[str], style: str) -> Iterat
     notes += [condition(result)] * bool(result.small)
     if style != "text":
         opening, closing = COMMENTS[style]
-        yield from (opening + comment(", ".join(notes)) + closing, PRINTERS[style](result.expression))
+        yield from (
+            opening + comment(", ".join(notes)) + closing,
+            PRINTERS[style](result.expression),
+        )
         return
     yield f"{', '.join(notes)}:"
     for k, value in result.coefficients.items():

@@ -29,7 +29,9 @@ def analytic_value(
     system: Fractions, values: Sequence[Number], here: Point, bits: int
 ) -> acb | None:
     """The first entry at t = 1, or None if it is not analytic there."""
-    result = attempt(system, values, here.exact(), END.exact(), bits, int(1.3 * bits) + 80, fall=0, guard=GROWTH)
+    result = attempt(
+        system, values, here.exact(), END.exact(), bits, int(1.3 * bits) + 80, fall=0, guard=GROWTH
+    )
     return None if result is None else acb(result.values[0])
 
 

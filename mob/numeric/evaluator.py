@@ -25,17 +25,22 @@ class Evaluator:
 
     `forms` are equal representations, each with whether its branches are known to be right for any
     phases of its bases; the others are used only where their Mellin-Barnes integral converges.
+    The integral is `piecewise` if it may have different analytic formulas for real arguments.
     """
 
     def __init__(
-        self, forms: Sequence[tuple[Mellin, bool]], point: Mapping[sp.Symbol, sp.Expr], bits: int
+        self,
+        forms: Sequence[tuple[Mellin, bool]],
+        point: Mapping[sp.Symbol, sp.Expr],
+        bits: int,
+        piecewise: bool = False,
     ) -> None:
         ways: list[Summation | Transport] = []
         for position, (mellin, trusted) in enumerate(forms):
             bases = tuple(Gaussian.of(base.xreplace(point)) for base, _ in mellin.powers)
             problem = Problem(mellin, bases)
             if all(base.re or base.im for base in bases) and (trusted or _converges(problem)):
-                ways += summations(problem, bits) if position < MOST_SUMMED else []
+                ways += summations(problem, bits, piecewise) if position < MOST_SUMMED else []
                 ways += [Transport(problem, bits)] if mellin.index else []
             if any(way.method == "series" and way.cost < PLANNING for way in ways):
                 break
@@ -47,6 +52,11 @@ class Evaluator:
             raise Unreachable(
                 "no series converges at this point, and the differential system is too large"
             )
+
+    @property
+    def cost(self) -> float:
+        """Rough seconds for one value."""
+        return self._ways[0].cost
 
     @property
     def method(self) -> str:

@@ -44,7 +44,9 @@ def extended(
     phase = max((x for order in known for v in order for x in v.entries()), key=magnitude)
     turned = [[v / phase for v in order] for order in known] if phase != 0 else known
     tolerance = floor - magnitude(phase) - 8 - magnitude(arb(radius) ** arb(family.power))
-    real = system.is_real and all(largest(v.imag.entries()) < tolerance for order in turned for v in order)
+    real = system.is_real and all(
+        largest(v.imag.entries()) < tolerance for order in turned for v in order
+    )
     if real:
         known, residue = [[v.real.mid() for v in order] for order in turned], residue.real
         floor -= magnitude(phase)
@@ -56,14 +58,22 @@ def extended(
     with precision(full):
         for n in range(20 * full + 2000):
             power = arb(family.power + n)
-            order = known[n] if n < len(known) - 1 else _solve((unit * power - residue).mid(), [p.pending() for p in products])
+            order = (
+                known[n]
+                if n < len(known) - 1
+                else _solve((unit * power - residue).mid(), [p.pending() for p in products])
+            )
             for product, column in zip(products, order, strict=True):
                 product.remember(column)
             orders.append([column.entries() for column in order])
             if n < len(known) - 1:
                 continue
             level = floor - float(family.power + n) * float(arb(radius).log_base(2))
-            if n == len(known) - 1 and max(largest((a - b).entries()) for a, b in zip(order, known[n], strict=True)) > level + 30:
+            if (
+                n == len(known) - 1
+                and max(largest((a - b).entries()) for a, b in zip(order, known[n], strict=True))
+                > level + 30
+            ):
                 raise Unreachable("the series do not satisfy their differential system")
             excess = largest(x for vector in orders[-1] for x in vector) - level
             quiet = quiet + 1 if excess < 0 else 0

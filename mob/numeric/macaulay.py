@@ -84,7 +84,9 @@ def _close(problem: Problem, weight: Vector) -> _Shape:
         if best and len(best.standard) <= rank:
             break
     if best is None:
-        raise Unreachable(f"the differential system (rank {rank}, index {mellin.index}) is too large")
+        raise Unreachable(
+            f"the differential system (rank {rank}, index {mellin.index}) is too large"
+        )
     return best
 
 

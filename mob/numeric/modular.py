@@ -70,7 +70,9 @@ class Interpolator:
         self._last: tuple[tuple[int, int], nmod_poly] | None = None
         self.length = 0  # of the polynomials
 
-    def __call__(self, function: Callable[[int], Sequence[nmod]], prime: int, unit: int) -> list[nmod]:
+    def __call__(
+        self, function: Callable[[int], Sequence[nmod]], prime: int, unit: int
+    ) -> list[nmod]:
         """The coefficients, power by power, of the denominator and the numerators."""
         rows: list[list[nmod]] = []
         values: list[nmod] = []
@@ -81,7 +83,9 @@ class Interpolator:
                 rows.append([nmod(1, prime), *function(_node(i))])
                 values.append(sum(map(mul, rows[-1], _mixer(len(rows[-1]), prime))))
             _, inverse, vanishing = _nodes(size, prime)
-            return nmod_poly((inverse * nmod_mat(size, 1, values[:size], prime)).entries(), prime), vanishing
+            return nmod_poly(
+                (inverse * nmod_mat(size, 1, values[:size], prime)).entries(), prime
+            ), vanishing
 
         denominator = self._denominator(mixed, (prime, unit))
         self._last = (prime, unit), denominator
@@ -91,7 +95,9 @@ class Interpolator:
             scale[i, i] = denominator(point)
         return (inverse * scale * nmod_mat(rows[: self.length], prime)).entries()
 
-    def _denominator(self, mixed: Callable[[int], tuple[nmod_poly, nmod_poly]], field: tuple[int, int]) -> nmod_poly:
+    def _denominator(
+        self, mixed: Callable[[int], tuple[nmod_poly, nmod_poly]], field: tuple[int, int]
+    ) -> nmod_poly:
         known = self._degrees
         if self._last and self._last[0] == field:
             through, vanishing = mixed(self.length + 1)

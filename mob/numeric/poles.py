@@ -52,11 +52,11 @@ class Fractions:
     def _real(self) -> _Stack:
         """For real t and Y: of two conjugate poles, one is taken twice, and then the real part."""
         with precision(int(min(self.accuracy, 1e6)) + 64):
-          upper = [
-            Pole(p.root, p.order, [x.mid() * 2 for x in p.column], p.row) if _side(p) else p
-            for p in self.poles
-            if _side(p) >= 0
-        ]
+            upper = [
+                Pole(p.root, p.order, [x.mid() * 2 for x in p.column], p.row) if _side(p) else p
+                for p in self.poles
+                if _side(p) >= 0
+            ]
         return _Stack.of(self.constant, upper, acb_mat if any(map(_side, upper)) else arb_mat)
 
     def about(self, centre: Number, length: Number, real: bool) -> Product:
@@ -75,13 +75,17 @@ class _Stack:
     rows: Matrix
     columns: Matrix
     roots: list[Number]
-    levels: tuple[list[int], list[int]]  # how many poles are of order above 0, 1, …; finite, infinite
+    levels: tuple[
+        list[int], list[int]
+    ]  # how many poles are of order above 0, 1, …; finite, infinite
 
     @staticmethod
     def of(constant: acb_mat, poles: Sequence[Pole], kind: type) -> _Stack:
         size = constant.nrows()
         rows = acb_mat(len(poles), size, [x for pole in poles for x in pole.row]).mid()
-        columns = acb_mat([[*(p.column[i] for p in poles), *row] for i, row in enumerate(constant.tolist())]).mid()
+        columns = acb_mat(
+            [[*(p.column[i] for p in poles), *row] for i, row in enumerate(constant.tolist())]
+        ).mid()
         roots = [pole.root.mid() for pole in poles if pole.root is not None]
         finite, infinite = (
             [sum(p.order > k for p in group) for k in range(group[0].order if group else 0)]
@@ -103,7 +107,9 @@ class Product:
         self._inverses = [1 / (centre - root) for root in stack.roots]
         self._ratios = [(length * x).mid() for x in self._inverses]
         self._inverses = [x.mid() for x in self._inverses]
-        self._memory: tuple[list[list[Number]], ...] = tuple([[0] * n for n in side] for side in stack.levels)
+        self._memory: tuple[list[list[Number]], ...] = tuple(
+            [[0] * n for n in side] for side in stack.levels
+        )
 
     def push(self, term: Matrix) -> Matrix:
         """The next coefficient of M·Y, given that of Y."""
@@ -125,13 +131,17 @@ class Product:
         quotients, factors = [], []
         for before in self._memory[0]:
             # w·(centre - ρ + length·x) = input
-            level = [x * a - w * b for w, x, a, b in zip(before, finite, self._inverses, self._ratios)]  # noqa: B905
+            level = [
+                x * a - w * b for w, x, a, b in zip(before, finite, self._inverses, self._ratios)
+            ]  # noqa: B905
             finite[: len(level)] = level
             quotients.append(level)
         for before in self._memory[1]:
             # w = (centre + length·x)·input
             level = infinite[: len(before)]
-            infinite[: len(level)] = [x * self._centre + y * self._length for x, y in zip(level, before, strict=True)]
+            infinite[: len(level)] = [
+                x * self._centre + y * self._length for x, y in zip(level, before, strict=True)
+            ]
             factors.append(level)
         return finite + infinite, (quotients, factors)
 
@@ -140,12 +150,18 @@ class Product:
         return result.real if self._project else result
 
 
-def partial_fractions(q: Polynomial, rows: Sequence[Sequence[Polynomial]], roots: Sequence[tuple[acb, int]]) -> Fractions:
+def partial_fractions(
+    q: Polynomial, rows: Sequence[Sequence[Polynomial]], roots: Sequence[tuple[acb, int]]
+) -> Fractions:
     """rows/q, given the roots of q with upper bounds on their multiplicities."""
     size, real = len(rows), isinstance(q, arb_poly)
     length = max(1, *(p.length() for row in rows for p in row))
     # Every part is a linear function of the coefficients, so one product of matrices gives all.
-    wanted = [(root, *part) for root, most in roots for part in _principal(acb_poly(q), root, most, length)]
+    wanted = [
+        (root, *part)
+        for root, most in roots
+        for part in _principal(acb_poly(q), root, most, length)
+    ]
     wanted += [(None, *part) for part in _polynomial(acb_poly(q), length)]
     padded = [[*p.coeffs(), *[0] * (length - p.length())] for row in rows for p in row]
     parts = (acb_mat([weights for _, _, weights in wanted]) * acb_mat(padded).transpose()).tolist()
@@ -204,7 +220,10 @@ def _low_rank(matrix: acb_mat) -> tuple[list[tuple[list[acb], list[acb]]], acb_m
         entries = matrix.entries()
         lower = [x.abs_lower() for x in entries]
         i, j = divmod(lower.index(max(lower)), size)
-        column, row = entries[j::size], [x / entries[i * size + j] for x in entries[i * size : (i + 1) * size]]
+        column, row = (
+            entries[j::size],
+            [x / entries[i * size + j] for x in entries[i * size : (i + 1) * size]],
+        )
         factors.append((column, row))
         matrix -= acb_mat(size, 1, column) * acb_mat(1, size, row)
     return factors, matrix

@@ -77,10 +77,10 @@ def graded(mellin: Mellin, weight: Vector) -> tuple[Graded, ...]:
 
 @lru_cache(maxsize=4096)
 def inside(mellin: Mellin, weight: Vector) -> bool:
-    """Whether every index of the weight's series has positive weight and no factorial growth."""
+    """Whether the weight has series, whose indices all have positive weight and no factorial growth."""
     directions = rays(mellin.poles, cone(mellin.poles, generic(weight)))
-    return any(weight) and all(
-        dot(ray, weight) > 0 and dot(ray, mellin.imbalance) <= 0 for ray in directions
+    return bool(directions) and all(
+        dot(ray, weight) > 0 >= dot(ray, mellin.imbalance) for ray in directions
     )
 
 

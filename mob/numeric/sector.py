@@ -58,8 +58,12 @@ def margins(problem: Problem) -> Margins:
 
 def converges(problem: Problem) -> bool:
     """Whether the point's phases can be reached from inside the set."""
-    room = margins(problem)
-    return all(m >= 0 for _, m in room) and (not room or min(_decay(problem.mellin).values()) > 0)
+    return all(margin >= 0 for _, margin in margins(problem)) and not is_flat(problem.mellin)
+
+
+def is_flat(mellin: Mellin) -> bool:
+    """Whether the set has no inside, as for an integral of waves."""
+    return bool(mellin.index) and min(_decay(mellin).values(), default=0) <= 0
 
 
 def sector(room: Margins, weight: Vector) -> tuple[float, float]:

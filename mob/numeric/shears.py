@@ -48,12 +48,17 @@ class Sheared:
             return family
         depth, size, logs = self.depth, len(self.rows), len(family.orders[0])
         series = [
-            [acb_poly([order[k][i] for order in family.orders]).left_shift(depth) for i in range(size)]
+            [
+                acb_poly([order[k][i] for order in family.orders]).left_shift(depth)
+                for i in range(size)
+            ]
             for k in range(logs)
         ]
         for j, lead in self.shears:
             for vector in series:
-                vector[j] = sum((p * x for p, x in zip(vector, lead, strict=True)), acb_poly([])).right_shift(1)
+                vector[j] = sum(
+                    (p * x for p, x in zip(vector, lead, strict=True)), acb_poly([])
+                ).right_shift(1)
         orders = [[[p[n] for p in vector] for vector in series] for n in range(len(family.orders))]
         return Family(family.power - depth, orders, family.factor)
 
@@ -71,7 +76,9 @@ def sheared(q: Polynomial, rows: list[list[Polynomial]]) -> Sheared:
 
 def _reduced(q: Polynomial, rows: list[list[Polynomial]], shears: list[Shear]) -> Sheared:
     shared = min(_valuation(q), *(_valuation(p) for row in rows for p in row))
-    return Sheared(q.right_shift(shared), [[p.right_shift(shared) for p in row] for row in rows], shears)
+    return Sheared(
+        q.right_shift(shared), [[p.right_shift(shared) for p in row] for row in rows], shears
+    )
 
 
 def _sheared_once(system: Sheared) -> Sheared:
@@ -87,7 +94,10 @@ def _sheared_once(system: Sheared) -> Sheared:
         for k in used:
             row[k] -= row[j] * lead[k]
     rows[j][j] -= q
-    rows = [[p.left_shift(1 + (k == j) - (i == j)) for k, p in enumerate(row)] for i, row in enumerate(rows)]
+    rows = [
+        [p.left_shift(1 + (k == j) - (i == j)) for k, p in enumerate(row)]
+        for i, row in enumerate(rows)
+    ]
     return _reduced(q.left_shift(1), rows, [*system.shears, (j, lead)])
 
 

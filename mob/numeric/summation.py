@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, product
 from math import ceil, exp, expm1, gcd, inf, lgamma, log, log2
 from operator import itemgetter
+from random import Random
 
 from flint import acb, fmpq, fmpz_mat
 
 from mob.errors import Unreachable
 from mob.lattice import Vector
+from mob.mellin import Mellin
 from mob.numeric.growth import growth
 from mob.numeric.numbers import magnitude, precision, uncertainty, widened
 from mob.numeric.problem import Graded, Problem, graded, inside, parameters
+from mob.numeric.sector import is_flat
 from mob.numeric.terms import MOST_TERMS, integer_slope, terms
 
-LONGEST = 200_000  # orders
+LONGEST = 200_000  # values of one index
 
 
 class Summation:
@@ -28,29 +31,35 @@ class Summation:
 
     method = "series"
 
-    def __init__(self, problem: Problem, weight: Vector, bits: int) -> None:
+    def __init__(self, problem: Problem, weight: Vector, bits: int, tested: Mellin) -> None:
         self._problem = problem
         self._parts = graded(problem.mellin, weight)
+        self._tested = graded(tested, weight) if tested is not problem.mellin else self._parts
         self._stride = max((part.stride for part in self._parts), default=fmpq(1))
+        self._longest = LONGEST * float(self._stride) if self._parts else 1e300
         self._lost = 0.0  # bits lost to cancellation, for each bit asked; learnt from use
         self._stretch = 1.0  # orders needed over orders foreseen; learnt too
         self._rates: dict[int, float] = {}
         orders = self._orders(bits)
-        counts = [_products(part, orders) for part in self._parts] if orders < LONGEST else [inf]
+        counts = (
+            [_products(part, orders) for part in self._parts] if orders < self._longest else [inf]
+        )
         fits = max(counts, default=0) < MOST_TERMS
         self.cost = sum(counts) * 1e-6 * (1 + bits / 400) if fits else inf
 
     def value(self, eps: fmpq, bits: int, check: bool = False) -> acb:
         """The integral to a relative error of 2^-bits. A `check` differs in every cut-off."""
+        if not self._parts:
+            return acb(0)
         bits += 24 * check
         last = max((part.start.constant for part in self._parts), default=fmpq(0))
         for _ in range(12):
             orders = self._orders(bits) * self._stretch
-            if orders > LONGEST:
+            if orders > self._longest:
                 break
             working = int(bits * (1 + self._lost)) + 48
             with precision(working):
-                cut = last + ceil(orders) + self._stride
+                cut = last + (ceil(orders / float(self._stride)) + 1) * self._stride
                 total, tail = self._sum(cut, parameters(self._problem.mellin, eps, bits))
                 tail += 3 - log2(-expm1(self._rate(orders) * float(self._stride)))
                 goal = magnitude(total) - bits
@@ -92,11 +101,15 @@ class Summation:
     def _rate(self, order: float) -> float:
         """The logarithm of the ratio of successive orders, near `order`."""
         # Only factorials make it change with the order.
-        key = ceil(4 * log2(max(order, 1))) if any(self._problem.mellin.imbalance) else 0
+        key = (
+            ceil(4 * log2(max(order, float(self._stride))))
+            if any(self._problem.mellin.imbalance)
+            else 0
+        )
         if key not in self._rates:
             sizes = [x.real for x in self._problem.logs]
             rate = -inf
-            for part in self._parts:
+            for part in self._tested:
                 weights = [w / part.grain for w in part.weights]
                 rate = max(rate, growth(part.series, weights, sizes, 2 ** (key / 4)))
                 if rate >= 0:
@@ -109,35 +122,45 @@ class Summation:
         fall = (bits + 12) * log(2)
         if not any(self._problem.mellin.imbalance):
             return fall / -self._rate(1) if self._rate(1) < 0 else inf
-        orders = 2.0
-        while orders < LONGEST and self._rate(orders) * orders > -fall:
+        orders = 2 * float(self._stride)
+        while orders < self._longest and self._rate(orders) * orders > -fall:
             orders *= 2**0.25
         return orders
 
 
-def summations(problem: Problem, bits: int) -> list[Summation]:
+def summations(problem: Problem, bits: int, piecewise: bool) -> list[Summation]:
     """The ways of summing that converge at the point."""
-    ways = (Summation(problem, weight, bits) for weight in _weights(problem))
+    mellin = problem.mellin
+    # An integral of waves may jump to another formula where its own series have no singularity,
+    # or vanish on one side. The other solutions of its equations show where.
+    tested = mellin.reflected if piecewise and is_flat(mellin) else mellin
+    ways = (Summation(problem, weight, bits, tested) for weight in _weights(problem, tested))
     return [way for way in ways if way.cost < inf]
 
 
-def _weights(problem: Problem) -> Iterator[Vector]:
+def _weights(problem: Problem, mellin: Mellin) -> Iterator[Vector]:
     """Small integer weights that follow -log|z|, so that a shell holds terms of like size."""
-    mellin = problem.mellin
     if mellin.index < 2:
         yield from ((w,) for w in (1, -1) if inside(mellin, (w,))) if mellin.index else [()]
         return
     ideal = [-z.real for z in problem.arguments]
+    # Arguments equal to 1 leave ties, which only factorials can win.
+    nudges = [(0,) * mellin.index]
+    if any(mellin.imbalance):
+        random = Random(0)
+        nudges += [tuple(random.randint(-1, 1) for _ in ideal) for _ in range(6)]
     unit = max(map(abs, ideal)) or 1
     seen = set()
     for scale in (1, 2, 3, 4, 6, 9, 14, 22, 40):
-        for push in (0, 1, 2, 4, 8) if any(mellin.imbalance) else (0,):
-            pairs = zip(ideal, mellin.imbalance, strict=True)
-            weight = tuple(round(scale * x / unit) - push * pull for x, pull in pairs)
+        for nudge, push in product(nudges, (0, 1, 2, 4, 8, 16) if any(mellin.imbalance) else (0,)):
+            parts = zip(ideal, mellin.imbalance, nudge, strict=True)
+            weight = tuple(round(scale * x / unit) - push * pull + n for x, pull, n in parts)
             weight = tuple(w // (gcd(*weight) or 1) for w in weight)
             if weight not in seen and inside(mellin, weight):
                 seen.add(weight)
                 yield weight
+                if len(seen) >= 6:
+                    return
         if len(seen) >= 3:
             return
 

@@ -47,7 +47,9 @@ class System:
     def polynomials(self, eps: fmpq) -> tuple[Polynomial, list[list[Polynomial]]]:
         """Q and N at the working precision."""
         real, *imaginary = self._at(eps)
-        kind, values = (acb_poly, list(map(acb, real, *imaginary))) if imaginary else (arb_poly, real)
+        kind, values = (
+            (acb_poly, list(map(acb, real, *imaginary))) if imaginary else (arb_poly, real)
+        )
         q, *entries = (kind(values[j :: self._width]) * 1 for j in range(self._width))
         size = len(self.basis)
         return q, [entries[i : i + size] for i in range(0, size * size, size)]
@@ -63,21 +65,32 @@ class System:
         for polynomial in (self._fixed, moving // moving.content()):
             counts.update(dict(_factors(tuple(map(int, polynomial.coeffs())))))
         rounded = 2 ** bits.bit_length()
-        return [(root, times) for factor, times in counts.items() for root in _roots(factor, rounded)]
+        return [
+            (root, times) for factor, times in counts.items() for root in _roots(factor, rounded)
+        ]
 
     def singular_points(self, eps: fmpq) -> tuple[Point, ...]:
         """The roots as places for a path to avoid."""
         for bits in (100, 1000):
             with precision(bits):
                 pairs = [(root, root - 1) for root, _ in self.roots(eps, bits)]
-            if all(x.is_zero() or (x.rel_accuracy_bits() > 30 and magnitude(x) > -900) for pair in pairs for x in pair):
-                return tuple(Point(*map(complex, pair)) for pair in pairs if magnitude(pair[0]) < 900)
+            if all(
+                x.is_zero() or (x.rel_accuracy_bits() > 30 and magnitude(x) > -900)
+                for pair in pairs
+                for x in pair
+            ):
+                return tuple(
+                    Point(*map(complex, pair)) for pair in pairs if magnitude(pair[0]) < 900
+                )
         raise Unreachable("the scales are too far apart, or too near a threshold")
 
 
 @lru_cache(maxsize=32)
 def _factors(coefficients: tuple[int, ...]) -> list[tuple[tuple[int, ...], int]]:
-    factors = ((tuple(map(int, p.coeffs())), times) for p, times in fmpz_poly(list(coefficients)).factor()[1])
+    factors = (
+        (tuple(map(int, p.coeffs())), times)
+        for p, times in fmpz_poly(list(coefficients)).factor()[1]
+    )
     return [(factor, times) for factor, times in factors if factor != (0, 1)]
 
 
@@ -114,5 +127,7 @@ def _lift(macaulay: Macaulay) -> list[fmpz_mat]:
         if (numbers := reconstruct(residues, modulus, residues[1:length:width][::-1])) is not None:
             # The first of each row is the denominator in eps, which Q and N share.
             rows = [numbers[i + 1 : i + length] for i in range(0, len(numbers), length)]
-            return [fmpz_mat(rows[i : i + in_eps.length]) for i in range(0, len(rows), in_eps.length)]
+            return [
+                fmpz_mat(rows[i : i + in_eps.length]) for i in range(0, len(rows), in_eps.length)
+            ]
     raise Unreachable("the point's numbers are too long for an exact differential system")

@@ -36,7 +36,16 @@ def step(system: Fractions, values: Sequence[Number], start: acb, end: acb, bits
     return result
 
 
-def attempt(system: Fractions, values: Sequence[Number], start: acb, end: acb, bits: int, most: int, fall: float, guard: int = GUARD) -> Step | None:
+def attempt(
+    system: Fractions,
+    values: Sequence[Number],
+    start: acb,
+    end: acb,
+    bits: int,
+    most: int,
+    fall: float,
+    guard: int = GUARD,
+) -> Step | None:
     """Like `step`, but None if the tail is not negligible after `most` terms.
 
     Every part of the recurrence shrinks by at least `fall` bits a term, and precision with it.

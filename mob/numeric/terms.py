@@ -103,7 +103,7 @@ def terms(
         elif len(moving) == 1:
             i = moving[0]
             arguments = [slope[i] * k for k in range(len(tables[i]))]
-            table = _gamma_table(offset, grain, sign, min(arguments), max(arguments))
+            table = _gamma_table(offset, grain, sign, set(arguments))
             tables[i] = list(map(mul, tables[i], map(table.__getitem__, arguments)))
         else:
             coupling.setdefault(slope, []).append((offset, grain, sign))
@@ -121,8 +121,8 @@ def terms(
         if layer.bounds:
             values = [sum(values[a + 1 : b], values[a]) for a, b in pairwise(layer.bounds)]
         for f, arguments in layer.closing.items():
-            span = min(arguments), max(arguments)
-            table, *others = (_gamma_table(*gamma, *span) for gamma in coupling[forms[f]])
+            needed = set(arguments)
+            table, *others = (_gamma_table(*gamma, needed) for gamma in coupling[forms[f]])
             for other in others:
                 table = {k: value * other[k] for k, value in table.items()}
             values = list(map(mul, values, map(table.__getitem__, arguments)))
@@ -137,11 +137,14 @@ def integer_slope(series: Series, form: Affine) -> tuple[Vector, int]:
     return tuple(int((x * grain).p) for x in slope), grain
 
 
-def _gamma_table(offset: fmpq, grain: int, sign: int, low: int, high: int) -> dict[int, arb]:
-    """Γ(offset + k/grain)^sign for k from low to high.
+def _gamma_table(offset: fmpq, grain: int, sign: int, needed: set[int]) -> dict[int, arb]:
+    """Γ(offset + k/grain)^sign for at least the k that are `needed`.
 
     The recurrence runs the way that only multiplies, so the zeros of 1/Γ come out exactly.
     """
+    low, high = min(needed), max(needed)
+    if high - low > 30 * len(needed):
+        return {k: _gamma(offset + fmpq(k, grain), sign) for k in needed}
     table = {}
     start, stop = (low, high + 1) if sign > 0 else (high, low - 1)
     for first in range(start, stop, sign)[:grain]:

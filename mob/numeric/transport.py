@@ -120,7 +120,9 @@ class Transport:
             working = bits + self._lost_in_system
             with precision(working):
                 system = sheared(*self._system.polynomials(eps))
-                roots = self._system.roots(eps, working) + [(acb(0), system.pole)] * bool(system.pole)
+                roots = self._system.roots(eps, working) + [(acb(0), system.pole)] * bool(
+                    system.pole
+                )
                 fractions = partial_fractions(system.q, system.rows, roots)
             if fractions.accuracy >= bits:
                 return system, fractions
@@ -153,9 +155,14 @@ class Transport:
                 lost = (max(_size(family, radius) for family in families) - rough) / unit
                 if lost <= self._lost_at_start + 0.25 and late <= self._late:
                     period = int(boundary.stride.ceil()) + 2
-                    families = [extended(fractions, residue, f, radius, rough - bits - late, period) for f in families]
+                    families = [
+                        extended(fractions, residue, f, radius, rough - bits - late, period)
+                        for f in families
+                    ]
                     return fractions, evaluate(families, t, size)
-            self._lost_at_start = max(self._lost_at_start, min(lost + 0.25, 2 * self._lost_at_start + 8))
+            self._lost_at_start = max(
+                self._lost_at_start, min(lost + 0.25, 2 * self._lost_at_start + 8)
+            )
             self._late = max(self._late, late + 8)
         raise Unreachable("the series cancel too much to start the differential system")
 

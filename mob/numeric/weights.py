@@ -6,17 +6,20 @@ good weights are found by descent on the degree, once for each pattern of phases
 then picks among them.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 from math import gcd, pi, sin
 from operator import add, mul
 from random import Random
 
 from mob.cones import cone, generic, rays
-from mob.lattice import Vector, dot, generators
+from mob.lattice import Vector, dot, generators, kernel
 from mob.mellin import Mellin
 from mob.numeric.problem import Problem, inside
 from mob.numeric.sector import Margins, margins, sector
 from mob.watch import checkpoint
+
+MOST_STARTS = 40
 
 
 def lines(problem: Problem) -> list[tuple[float, Vector]]:
@@ -43,6 +46,7 @@ def _moves(mellin: Mellin) -> tuple[Vector, ...]:
     return generators(mellin.slopes, bound)
 
 
+@lru_cache(maxsize=20_000)
 def _degree(mellin: Mellin, weight: Vector) -> float:
     """Roughly proportional to the degree of the system: the mean power of t in its relations."""
     moves = _moves(mellin)
@@ -61,30 +65,41 @@ def _pool(mellin: Mellin, edges: tuple[Vector, ...], inward: tuple[float, ...]) 
         low, high = sector(room, weight)
         return high > low and inside(mellin, weight)
 
-    units = [tuple(int(i == j) for j in range(size)) for i in range(size)]
-    steps = sorted({tuple(s * x for x in v) for v in (*units, *mellin.slopes) for s in (1, -1)})
+    # Where the set is flat, the line must lie in it.
+    free = kernel([y for y in edges if tuple(-x for x in y) in edges], size)
+    moves = free + (mellin.slopes if len(free) == size else ())
+    steps = sorted({tuple(sign * x for x in move) for move in moves for sign in (1, -1)})
     random = Random(0)
     pool = set()
-    for attempt in range(8 * size):
+    for attempt in range(min(8 * size, MOST_STARTS) if free else 0):
         checkpoint("choosing a line")
-        noise = [random.randint(-4 * size, 4 * size) for _ in range(size)]
+        mix = [random.randint(-4 * size, 4 * size) for _ in free]
+        noise = [dot(mix, column) for column in zip(*free, strict=True)]
         # The centre of the set is always a way in; so is the opposite, with arg t negative.
-        push = [(-1) ** attempt * x * bool(edges) for x in inward]
+        parts = zip(inward, mellin.imbalance, strict=True)
+        push = [
+            (-1) ** attempt * x * bool(edges) - pull * (1 + attempt // 2 % 2) for x, pull in parts
+        ]
         starts = (
-            tuple(
-                n + round(k * x) - k * pull
-                for n, x, pull in zip(noise, push, mellin.imbalance, strict=True)
-            )
-            for k in (0, 4 * size, 16 * size, 64 * size)
+            tuple(n + round(k * size * x) for n, x in zip(noise, push, strict=True))
+            for k in (0, 4, 16, 64)
         )
-        weight = next(filter(usable, starts), None)
-        while weight is not None:
-            best = tuple(w // gcd(*weight) for w in weight)
-            shrunk = [tuple(round(w * k) for w in best) for k in (0.2, 0.35, 0.5, 0.65, 0.8)]
-            near = {*shrunk, *(tuple(map(add, best, step)) for step in steps)}
-            ranked = sorted((_degree(mellin, w), w) for w in near)
-            limit = _degree(mellin, best)
-            weight = next((w for degree, w in ranked if degree < limit and usable(w)), None)
-            if weight is None:
-                pool.add(best)
-    return pool
+        if start := next(filter(usable, starts), None):
+            pool.add(_descend(mellin, start, steps, usable))
+    # Failing a sector, the real axis will do if no singular point is on it.
+    return pool or (_pool(mellin, (), inward) if edges else set())
+
+
+def _descend(
+    mellin: Mellin, weight: Vector, steps: list[Vector], usable: Callable[[Vector], bool]
+) -> Vector:
+    while True:
+        weight = tuple(w // gcd(*weight) for w in weight)
+        shrunk = [tuple(round(w * k) for w in weight) for k in (0.2, 0.35, 0.5, 0.65, 0.8)]
+        near = {*shrunk, *(tuple(map(add, weight, step)) for step in steps)}
+        limit = _degree(mellin, weight)
+        ranked = sorted((_degree(mellin, w), w) for w in near)
+        better = next((w for degree, w in ranked if degree < limit and usable(w)), None)
+        if better is None:
+            return weight
+        weight = better

@@ -1,0 +1,1 @@
+"""Ordinary integrals over the half-line, on the same engine that does diagrams."""

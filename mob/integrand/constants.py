@@ -1,0 +1,33 @@
+"""SymPy's exact numbers as balls."""
+
+from functools import lru_cache
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpq
+
+from mob.affine import rational
+from mob.errors import Unreachable
+
+
+def constant(number: sp.Expr) -> acb:
+    """The number at the working precision."""
+    return acb(rational(number)) if number.is_Rational else _ball(number, ctx.prec)
+
+
+@lru_cache(maxsize=1024)
+def _ball(number: sp.Expr, bits: int) -> acb:
+    re, im = rounded(number, bits + 20).as_real_imag()
+    radius = arb(rational(abs(re) + abs(im))) / arb(2) ** (bits - 4)
+    return acb(
+        *(arb(rational(part)) + arb(0, radius) if part else arb(fmpq(0)) for part in (re, im))
+    )
+
+
+def rounded(number: sp.Expr, bits: int) -> sp.Expr:
+    """A Gaussian rational within 2^-bits of the number, relatively; itself if it is one."""
+    parts = number.as_real_imag()
+    if not all(part.is_Rational for part in parts):
+        parts = number.evalf(bits * 3 // 10 + 8, chop=False).as_real_imag()
+    if not all(part.is_Number and part.is_finite for part in parts):
+        raise Unreachable(f"the constant {number} has no finite value")
+    return sp.Rational(parts[0]) + sp.I * sp.Rational(parts[1])

@@ -1,0 +1,202 @@
+"""The functions that an integrand may name, and how each is written with those that have transforms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+import sympy as sp
+from sympy import S, exp, gamma, hyper, pi, sqrt
+
+from mob.integrand.transforms import (
+    HALF,
+    REGISTERED,
+    ScaledEi,
+    ScaledGamma,
+    ScaledI,
+    ScaledK,
+    UpperGamma,
+)
+from mob.parse import parse
+
+MOST_ORDER = 300
+THIRD = S.One / 3
+
+
+def _bessel_i(v: sp.Expr, z: sp.Expr) -> sp.Expr:
+    return (z / 2) ** v / gamma(v + 1) * hyper([], [v + 1], z**2 / 4)
+
+
+def _airy(z: sp.Expr, prime: bool, second: bool) -> sp.Expr:
+    """Ai and Bi, or their derivatives, by Bessel functions of order 1/3 or 2/3."""
+    negative = z.could_extract_minus_sign()
+    size = -z if negative else z
+    v, zeta, front = THIRD * (1 + prime), 2 * size ** (3 * HALF) / 3, size if prime else sqrt(size)
+    if negative:
+        plus, minus = sp.besselj(v, zeta), sp.besselj(-v, zeta)
+        if second:
+            return front / sqrt(3) * (minus + plus if prime else minus - plus)
+        return front / 3 * (plus - minus if prime else plus + minus)
+    if second:
+        return front / sqrt(3) * (_bessel_i(-v, zeta) + _bessel_i(v, zeta))
+    return (-1) ** prime * front / (pi * sqrt(3)) * sp.besselk(v, zeta)
+
+
+def _laguerre(n: sp.Expr, a: sp.Expr, z: sp.Expr) -> sp.Expr:
+    return gamma(n + a + 1) / (gamma(n + 1) * gamma(a + 1)) * hyper([-n], [a + 1], z)
+
+
+def _erf(z: sp.Expr, sign: int) -> sp.Expr:
+    return 2 * z / sqrt(pi) * hyper([HALF], [3 * HALF], sign * z**2)
+
+
+def _erfc(z: sp.Expr) -> sp.Expr:
+    return 2 - _erfc(-z) if z.could_extract_minus_sign() else UpperGamma(HALF, z**2) / sqrt(pi)
+
+
+def _fresnel(z: sp.Expr, k: int) -> sp.Expr:
+    a = S(2 * k + 1) / 4
+    return (pi * z**2 / 6) ** k * z * hyper([a], [HALF + k, a + 1], -(pi**2) * z**4 / 16)
+
+
+def _half_integer_k(v: sp.Expr, z: sp.Expr) -> sp.Expr | None:
+    if not (v - HALF).is_Integer:
+        return None
+    n = int(abs(v) - HALF)
+    terms = (
+        sp.factorial(n + k) / (sp.factorial(k) * sp.factorial(n - k) * (2 * z) ** k)
+        for k in range(n + 1)
+    )
+    return sqrt(pi / 2) / sqrt(z) * exp(-z) * sp.Add(*terms)
+
+
+def _terminating(upper: sp.Tuple, lower: sp.Tuple, z: sp.Expr) -> sp.Expr | None:
+    """Pochhammer symbols of a negative integer end the series."""
+    ends = [-a for a in upper if a.is_Integer and a <= 0]
+    if not ends:
+        return None
+    ratios = (
+        sp.prod(sp.rf(a, k) for a in upper) / sp.prod(sp.rf(b, k) for b in lower)
+        for k in range(min(ends) + 1)
+    )
+    return sp.Add(*(c * z**k / sp.factorial(k) for k, c in enumerate(ratios)))
+
+
+def _ei(z: sp.Expr) -> sp.Expr:
+    return -UpperGamma(0, -z) if z.could_extract_minus_sign() else exp(z) * ScaledEi(z)
+
+
+# Each rule gives the function in simpler ones, or None to leave it.
+RULES: dict[type, Callable[..., sp.Expr | None]] = {
+    sp.sinh: lambda z: (exp(z) - exp(-z)) / 2,
+    sp.cosh: lambda z: (exp(z) + exp(-z)) / 2,
+    sp.tanh: lambda z: (1 - exp(-2 * z)) / (1 + exp(-2 * z)),
+    sp.coth: lambda z: (1 + exp(-2 * z)) / (1 - exp(-2 * z)),
+    sp.sech: lambda z: 2 / (exp(z) + exp(-z)),
+    sp.csch: lambda z: 2 / (exp(z) - exp(-z)),
+    sp.sinc: lambda z: sp.sin(z) / z,
+    sp.atan: lambda z: z * hyper([HALF, 1], [3 * HALF], -(z**2)),
+    sp.acot: lambda z: hyper([HALF, 1], [3 * HALF], -(z**-2)) / z,
+    sp.atanh: lambda z: (sp.log(1 + z) - sp.log(1 - z)) / 2,
+    sp.asinh: lambda z: z * hyper([HALF, HALF], [3 * HALF], -(z**2)),
+    sp.besseli: _bessel_i,
+    sp.besselk: _half_integer_k,
+    sp.jn: lambda n, z: sqrt(pi / 2) / sqrt(z) * sp.besselj(n + HALF, z),
+    sp.airyai: lambda z: _airy(z, prime=False, second=False),
+    sp.airybi: lambda z: _airy(z, prime=False, second=True),
+    sp.airyaiprime: lambda z: _airy(z, prime=True, second=False),
+    sp.airybiprime: lambda z: _airy(z, prime=True, second=True),
+    sp.Ei: _ei,
+    sp.expint: lambda n, z: z ** (n - 1) * UpperGamma(1 - n, z),
+    sp.Si: lambda z: z * hyper([HALF], [3 * HALF, 3 * HALF], -(z**2) / 4),
+    sp.erf: lambda z: _erf(z, -1),
+    sp.erfi: lambda z: _erf(z, 1),
+    sp.erfc: _erfc,
+    sp.fresnelc: lambda z: _fresnel(z, 0),
+    sp.fresnels: lambda z: _fresnel(z, 1),
+    sp.uppergamma: UpperGamma,
+    sp.lowergamma: lambda a, z: z**a / a * hyper([a], [a + 1], -z),
+    sp.laguerre: lambda n, z: _laguerre(n, S.Zero, z),
+    sp.assoc_laguerre: _laguerre,
+    sp.polylog: lambda n, z: (
+        z * hyper([1] * (n + 1), [2] * n, z) if n.is_Integer and 0 < n < 9 else None
+    ),
+    sp.elliptic_k: lambda m: pi / 2 * hyper([HALF, HALF], [1], m),
+    hyper: _terminating,
+}
+
+
+def scaled(call: sp.Expr, decaying: bool) -> sp.Expr:
+    """A growing function as an exponential times one that is not; a `decaying` one too, if asked."""
+    *orders, z = call.args
+    if isinstance(call, hyper) and not z.could_extract_minus_sign():
+        if len(call.ap) == len(call.bq) == 1:  # Kummer's transformation
+            upper = call.bq[0] - call.ap[0]
+            return exp(z) * (
+                _terminating(sp.Tuple(upper), call.bq, -z) or hyper([upper], call.bq, -z)
+            )
+        if not call.ap and len(call.bq) == 1:
+            v, root = call.bq[0] - 1, 2 * sqrt(z)
+            return (
+                call
+                if (v + HALF).is_Integer and v < 0
+                else gamma(v + 1) * z ** (-v / 2) * exp(root) * ScaledI(v, root)
+            )
+    if decaying and call.func in (sp.besselk, UpperGamma):
+        return exp(-z) * (ScaledK if call.func is sp.besselk else ScaledGamma)(*orders, z)
+    return call
+
+
+def limited(function: Callable[..., sp.Expr]) -> Callable[..., sp.Expr]:
+    """`function`, refusing orders for which SymPy would multiply out a huge polynomial or number."""
+
+    def call(*arguments: sp.Expr) -> sp.Expr:
+        counted = arguments if function in _COMBINATORIAL else arguments[:-1]
+        flat = [x for item in counted for x in (item if isinstance(item, sp.Tuple) else [item])]
+        if any(x.is_number and abs(x) > MOST_ORDER for x in flat):
+            raise ValueError(f"an order or index of a function is above {MOST_ORDER}")
+        return function(*arguments)
+
+    return call
+
+
+_COMBINATORIAL = (gamma, sp.factorial, sp.binomial, sp.zeta, sp.polygamma, sp.loggamma)
+# These may hold parameters, or multiply out as polynomials; of a variable they are named as outside.
+_OTHERS = (
+    *(exp, sp.log, sp.sqrt, sp.cbrt, sp.sin, sp.cos, sp.Ci, sp.besselj, sp.bessely, sp.E1),
+    *(sp.tan, sp.cot, sp.sec, sp.csc, sp.asin, sp.acos, sp.acosh, sp.Abs, sp.floor, sp.sign),
+    *(sp.hermite, sp.legendre, sp.chebyshevt, sp.chebyshevu, sp.gegenbauer),
+    *_COMBINATORIAL,
+)
+_SPELLINGS = {
+    "ln": sp.log,
+    "arctan": sp.atan,
+    "arcsinh": sp.asinh,
+    "arccot": sp.acot,
+    "abs": sp.Abs,
+}
+CONSTANTS = {"pi": pi, "π": pi, "EulerGamma": sp.EulerGamma, "Catalan": sp.Catalan}
+
+
+def read(text: str, symbols: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
+    """An integrand or a value from text. Only pi, EulerGamma and Catalan are not plain symbols."""
+    known = (
+        {function.__name__: function for function in (*RULES, *_OTHERS)} | _SPELLINGS | REGISTERED
+    )
+    result = parse(
+        text, CONSTANTS | dict(symbols or {}), {name: limited(f) for name, f in known.items()}
+    )
+    if not isinstance(result, sp.Expr):
+        raise ValueError("it is a list, not an expression")
+    return result
+
+
+def substituted(expression: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """Like xreplace, but ValueError in place of a power or a polynomial that would take for ever."""
+    if not expression.free_symbols & values.keys():
+        return expression
+    if expression.is_Symbol:
+        return values[expression]
+    parts = [substituted(part, values) for part in expression.args]
+    if expression.is_Pow and parts[1].is_number and abs(parts[1]) > 10 * MOST_ORDER:
+        raise ValueError(f"an exponent is above {10 * MOST_ORDER}")
+    return limited(expression.func)(*parts) if expression.is_Function else expression.func(*parts)

@@ -1,0 +1,227 @@
+"""The value of an integral at a point, from the series of its terms.
+
+Every variable x gets a factor x^(k·eps), so that terms which diverge apart have values and
+coinciding poles are parted. The result is the limit eps → 0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import product as choices
+from math import comb, prod
+
+import sympy as sp
+from flint import acb, arb, fmpq
+
+from mob.affine import Affine, to_sympy
+from mob.barnes import shorten
+from mob.brackets import BracketSeries
+from mob.errors import Unreachable
+from mob.integrand.combs import Accelerator
+from mob.integrand.constants import constant, rounded
+from mob.integrand.convergence import require_convergence
+from mob.integrand.normal import Variables, normal
+from mob.integrand.rules import RATE, Term, expand, log_exponent, shift
+from mob.integrand.splitting import WINDOW, variants
+from mob.mellin import Mellin
+from mob.numeric.evaluator import Evaluator
+from mob.numeric.laurent import Laurent, laurent, working_bits
+from mob.numeric.numbers import magnitude, precision, smallness, uncertainty, widened
+from mob.series import EPS, pinched
+
+CHEAP = 0.1  # seconds for one value; a splitting that costs less is taken at once
+MOST_NODES = 1000
+
+
+def value(integrand: sp.Expr, variables: Variables, digits: int) -> Laurent:
+    """The integral of a function of the variables alone, as the coefficient of eps^0."""
+    form = normal(integrand, variables)
+    has_zeros = require_convergence(form, variables)
+    is_real = not integrand.has(sp.I)
+    if has_zeros and not is_real:
+        raise Unreachable("the integrand is complex and a denominator of it vanishes")
+    failures: list[Unreachable] = []
+    for total in _by_cost(form, variables, digits, failures):
+        try:
+            # Zeros of denominators cancel in the sum, but leave each term with half a residue.
+            result = laurent(
+                lambda *args: acb(total(*args).real) if is_real else total(*args), 0, digits, 0
+            )  # noqa: B023
+            return replace(result, method=total.method)
+        except Unreachable as error:
+            failures.append(error)
+    raise failures[0]
+
+
+def _by_cost(
+    form: sp.Expr, variables: Variables, digits: int, failures: list[Unreachable]
+) -> Iterator[_Total]:
+    dear = []
+    for parts in variants(form, variables):
+        try:
+            total = _Total(
+                [expand(part, variables, 8 * digits + 200) for part in parts],
+                len(variables),
+                digits,
+            )
+        except Unreachable as error:
+            failures.append(error)
+            continue
+        if total.cost < CHEAP:
+            yield total
+        else:
+            dear.append(total)
+    yield from sorted(dear, key=lambda total: total.cost)
+
+
+class _Total:
+    """The regulated sum of the terms, as a function of eps."""
+
+    def __init__(self, terms: list[Term], count: int, digits: int) -> None:
+        self._terms = [_TermValue(term, count) for term in terms]
+        # A difference quotient of step eps is off by eps·log². That is harmless if the whole
+        # integrand has the same logarithms, but not next to the poles of terms that diverge apart.
+        self._alike = len({frozenset(term.product.logs) for term in terms}) <= 1
+        self._lost = 0
+        ways = [term.sample(working_bits(digits, 0)) for term in self._terms]
+        self.cost = sum(cost for cost, _ in ways)
+        self.method = "transport" if any(method == "transport" for _, method in ways) else "series"
+
+    def __call__(self, eps: fmpq, bits: int, check: bool) -> acb:
+        for _ in range(4):
+            working = bits + self._lost + 8
+            with precision(working + 32):
+                total = sum(
+                    (term(eps, working, check, self._alike) for term in self._terms), acb(0)
+                )
+            missing = uncertainty(total) - magnitude(total) + bits
+            if not missing > 0:
+                break
+            self._lost = min(self._lost + int(min(missing, working)) + 16, 8 * bits)
+        return total
+
+
+class _TermValue:
+    """One term: differences for its logarithms, around an integral for 1/log, around its comb."""
+
+    def __init__(self, term: Term, count: int) -> None:
+        self._term = term
+        # Unlike multiples, so that no pole in the exponents of two variables cancels the regulator.
+        self._shifts = {
+            shift(i).name: Affine.of(EPS) * fmpq(37 + 16 * i * i, 101 + 2 * i) for i in range(count)
+        }
+        self._solved = {
+            False: self._solve(term.series),
+            True: term.comb and self._solve(term.comb.bare),
+        }
+        self._evaluators: dict[object, Evaluator] = {}
+        self._forms: dict[object, Mellin] = {}
+        self._nodes = 0.25  # of Gauss's rule, for each bit
+        if term.comb:
+            reach = abs(complex(term.comb.start / term.comb.step))
+            others = (
+                [abs(complex(b)) for b, _ in term.series.powers if b.is_number]
+                if term.series.index
+                else []
+            )
+            self._accelerator = Accelerator(
+                term.comb.function, int(3 * reach + min(3 * max(others, default=0), 60)) + 12
+            )
+
+    def _solve(self, series: BracketSeries) -> Mellin | None:
+        mellin = series.solve()
+        return mellin and shorten(mellin.substitute(self._shifts))
+
+    def sample(self, bits: int) -> tuple[float, str]:
+        """The rough cost of one value, and its method."""
+        term = self._term
+        if not self._solved[False]:
+            return 0, "series"
+        values = {log_exponent(i).name: Affine.of(EPS) / 2 for i in range(len(term.product.logs))}
+        values[str(WINDOW)] = Affine.of(fmpq(1, 1009))
+        evaluator = self._evaluator(values, term.comb and term.comb.start + term.comb.step, bits)
+        repeats = prod(int(m) + 1 for _, m in term.product.logs) * (
+            100 if term.comb or term.product.window else 1
+        )
+        return (evaluator.cost * repeats, evaluator.method) if evaluator else (0, "series")
+
+    def __call__(self, eps: fmpq, bits: int, check: bool, alike: bool) -> acb:
+        orders = [int(m) for _, m in self._term.product.logs]
+        step = (
+            Affine.of(EPS)
+            if alike
+            else Affine.of(fmpq(1, 2 ** (bits + smallness(eps) * (sum(orders) + 2))))
+        )
+        size = step.at({EPS: eps})
+        bits += sum(orders) * (smallness(size) + 2)
+        with precision(bits + 32):
+            total = acb(0)
+            for steps in choices(*(range(m + 1) for m in orders)):
+                weight = prod(
+                    (-1) ** (m - j) * comb(m, j) for m, j in zip(orders, steps, strict=True)
+                )
+                # Half steps keep every exponent off zero, where P2 would divide by Γ(0).
+                values = {
+                    log_exponent(i).name: step * fmpq(2 * j + 1, 2) for i, j in enumerate(steps)
+                }
+                total += weight * self._windowed(values, eps, bits, check)
+            return total * constant(self._term.constant) / arb(size) ** sum(orders)
+
+    def _windowed(self, values: dict[str, Affine], eps: fmpq, bits: int, check: bool) -> acb:
+        """The term times its coefficient, by Gauss's rule in the exponent if it has a window."""
+        product = self._term.product
+        if not product.window:
+            return constant(product.coefficient) * self._combed(values, eps, bits, check)
+        low, high = (constant(end).real for end in product.window)
+
+        def gauss(count: int) -> acb:
+            total = acb(0)
+            for k in range(count):
+                node, weight = arb.legendre_p_root(count, k, weight=True)
+                mantissa, exponent = ((low + high + (high - low) * node) / 2).mid().man_exp()
+                # The offset keeps a node off whole numbers.
+                w = fmpq(mantissa) * fmpq(2) ** exponent + fmpq(1, 2 ** (bits + 16))
+                inner = self._combed(values | {str(WINDOW): Affine.of(w)}, eps, bits, check)
+                total += (
+                    weight * constant(product.coefficient.xreplace({WINDOW: to_sympy(w)})) * inner
+                )
+            return total * (high - low) / 2
+
+        while (count := 2 * int(self._nodes * bits / 2) + 4) < MOST_NODES:
+            best, rough = gauss(count + 6), gauss(count)
+            if magnitude(best - rough) <= max(magnitude(best) - bits, uncertainty(best) + 4):
+                return widened(best, magnitude(best - rough))
+            self._nodes *= min(3, 1.1 * bits / max(magnitude(best) - magnitude(best - rough), 1))
+        raise Unreachable("the integral over the exponent of 1/log does not settle")
+
+    def _combed(self, values: dict[str, Affine], eps: fmpq, bits: int, check: bool) -> acb:
+        def integral(rate: sp.Expr | None, bits: int) -> acb:
+            evaluator = self._evaluator(values, rate, bits)
+            return evaluator(eps, bits, check) if evaluator else acb(0)
+
+        if not (series := self._term.comb):
+            return integral(None, bits)
+        return self._accelerator.sum(
+            lambda n, bits: integral(series.start + n * series.step, bits), bits + 16 * check
+        )
+
+    def _evaluator(
+        self, values: Mapping[str, Affine], rate: sp.Expr | None, bits: int
+    ) -> Evaluator | None:
+        general = self._solved[rate == 0]
+        if not general:
+            return None
+        key = frozenset(values.items()), rate == 0
+        if key not in self._forms:
+            self._forms[key] = general.substitute(values)
+            if pinched(self._forms[key]):
+                raise Unreachable("the series is singular at these orders of its functions")
+        mellin = self._forms[key]
+        exact = {base: base.xreplace({RATE: rate}) for base, _ in mellin.powers}
+        # Irrational numbers are rounded far below the precision asked for.
+        point = {base: rounded(x, 64 * (bits // 64 + 2)) for base, x in exact.items()}
+        whole = key, tuple(point.values())
+        if whole not in self._evaluators:
+            self._evaluators[whole] = Evaluator([(mellin, True)], point, bits, piecewise=True)
+        return self._evaluators[whole]
