@@ -24,7 +24,8 @@ def factor(convention: str, family: Family) -> sp.Expr:
         return sp.S.One
     if convention == "msbar":
         return sp.exp(family.loops * sp.EulerGamma * EPS)
-    sign = sp.exp(sp.I * sp.pi * family.total_power.expression())
+    # For a power that is not whole, q² - m² + i0 makes (-1)^a the phase -πa, as in pySecDec.
+    sign = sp.exp(-sp.I * sp.pi * family.total_power.expression())
     if convention == "pysecdec":
         return sign
     if family.loops != 1:

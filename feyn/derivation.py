@@ -9,10 +9,11 @@ import sympy as sp
 
 import mob
 from feyn.blocks import split
+from feyn.cache import Forms, cached
 from feyn.errors import InputError
 from feyn.family import Family
 from feyn.numerators import scalar_terms
-from feyn.search import Representation, representations
+from feyn.search import representations
 from feyn.symanzik import is_scaleless, symanzik
 
 
@@ -21,11 +22,11 @@ class Block:
     """A factor that cannot be split further, with its representations, best first."""
 
     family: Family
-    representations: tuple[Representation, ...]
+    forms: Forms  # each with whether it is global, so that its branches need no check
 
     @property
     def best(self) -> mob.Mellin:
-        return self.representations[0].mellin
+        return self.forms[0][0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,14 @@ def derive(family: Family, budget: int) -> tuple[Term, ...]:
             raise InputError(
                 "a line outside every loop is on its mass shell, so the diagram is infinite"
             )
-        blocks = tuple(Block(block, representations(block, budget)) for block in families)
+        blocks = tuple(_block(block, budget) for block in families)
         terms.append(Term(coefficient, mob.Mellin.of((), (), (), powers), blocks))
     return tuple(terms)
+
+
+@lru_cache(maxsize=256)
+def _block(family: Family, budget: int) -> Block:
+    def search() -> Forms:
+        return tuple((one.mellin, one.recipe.is_global) for one in representations(family, budget))
+
+    return Block(family, cached(f"{family.fingerprint} {budget}", search))

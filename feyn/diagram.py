@@ -20,9 +20,13 @@ from feyn.errors import (
     within,
 )
 from feyn.family import Family, Line, Numerator
+from feyn.formats.formulas import latex
 from feyn.graphs import Edge, nickel, route
 from feyn.numerators import scalar_terms
+from feyn.pictures.drawing import drawing
+from feyn.pictures.figures import Figure, rendered
 from feyn.propagators import propagator
+from feyn.secdec import notation
 from feyn.symanzik import expression, symanzik
 
 if TYPE_CHECKING:
@@ -137,6 +141,58 @@ class Diagram:
         ]
         return cls(edges, legs, kinematics, dimension, **settings)
 
+    @classmethod
+    def from_pysecdec(
+        cls,
+        internal_lines: Sequence[Any] | None = None,
+        external_lines: Sequence[Any] = (),
+        replacement_rules: Iterable[Sequence[object]] = (),
+        *,
+        propagators: Sequence[object] | None = None,
+        loop_momenta: Sequence[object] = (),
+        external_momenta: Sequence[object] | None = None,
+        powerlist: Sequence[object] = (),
+        dimensionality: object = DIMENSION,
+        **settings: Any,
+    ) -> Diagram:
+        """A diagram from the arguments of pySecDec's LoopIntegralFromGraph or …FromPropagators.
+
+        The convention "pysecdec" then gives pySecDec's own numbers.
+
+        >>> lines = [["m", [1, 2]], [0, [1, 2]]]
+        >>> Diagram.from_pysecdec(lines, [["p", 1], ["p", 2]], [("p*p", "s"), ("m**2", "m2")]).F
+        m2*x1**2 + m2*x1*x2 - s*x1*x2
+        """
+        if (internal_lines is None) == (propagators is None):
+            raise InputError("give exactly one of internal_lines and propagators")
+        given = list(replacement_rules)
+        if propagators is not None:
+            if external_momenta is None:
+                external_momenta = notation.momenta(propagators, loop_momenta, given)
+            rules = notation.rules(given, external_momenta)
+            lines = list(map(rules.apply, propagators))
+            powers = list(powerlist) or None
+            return cls.from_propagators(
+                lines,
+                loop_momenta,
+                external_momenta,
+                powers,
+                rules.products,
+                dimensionality,
+                **settings,
+            )
+        legs = notation.legs(external_lines)
+        rules = notation.rules(given, legs)
+        edges = []
+        internal = list(internal_lines or ())
+        for line, power in zip(
+            internal, _each(list(powerlist) or None, 1, len(internal), "powerlist"), strict=True
+        ):
+            mass, ends = notation.pair(line, "an internal line is ['m', [1, 2]]")
+            data = {"mass2": rules.apply(values.expression(mass) ** 2), "power": power}
+            edges.append((*notation.pair(ends, "a line has two ends"), data))
+        return cls(edges, legs, rules.products, dimensionality, **settings)
+
     def _fill(
         self,
         loops: int,
@@ -196,6 +252,19 @@ class Diagram:
         while any(sp.Symbol(f"{stem}{i + 1}") in self.symbols for i in range(count)):
             stem += "x"
         return [sp.Symbol(f"{stem}{i + 1}") for i in range(count)]
+
+    def draw(self) -> Figure:
+        """A matplotlib figure of the graph. Needs the extra `plot`."""
+        return drawing(self.name, self._edges, self._legs)
+
+    def _repr_svg_(self) -> str | None:
+        try:
+            return rendered(self.draw(), "svg").decode()
+        except InputError:  # no graph, or no matplotlib; a notebook then shows U and F
+            return None
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle U = {latex(self.U)}, \\quad F = {latex(self.F)}$"
 
     def __repr__(self) -> str:
         return f"<Diagram {self.name}: {len(self._family.lines)} lines, {self.loops} loops>"

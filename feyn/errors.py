@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from importlib import import_module
+from typing import Any
 
 __all__ = ["InputError"]
 
@@ -13,6 +15,7 @@ MOST_DIGITS = 10_000
 MOST_ORDER = 50
 MOST_POWER = 100
 MOST_TREES = 20_000
+MOST_POINTS = 1_000_000
 MOST_RANK = 12  # of a numerator
 
 Place = tuple[str | int, ...]
@@ -34,6 +37,26 @@ def within(*place: str | int) -> Iterator[None]:
     except InputError as error:
         error.place = (*place, *error.place)
         raise
+
+
+@contextmanager
+def prefixed(name: str) -> Iterator[None]:
+    """Name the file or option that the faults in this block are in."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def extra(module: str, name: str) -> Any:
+    """Import a module of an optional extra, or say how to install that."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InputError(
+            f"this needs {module.partition('.')[0]}; in feyn's source folder, run "
+            f"pip install '.[{name}]' (or 'scripts/setup {name}', if you use scripts/feyn)"
+        ) from None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -80,6 +82,25 @@ class Family:
         forms = (self.dimension, *(line.power for line in self.lines))
         return frozenset(sp.Symbol(name) for form in forms for name in form.names) - {EPS}
 
+    @cached_property
+    def fingerprint(self) -> str:
+        """A short text that is the same for equal families, in any process and any version."""
+        values = [x for row in self.kinematics.gram for x in row]
+        values += [x.mass2 for x in self.lines] + [x.mass2 for x in self.numerators]
+        # Products that the kinematics leave open are numbered as they were made.
+        unknown = sorted(
+            {d for x in values for d in x.atoms(sp.Dummy)}, key=lambda d: d.dummy_index
+        )
+        names = {d: sp.Symbol(f"#{i}") for i, d in enumerate(unknown)}
+        parts = [
+            self.loops,
+            [_canonical(x.xreplace(names)) for x in values],
+            [(list(map(str, x.momentum)), _canonical(x.power.expression())) for x in self.lines],
+            [([list(map(str, row)) for row in x.form], x.degree) for x in self.numerators],
+            _canonical(self.dimension.expression()),
+        ]
+        return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
+
     @property
     def total_power(self) -> Affine:
         return sum((x.power for x in self.lines), Affine()) - sum(x.degree for x in self.numerators)
@@ -97,3 +118,13 @@ class Family:
             self.kinematics.substitute(point),
             self.dimension.substitute(forms),
         )
+
+
+def _canonical(value: sp.Expr) -> str:
+    """Text that depends on neither SymPy's printer nor its order of terms."""
+    if value.is_Rational:
+        return f"{value.p:x}/{value.q:x}"
+    if value.is_Symbol:
+        return repr(value.name)
+    parts = map(_canonical, value.args)
+    return f"{type(value).__name__}({','.join(parts if value.is_Pow else sorted(parts))})"

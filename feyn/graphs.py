@@ -56,7 +56,8 @@ def route(edges: Sequence[Edge], legs: Mapping[sp.Symbol, Hashable]) -> tuple[in
 
 def nickel(index: str) -> tuple[list[tuple[int, int]], dict[str, int]]:
     """The lines and legs of a Nickel index such as e12|e3|e3|e|."""
-    lines, legs = [], {}
+    lines = []
+    legs: dict[str, int] = {}
     for vertex, block in enumerate("".join(index.split()).split("|")):
         for mark in block:
             if mark == "e":

@@ -14,6 +14,7 @@ from feyn import conventions, numerics, values
 from feyn.derivation import Term, derive
 from feyn.diagram import Diagram
 from feyn.errors import MOST_DIGITS, MOST_ORDER, InputError, suggestion
+from feyn.formats.formulas import latex
 from feyn.limits import expansion
 from feyn.schwinger import plain_index
 from feyn.search import ANALYTIC, BUDGET, least_index
@@ -52,7 +53,7 @@ class Region:
         return total
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {sp.latex(self.expression)}$"
+        return f"$\\displaystyle {latex(self.expression)}$"
 
 
 class Integral:
@@ -157,6 +158,12 @@ class Integral:
         top = None if order is None else values.integer(order, -MOST_ORDER, MOST_ORDER)
         point = self.diagram.points[0] if self.diagram.points else {}
         return expansion(self._terms, self._factor, scales, count, top, point)
+
+    def _repr_latex_(self) -> str:
+        region = self.regions[0]
+        small = ", ".join(f"|{latex(x)}|" for x in region.small if x != 1)
+        where = f" \\quad \\text{{for small }} {small}" if small else ""
+        return f"$\\displaystyle {latex(region.expression)}{where}$"
 
     def __repr__(self) -> str:
         return f"<Integral of {self.diagram.name}, {self.convention} convention>"

@@ -75,10 +75,10 @@ def quadratic_form(value: sp.Expr, momenta: Sequence[sp.Symbol]) -> tuple[Matrix
     matrix = [[sp.S.Zero] * size for _ in range(size)]
     rest = []
     for term in sp.Add.make_args(sp.expand(value)):
-        coefficient, product = term.as_independent(*momenta, as_Add=False) if momenta else (term, 1)
         if not term.has(*momenta):
             rest.append(term)
             continue
+        coefficient, product = term.as_independent(*momenta, as_Add=False)
         powers = product.as_powers_dict()
         if (
             not coefficient.is_Rational

@@ -21,19 +21,14 @@ def expansion(
     point: Point,
 ) -> mob.Expansion:
     """The expansion from the first representation that allows one."""
-    choices = max(
-        (len(block.representations) for term in terms for block in term.blocks), default=1
-    )
+    choices = max((len(block.forms) for term in terms for block in term.blocks), default=1)
     failures = []
     for choice in range(min(choices, MOST_TRIES)):
         products = []
         for term in terms:
-            forms = (
-                block.representations[min(choice, len(block.representations) - 1)]
-                for block in term.blocks
-            )
+            forms = (block.forms[min(choice, len(block.forms) - 1)] for block in term.blocks)
             products.append(
-                (factor * term.coefficient, prod((one.mellin for one in forms), start=term.front))
+                (factor * term.coefficient, prod((mellin for mellin, _ in forms), start=term.front))
             )
         try:
             return mob.expand(products, small, count, order, point)

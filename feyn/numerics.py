@@ -10,6 +10,7 @@ import mpmath
 import sympy as sp
 
 import mob
+from feyn.cache import Forms
 from feyn.derivation import Block, derive
 from feyn.errors import InputError
 from feyn.family import Family
@@ -17,7 +18,6 @@ from feyn.symanzik import symanzik
 from feyn.values import EPS, Point
 
 MOST_FORMS = 16
-Forms = tuple[tuple[mob.Mellin, bool], ...]
 
 
 def evaluate(
@@ -50,7 +50,7 @@ def evaluate(
 def _expand(
     family: Family, factor: sp.Expr, point: Point, order: int, digits: int, budget: int
 ) -> mob.Laurent:
-    special = _degenerate(family, point)
+    special = degenerate(family, point)
     try:
         terms = derive(special, budget)
     except InputError as error:
@@ -66,7 +66,7 @@ def _expand(
     return mob.evaluate(products, point, order, digits, 2 * family.loops)
 
 
-def _degenerate(family: Family, point: Point) -> Family:
+def degenerate(family: Family, point: Point) -> Family:
     """The family with whatever makes this point special built in, since its poles may differ."""
     same: Point = {symbol: point[symbol] for symbol in family.parameters}
     first: dict[sp.Expr, sp.Expr] = {sp.S.Zero: sp.S.Zero}
@@ -110,13 +110,12 @@ def _phase(value: sp.Expr) -> float:
 
 def _forms(block: Block, point: Point) -> Forms:
     """The best few representations, and the global ones, whose branches need no check."""
-    usable = [one for one in block.representations if _in_half_plane(one.mellin, point)]
+    usable = [form for form in block.forms if _in_half_plane(form[0], point)]
     if not usable:
         raise mob.Unreachable(
             "the point is off the physical sheet: give squared masses a negative imaginary part, "
             "and invariants a positive one"
         )
-    whole = [one for one in usable if one.recipe.is_global]
-    near = [one for one in usable if one.mellin.index <= usable[0].mellin.index + 1]
-    chosen = dict.fromkeys([*near[:MOST_FORMS], *whole[:1]])
-    return tuple((one.mellin, one.recipe.is_global) for one in chosen)
+    whole = [(mellin, is_global) for mellin, is_global in usable if is_global]
+    near = [form for form in usable if form[0].index <= usable[0][0].index + 1]
+    return tuple(dict.fromkeys([*near[:MOST_FORMS], *whole[:1]]))

@@ -88,7 +88,7 @@ def _recipes(block: Family, budget: int) -> list[Recipe]:
     found: list[Recipe] = []
     beam = [(Recipe("", (), mob.BracketSeries()), block)] if whole[0].series.index > least else []
     for _ in range(block.loops - 1):
-        children = {}
+        children: dict[object, tuple[Recipe, Family]] = {}
         for recipe, family in beam:
             for subloop in subloops(family, budget):
                 mob.checkpoint("searching representations")

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 import sympy as sp
+from flint import fmpq
 
 import mob
 from feyn.errors import MOST_POWER, InputError, shown, suggestion, within
@@ -14,6 +16,8 @@ from feyn.errors import MOST_POWER, InputError, shown, suggestion, within
 EPS = sp.Symbol("eps")
 _NAMES = {"ε": EPS}
 _IMAGINARY = dict.fromkeys("iIjJ", sp.I)
+
+_PRINTED = re.compile(r"(-?[\d/]+)(?:([-+])([\d/]+)\*I)?")
 
 Point = dict[sp.Symbol, sp.Expr]
 
@@ -85,6 +89,15 @@ def number(value: object) -> sp.Expr:
             f"{shown(value)} is not a number; write one like -7/2, 0.1, 1e-3 or 2-0.1i"
         )
     return sp.expand_complex(result)
+
+
+def exact(text: str) -> sp.Expr:
+    """A number that feyn itself printed, which may be longer than those that users may type."""
+    first, sign, second = _PRINTED.fullmatch(text).groups("")  # type: ignore[union-attr]
+    real, imaginary = (fmpq(part or "0") for part in (first, sign.strip("+") + second))
+    return sp.Rational(int(real.p), int(real.q)) + sp.I * sp.Rational(
+        int(imaginary.p), int(imaginary.q)
+    )
 
 
 def name(value: object) -> sp.Symbol:

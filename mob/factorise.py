@@ -55,7 +55,8 @@ def factorise(
         checkpoint("factorising")
         children = [_extract(state, pair) for state in beam for pair in _pairs(state, width)]
         distinct = {_signature(child, len(variables)): child for child in reversed(children)}
-        beam = sorted(reversed(distinct.values()), key=lambda state: state.additions)[:width]
+        in_order = list(distinct.values())[::-1]
+        beam = sorted(in_order, key=lambda state: state.additions)[:width]
         if beam and beam[0].additions < best.additions:
             best = beam[0]
     names = [sp.Dummy(f"w{i + 1}") for i in range(len(best.sums))]

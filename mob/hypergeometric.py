@@ -162,7 +162,8 @@ def _multiple(series: Series, symbols: Symbols, named: bool) -> sp.Expr | None:
 
 def _sum(series: Series, symbols: Symbols) -> sp.Expr:
     """The explicit sum, with whatever does not depend on the indices in front."""
-    front, inside = [to_sympy(series.factor)], []
+    front = [to_sympy(series.factor)]
+    inside: list[sp.Expr] = []
     for forms, sign in ((series.above, 1), (series.below, -1)):
         for form in forms:
             (inside if any(series.slope(form)) else front).append(_gamma(form, symbols) ** sign)

@@ -14,9 +14,12 @@ _watchers: ContextVar[tuple[Callable[[str], None], ...]] = ContextVar("watchers"
 
 
 @contextmanager
-def watching(watcher: Callable[[str], None]) -> Iterator[None]:
-    """Call `watcher` often with the name of the work at hand. It may raise to stop that work."""
-    token = _watchers.set((*_watchers.get(), watcher))
+def watching(watcher: Callable[[str], None], alone: bool = False) -> Iterator[None]:
+    """Call `watcher` often with the name of the work at hand. It may raise to stop that work.
+
+    With `alone`, the watchers of outer blocks are not called.
+    """
+    token = _watchers.set((watcher,) if alone else (*_watchers.get(), watcher))
     try:
         yield
     finally:

@@ -111,7 +111,8 @@ def test_expansion_exact_in_eps_has_logarithms_and_polygammas():
 
 
 def test_a_bridge_is_expanded_too():
-    text = "{edges: [{ends: [1, 2], mass2: M}, {ends: [2, 2], mass2: M}], legs: {p: 1, q: 2}, kinematics: {p^2: s}}"
+    text = "{edges: [{ends: [1, 2], mass2: M}, {ends: [2, 2], mass2: M}], "
+    text += "legs: {p: 1, q: 2}, kinematics: {p^2: s}}"
     s, mass = sp.symbols("s M")
     pole = feyn.Integral(diagram(text)).expand("s", 3, order=-1).coefficients[-1]
     assert sp.expand(pole) == -1 - s / mass - s**2 / mass**2

@@ -141,11 +141,10 @@ def test_different_cones_agree(point):
 def test_every_representation_gives_the_same_number(name, point):
     (term,) = known(name)._terms
     values = {sp.Symbol(k): sp.S(v) for k, v in point.items()}
-    usable = [one for one in term.blocks[0].representations if one.mellin.index <= 2]
+    usable = [mellin for mellin, _ in term.blocks[0].forms if mellin.index <= 2]
     order = -2 if name == "vertex_ladder" else 0
     results = [
-        mob.evaluate([(sp.S.One, [((one.mellin, True),)])], values, order, 10, 4)
-        for one in usable[:4]
+        mob.evaluate([(sp.S.One, [((one, True),)])], values, order, 10, 4) for one in usable[:4]
     ]
     assert len(results) > 1
     for other in results[1:]:

@@ -1,22 +1,80 @@
 """The command line. It parses and prints; the work is done by the library."""
 
 import gc
+import signal
 import sys
+from typing import Annotated
 
 import typer
 
-from feyn.cli import formulas, run
+from feyn import gallery
+from feyn.cli import check, console, formulas, integrals, pictures, run
+from feyn.version import VERSION
 
 app = typer.Typer(
-    help="Feynman integrals by the method of brackets: series, and numbers to any digits.",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(run.run)
-app.command()(formulas.series)
-app.command()(formulas.expand)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        console.say([f"feyn {VERSION}"])
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Feynman integrals by the method of brackets: series, and numbers to any digits.
+
+    \b
+    feyn examples box > box.yaml
+    feyn run box.yaml --at s=-1,t=-2 --digits 30
+    feyn series box.yaml --steps
+    feyn integrate "exp(-a*x)*sin(x)" x --at a=2
+    """
+
+
+def examples(
+    name: Annotated[str | None, typer.Argument(help="The example to print.")] = None,
+) -> None:
+    """List the bundled diagrams, or print one.
+
+    \b
+    feyn examples
+    feyn examples kite > kite.yaml
+    """
+    with console.reporting():
+        if name:
+            console.say([gallery.example(name).removesuffix("\n")])
+        else:
+            console.say(
+                f"{key:<24}{gallery.summary(text)}" for key, text in gallery.examples().items()
+            )
+
+
+for _command in (
+    run.run,
+    formulas.series,
+    formulas.expand,
+    check.check,
+    pictures.draw,
+    pictures.plot,
+):
+    app.command()(_command)
+# An integrand may start with a minus sign, and even with -h.
+app.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})(
+    integrals.integrate
+)
+app.command()(run.export)
+app.command()(examples)
 
 
 def main() -> None:
@@ -24,6 +82,8 @@ def main() -> None:
     # The imported modules never become garbage; not scanning them again saves a tenth of a run.
     gc.freeze()
     sys.set_int_max_str_digits(0)  # the parser bounds every number
+    # A batch system's request to stop must end our workers too, as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    app()
+    app(prog_name="feyn")

@@ -2,50 +2,76 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 import typer
 
 import mob
+from feyn.batch.plan import Report
 from feyn.errors import InputError
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+T = TypeVar("T")
 
 
 def say(lines: Iterable[str]) -> None:
     """Print results."""
-    print("\n".join(lines), flush=True)
+    text = "\n".join(lines)
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        # Python would try the same write again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            complain(f"the output cannot be written: {error.strerror}")
+        raise typer.Exit(FAILED) from None
 
 
 def complain(message: object) -> None:
     print(f"feyn: {message}", file=sys.stderr, flush=True)
 
 
+def flush(report: Report) -> None:
+    """Give the messages so far now, and not after hours of work."""
+    for message in report.notes + report.bad[report.told :]:
+        complain(message)
+    report.notes.clear()
+    report.told = len(report.bad)
+
+
 @contextmanager
-def reporting() -> Iterator[None]:
-    """Turn what can go wrong into one line and an exit status."""
+def reporting() -> Iterator[Report]:
+    """End the command with a line for each thing that went wrong, and the exit status."""
+    report = Report()
     try:
-        yield
+        yield report
     except InputError as error:
-        complain(error)
-        raise typer.Exit(BAD_INPUT) from None
+        report.bad.append(str(error))
     except mob.Unreachable as error:
-        complain(error)
-        raise typer.Exit(FAILED) from None
+        report.failed.append(str(error))
+    except MemoryError:
+        report.failed.append("out of memory")
     except KeyboardInterrupt:
         complain("interrupted")
         raise typer.Exit(INTERRUPTED) from None
+    if report.computed > 1 and (report.bad or report.failed):
+        complain(f"summary: {len(report.bad)} bad inputs, {len(report.failed)} results missing")
+        report.told = 0
+    flush(report)
+    for message in report.failed:
+        complain(message)
+    if report.bad or report.failed:
+        raise typer.Exit(BAD_INPUT if report.bad else FAILED)
 
 
-@contextmanager
-def option(name: str) -> Iterator[None]:
-    """Name the option or file that the faults in this block are in."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+def counting(items: Iterable[T], advance: Callable[[], None]) -> Iterator[T]:
+    for item in items:
+        advance()
+        yield item
 
 
 @contextmanager
@@ -69,4 +95,4 @@ def progress(total: int | None = None) -> Iterator[Callable[[], None]]:
     ) as bar:
         task = bar.add_task("working", total=total)
         with mob.watching(lambda stage: bar.update(task, description=stage)):
-            yield lambda: bar.advance(task)
+            yield lambda: bar.update(task, advance=1, description="computing points")

@@ -1,15 +1,17 @@
 """The commands that print formulas."""
 
 import json
+from collections.abc import Iterator
 from typing import Annotated
 
 import typer
 
+from feyn.batch.plan import diagrams
+from feyn.batch.tasks import time_limit
 from feyn.cli import console, options
-from feyn.errors import InputError, suggestion
+from feyn.errors import InputError, prefixed
 from feyn.formats import notes, records
 from feyn.formats.diagram_file import load
-from feyn.formats.formulas import PRINTERS
 from feyn.formats.steps import steps as derivation
 from feyn.integral import MOST_REGIONS, Integral
 from feyn.search import BUDGET
@@ -19,12 +21,13 @@ from mob import Expansion, Unreachable
 def series(
     files: options.Files,
     style: options.Style = "text",
-    steps: Annotated[bool, typer.Option("--steps", help="Show the derivation.")] = False,
+    steps: options.Steps = False,
     regions: Annotated[
         int, typer.Option(min=1, max=10_000, help="The most regions to list.")
     ] = MOST_REGIONS,
     convention: options.Convention = "default",
     budget: options.Budget = BUDGET,
+    timeout: options.Timeout = None,
     as_json: options.Json = False,
 ) -> None:
     """The hypergeometric series of each diagram, region by region.
@@ -33,23 +36,35 @@ def series(
     feyn series box.yaml --steps
     feyn series box.yaml --format mathematica
     """
-    with console.reporting(), console.progress():
-        check_style(style)
-        for path in files:
-            integral = Integral(load(path), convention, budget, regions)
-            # A product of Gammas has its Laurent coefficients in closed form too.
-            closed = None if integral.index else _closed_form(integral)
-            if as_json:
-                laurent = {"laurent": records.expansion(closed)["coefficients"]} if closed else {}
-                console.say([json.dumps(records.series(integral) | laurent)])
-            elif style == "text":
-                middle = ["", *derivation(integral)] if steps else []
-                last = ["", *notes.expansion(closed, [], style)] if closed else []
-                console.say(
-                    [*notes.heading(integral), *middle, *notes.formulas(integral), *last, ""]
+    with console.reporting() as report, console.progress():
+        for path, diagram in diagrams(files, report):
+            try:
+                with time_limit(timeout):
+                    integral = Integral(diagram, convention, budget, regions)
+                    lines = list(_series(integral, "json" if as_json else style, steps))
+            except (InputError, Unreachable) as error:
+                (report.bad if isinstance(error, InputError) else report.failed).append(
+                    f"{path}: {error}"
                 )
             else:
-                console.say(notes.code(integral, style))
+                console.say(lines)
+
+
+def _series(integral: Integral, style: str, steps: bool) -> Iterator[str]:
+    if style not in ("json", "text"):
+        yield from notes.code(integral, style)
+        return
+    # A product of Gammas has its Laurent coefficients in closed form too.
+    closed = None if integral.index else _closed_form(integral)
+    if style == "json":
+        record = records.series(integral)
+        record |= {"laurent": records.expansion(closed)["coefficients"]} if closed else {}
+        yield json.dumps(record | ({"steps": list(derivation(integral))} if steps else {}))
+        return
+    yield from notes.heading(integral)
+    yield from ["", *derivation(integral)] if steps else []
+    yield from notes.formulas(integral)
+    yield from ["", *notes.expansion(closed, [], style), ""] if closed else [""]
 
 
 def _closed_form(integral: Integral) -> Expansion | None:
@@ -72,6 +87,7 @@ def expand(
     style: options.Style = "text",
     convention: options.Convention = "default",
     budget: options.Budget = BUDGET,
+    timeout: options.Timeout = None,
     as_json: options.Json = False,
 ) -> None:
     """The exact expansion in a small scale, logarithms included.
@@ -83,10 +99,9 @@ def expand(
     feyn expand box.yaml --small t --terms 2 --order 0 --format latex
     """
     with console.reporting(), console.progress():
-        check_style(style)
         integral = Integral(load(file), convention, budget)
         scales = [name.strip() for text in small or () for name in text.split(",")]
-        with console.option(str(file)):
+        with prefixed(str(file)), time_limit(timeout):
             result = integral.expand(
                 scales, terms, integral.diagram.order if order is None and not scales else order
             )
@@ -96,8 +111,3 @@ def expand(
             console.say([*notes.heading(integral), "", *notes.expansion(result, scales, style)])
         else:
             console.say([notes.title(integral, style), *notes.expansion(result, scales, style)])
-
-
-def check_style(style: str) -> None:
-    if style not in PRINTERS:
-        raise InputError(f"--format: there is no format {style!r}; {suggestion(style, PRINTERS)}")

@@ -1,11 +1,24 @@
 """The options that several commands share."""
 
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from feyn.errors import InputError, shown
+from feyn.conventions import MEANINGS
+from feyn.errors import MOST_DIGITS, MOST_ORDER, suggestion
+from feyn.formats.formulas import PRINTERS
+
+
+def _one_of(names: Collection[str]) -> Callable[[str], str]:
+    def check(name: str) -> str:
+        if name not in names:
+            raise typer.BadParameter(f"there is no {name!r}; {suggestion(name, names)}")
+        return name
+
+    return check
+
 
 Files = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="Diagram files, or folders of them.")
@@ -15,14 +28,40 @@ At = Annotated[
     list[str] | None,
     typer.Option(metavar="s=-1,t=-2", help="A point, in place of the file's. Repeatable."),
 ]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="s=-5:20[:COUNT[:log]]", help="A range of one symbol. Several make a grid."
+    ),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(min=1, max=1024, metavar="N", help="Processes. Default: one for each core."),
+]
+Steps = Annotated[bool, typer.Option("--steps", help="Show the derivation.")]
 Digits = Annotated[
-    int | None, typer.Option(help="Digits of the largest coefficient. Default: the file's, or 16.")
+    int | None,
+    typer.Option(
+        min=1,
+        max=MOST_DIGITS,
+        metavar="N",
+        help="Digits of the largest coefficient. Default: the file's, or 16.",
+    ),
 ]
 Order = Annotated[
-    int | None, typer.Option(help="The highest power of eps. Default: the file's, or 0.")
+    int | None,
+    typer.Option(
+        min=-MOST_ORDER,
+        max=MOST_ORDER,
+        metavar="N",
+        help="The highest power of eps. Default: the file's, or 0.",
+    ),
 ]
 Convention = Annotated[
-    str, typer.Option(metavar="NAME", help="default, msbar, pysecdec or qcdloop.")
+    str,
+    typer.Option(
+        metavar="NAME", callback=_one_of(MEANINGS), help="default, msbar, pysecdec or qcdloop."
+    ),
 ]
 Budget = Annotated[
     int, typer.Option(min=1, max=10_000, help="The width of the search for the least index.")
@@ -32,18 +71,11 @@ Timeout = Annotated[
     float | None, typer.Option(min=0, metavar="SECONDS", help="Give up a point after this long.")
 ]
 Style = Annotated[
-    str, typer.Option("--format", metavar="NAME", help="text, latex, mathematica or sympy.")
+    str,
+    typer.Option(
+        "--format",
+        metavar="NAME",
+        callback=_one_of(PRINTERS),
+        help="text, latex, mathematica or sympy.",
+    ),
 ]
-
-
-def assignments(text: str) -> dict[str, str]:
-    """s=-1,t=-2 as a mapping."""
-    result: dict[str, str] = {}
-    for part in filter(str.strip, text.split(",")):
-        name, equals, value = (piece.strip() for piece in part.partition("="))
-        if not equals:
-            raise InputError(f"{shown(part)} is not name=value; write a point like s=-1,t=0.5")
-        if name in result:
-            raise InputError(f"{name} is given twice; keep one value")
-        result[name] = value
-    return result

@@ -1,47 +1,141 @@
-"""feyn run"""
+"""The commands that compute Laurent coefficients, and export them."""
 
+import io
 import json
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Annotated, TypeVar
 
 import typer
 
-from feyn import values
+from feyn.batch import cluster, local, runs
+from feyn.batch.plan import Entry, Report, Settings, plan
+from feyn.batch.points import scan
+from feyn.batch.tasks import time_limit
 from feyn.cli import console, options
-from feyn.formats import notes, records
-from feyn.formats.diagram_file import load
-from feyn.integral import Integral
-from feyn.outcome import outcome
+from feyn.formats import files as disk
+from feyn.formats import notes, records, result_table
+from feyn.formats.point_table import read_table
+from feyn.formats.results_file import ResultsFile
 from feyn.search import BUDGET
+from mob import Unreachable
+
+T = TypeVar("T")
 
 
 def run(
     files: options.Files,
     at: options.At = None,
+    vary: options.Vary = None,
+    points: Annotated[
+        Path | None, typer.Option(metavar="TABLE.csv", help="A table with a point in each row.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="RESULTS.jsonl", help="Append each result here; a rerun does what is missing."
+        ),
+    ] = None,
     digits: options.Digits = None,
     order: options.Order = None,
     convention: options.Convention = "default",
+    jobs: options.Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster.")
+    ] = None,
     timeout: options.Timeout = None,
     budget: options.Budget = BUDGET,
     as_json: options.Json = False,
 ) -> None:
-    """The series of each diagram, and its Laurent coefficients at each point."""
-    failed = False
-    with console.reporting(), console.progress():
-        for path in files:
-            diagram = load(path)
-            integral = Integral(diagram, convention, budget)
-            with console.option("--at"):
-                points = [
-                    values.point(options.assignments(text), diagram.symbols) for text in at or ()
-                ]
-            top, count = diagram.order if order is None else order, digits or diagram.digits
-            results = [
-                outcome(integral, point, top, count, timeout) for point in points or diagram.points
-            ]
-            failed |= any(result["status"] != "ok" for result in results)
+    """The series of each diagram, and its Laurent coefficients at each point.
+
+    \b
+    feyn run box.yaml
+    feyn run box.yaml --at s=-1,t=-2 --order 2 --digits 50
+    feyn run box.yaml --vary s=1:10:100 --at t=-2 --out scan.jsonl
+    feyn run diagrams/ --points table.csv --out scan.jsonl
+    """
+    with console.reporting() as report:
+        given = scan(at or (), vary or (), read_table(points) if points else None)
+        entries = plan(files, given, Settings(convention, budget, order, digits, timeout), report)
+        console.flush(report)
+        for entry in (entry for entry in entries if not entry.points):
+            report.notes.append(f"{entry.path} has no points; for numbers, give one with --at")
+        execute: runs.Executor = partial(local.results, jobs=jobs or local.cores())
+        if scheduler:
+            execute = partial(cluster.results, address=scheduler)
+        if out and entries:
+            _save(entries, execute, out, as_json, report)
+        elif entries:
+            _show(entries, execute, as_json, report)
+
+
+def _save(
+    entries: list[Entry], execute: runs.Executor, out: Path, as_json: bool, report: Report
+) -> None:
+    with closing(ResultsFile(out)) as file:
+        places = runs.missing(entries, file, report)
+        with console.progress(len(places)) as advance:
+            for record in runs.into_file(entries, places, execute, file, report):
+                advance()
+                if as_json:
+                    console.say([json.dumps(record)])
+    report.notes.append(
+        f"{out}: {report.computed} points computed, {report.kept} were there already"
+    )
+
+
+def _show(entries: list[Entry], execute: runs.Executor, as_json: bool, report: Report) -> None:
+    with console.progress(sum(len(entry.points) for entry in entries)) as advance:
+        results = console.counting(runs.in_order(entries, execute, report), advance)
+        for entry in entries:
+            own = islice(results, len(entry.points))
             if as_json:
-                console.say([json.dumps(records.series(integral) | {"points": results})])
-            else:
-                console.say([*notes.heading(integral), *notes.formulas(integral, brief=True)])
-                for result in results:
-                    console.say(["", *notes.point(result)])
-    raise typer.Exit(failed)
+                series = _formulas(entry, lambda e: records.series(e.integral), report)
+                record = entry.heading | (series or {"regions": [], "regions_complete": False})
+                console.say([json.dumps(record | {"points": list(own)})])
+                continue
+            lines = _formulas(entry, lambda e: list(_notes(e)), report)
+            console.say([""] * (entry is not entries[0]) + (lines or [entry.settings["name"]]))
+            for result in own:
+                console.say(["", *notes.point(result)])
+
+
+def _notes(entry: Entry) -> Iterator[str]:
+    yield from notes.heading(entry.integral)
+    yield from notes.formulas(entry.integral, brief=True)
+
+
+def _formulas(entry: Entry, make: Callable[[Entry], T], report: Report) -> T | None:
+    """Formulas that cannot be had must not stop the numbers."""
+    try:
+        if isinstance(entry.derivation, Unreachable):
+            raise entry.derivation
+        with time_limit(entry.job.timeout):
+            return make(entry)
+    except Unreachable as error:
+        report.failed.append(f"{entry.path}: no series: {error}")
+        return None
+
+
+def export(
+    results: Annotated[Path, typer.Argument(metavar="RESULTS.jsonl", help="From --out or --json.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="TABLE.csv", help="Default: print it.")
+    ] = None,
+) -> None:
+    """Results as a CSV table, with a row for each point.
+
+    \b
+    feyn export scan.jsonl --out scan.csv
+    """
+    with console.reporting():
+        table = io.StringIO()
+        result_table.export(results, table)
+        if out is None:
+            console.say([table.getvalue().removesuffix("\n")])
+        else:
+            disk.write_new(out, table.getvalue().encode(), ours=b"name,convention,")

@@ -15,6 +15,11 @@ __all__ = ["load"]
 
 FORMAT = "1"
 _COMMON = {"format", "name", "kinematics", "dimension", "order", "digits", "points"}
+_SHAPES: dict[type, str] = {
+    list: "a list, like [a, b]",
+    dict: "a mapping, like {a: b}",
+    str: "a single value",
+}
 _FORMS = {
     "edges": {"legs"},
     "propagators": {"loop_momenta", "external_momenta", "powers"},
@@ -88,12 +93,7 @@ def _diagram(root: Any, stem: str, with_points: bool) -> Diagram:
 def _get(mapping: dict[str, Any], key: str, kind: type, default: Any) -> Any:
     value = mapping.get(key)
     if value is not None and not isinstance(value, kind):
-        shape = {
-            list: "a list, like [a, b]",
-            dict: "a mapping, like {a: b}",
-            str: "a single value",
-        }[kind]
-        raise InputError(f"{key} must be {shape}", (key,))
+        raise InputError(f"{key} must be {_SHAPES[kind]}", (key,))
     return default if value is None else value
 
 

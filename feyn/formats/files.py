@@ -1,6 +1,7 @@
-"""Read a text file in whatever encoding it was saved in."""
+"""Read a text file in whatever encoding it was saved in, and write one without harm."""
 
 import codecs
+import os
 from pathlib import Path
 
 from feyn.errors import InputError
@@ -44,3 +45,24 @@ def _encoding(data: bytes) -> str:
         if zeros.count(0) > len(zeros) / 2:
             return encoding
     return "utf-8"
+
+
+def write_new(path: Path, data: bytes, ours: bytes = b"") -> None:
+    """Write a file whole or not at all. One that is there must start with `ours` to be replaced."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: this is not a plain file; give another --out")
+        if path.exists():
+            with path.open("rb") as file:
+                if file.read(len(ours)) not in (ours, b""):
+                    raise InputError(
+                        f"{path}: it holds something else; give another --out, or remove it"
+                    )
+        try:
+            draft.write_bytes(data)
+            draft.replace(path.resolve())
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}; check the path") from None

@@ -76,7 +76,7 @@ def comment(text: str) -> str:
     return " ".join(text.replace("*", "·").replace("^^", "^ ^").split())
 
 
-def condition(region: Region | mob.Region | mob.Expansion) -> str:
+def condition(region: Region | mob.Region | mob.Expansion | mob.Case) -> str:
     small = [f"|{plain_text(x)}|" for x in region.small if x != 1]
     text = f"for small {', '.join(small)}" if small else "everywhere"
     return text + (
@@ -145,6 +145,22 @@ def point(record: Record) -> Iterator[str]:
         )
         complex_row = any(other["im"] != "0" for other in rows.values())
         yield f"  {power:<{max(map(len, rows))}}  {re}{part * complex_row}  ± {x['error']}"
+
+
+def comparison(record: Record) -> Iterator[str]:
+    """One point by two methods, with the difference in units of the second one's error."""
+    check = record["check"]
+    yield from point(record)
+    if check["status"] != "ok":
+        yield f"  {check['method']}: {check['reason']}"
+        return
+    yield (
+        f"by {check['method']}"
+        + {True: ": agrees", False: ": DISAGREES", None: ""}[check.get("agrees")]
+    )
+    rows = list(point(check | {"point": {}}))[1:]
+    for k, row in zip(check["coefficients"], rows, strict=True):
+        yield row + (f"   off by {check['sigma'][k]} errors" if "sigma" in check else "")
 
 
 def _aligned(numbers: list[str]) -> list[str]:

@@ -9,6 +9,7 @@ import mob
 from feyn.derivation import Block
 from feyn.formats.notes import condition, counted
 from feyn.integral import Integral
+from feyn.search import representations
 
 MOST_BLOCKS = 4
 
@@ -19,7 +20,8 @@ def steps(integral: Integral) -> Iterator[str]:
     yield "Schwinger integral"
     yield "  I = ∫ ∏ dx x^(a-1)/Γ(a) · U^(-D/2) · exp(-F/U)"
     if integral.diagram._family.numerators:
-        yield f"  Numerators are derivatives of this; they leave {counted(len(terms), 'term')} with raised powers and dimension."
+        count = counted(len(terms), "term")
+        yield f"  Numerators are derivatives of this; they leave {count} with raised powers and dimension."
     if not terms:
         yield "  Rescaling some of the x changes the integrand by a power only, so I = 0."
     blocks = [block for term in terms for block in term.blocks]
@@ -30,13 +32,13 @@ def steps(integral: Integral) -> Iterator[str]:
 
 
 def _block(block: Block, integral: Integral) -> Iterator[str]:
-    family, best = block.family, block.representations[0]
+    candidates = representations(block.family, integral._budget)
+    family, best = block.family, candidates[0]
     powers = ", ".join(f"a{i + 1} = {line.power}" for i, line in enumerate(family.lines))
     yield f"  {powers}, D = {family.dimension} (lines in canonical order)"
     yield "\nCandidates"
     found = Counter(
-        (one.mellin.index, one.recipe.series.index, one.recipe.label)
-        for one in block.representations
+        (one.mellin.index, one.recipe.series.index, one.recipe.label) for one in candidates
     )
     for (index, raw, label), times in found.items():
         lemmas = f"; {raw} before Barnes' lemmas" if raw != index else ""
@@ -46,7 +48,8 @@ def _block(block: Block, integral: Integral) -> Iterator[str]:
     if len(best.recipe.steps) > 1:
         yield "  Each Q is an inner loop's invariant -q², and a line of what follows."
     series = best.recipe.series
-    yield f"\nBracket series ({len(series.indices)} sums - {len(series.brackets)} brackets = index {series.index})"
+    sums, brackets = len(series.indices), len(series.brackets)
+    yield f"\nBracket series ({sums} sums - {brackets} brackets = index {series.index})"
     yield f"  {_tidy(series)}"
     yield "\nBrackets solved, with Γ(-n) for each φ(n)"
     yield f"  {_tidy(best.mellin)}"

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 from random import Random
 
 import sympy as sp
 
 from mob.integrand.effort import bounded
+from mob.watch import checkpoint
 
 TRIALS = 12
 
@@ -116,14 +118,31 @@ def simplest(expression: sp.Expr) -> sp.Expr:
     """The formula with its series in closed form and its Gammas simplified, where SymPy can."""
     if expression.has(sp.Limit, sp.Subs, sp.Integral):
         return expression
+    for call in expression.atoms(sp.lerchphi, sp.Sum):
+        if isinstance(call, sp.lerchphi) or (len(call.limits) == 1 and not call.has(sp.gamma)):
+            expression = expression.xreplace({call: _tried(call, _summed, 3)})
     for call in expression.atoms(sp.hyper):
+        _load_tables()
         if len(call.ap) + len(call.bq) <= 5:
             expression = expression.xreplace({call: _tried(call, _elementary, 6)})
     if expression.has(sp.hyper, sp.Sum, sp.appellf1):
         return expression
-    for step in (sp.gammasimp, sp.powdenest, sp.factor_terms, sp.simplify):
+    # simplify would move every factor of a logarithm into its exponent.
+    last = sp.factor if expression.has(sp.log) else sp.simplify
+    for step in (sp.gammasimp, sp.powdenest, sp.factor_terms, last):
         expression = _tried(expression, step, 1)
     return expression
+
+
+@cache
+def _load_tables() -> None:
+    """SymPy builds its table of closed forms on first use, which must not count as effort."""
+    bounded(lambda: sp.hyperexpand(sp.hyper([], [], sp.Dummy())), 10**8)
+
+
+def _summed(call: sp.Expr) -> sp.Expr:
+    result = sp.expand_func(call.doit()).replace(sp.exp_polar, sp.exp)
+    return call if result.has(sp.Piecewise, sp.Sum) else result
 
 
 def _elementary(call: sp.hyper) -> sp.Expr:
@@ -133,8 +152,9 @@ def _elementary(call: sp.hyper) -> sp.Expr:
 
 
 def _tried(expression: sp.Expr, step: Callable[[sp.Expr], sp.Expr], growth: int) -> sp.Expr:
+    checkpoint("simplifying formulas")
     try:
-        result = bounded(lambda: step(expression), 150_000)
+        result = bounded(lambda: step(expression), 250_000)
     except (
         ArithmeticError,
         AttributeError,
@@ -168,10 +188,8 @@ def agree(left: sp.Expr, right: sp.Expr) -> bool:
             if symbols
         ):
             continue
-        values = [
-            bounded(lambda side=side: side.xreplace(point).evalf(20)) for side in (left, right)
-        ]  # noqa: B023
-        if any(value is None or not value.is_number or not value.is_finite for value in values):
+        values = [_value(side, point) for side in (left, right)]
+        if any(not value.is_number or not value.is_finite for value in values):
             return False
         if abs(values[0] - values[1]) > 1e-15 * (abs(values[0]) + 1e-10):
             return False
@@ -179,3 +197,8 @@ def agree(left: sp.Expr, right: sp.Expr) -> bool:
         if checked == 3:
             break
     return checked > 0
+
+
+def _value(expression: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    value = bounded(lambda: expression.xreplace(point).evalf(20))
+    return sp.nan if value is None else value

@@ -59,6 +59,9 @@ def _series(function: sp.Expr, count: int) -> acb_series:
         if power.is_Integer:
             return reduce(mul, [base if power > 0 else 1 / base] * abs(int(power)))
         return (base.log() * constant(power)).exp()
+    if isinstance(function, sp.besselj):
+        v, z = function.args
+        return _series((z / 2) ** v / sp.gamma(v + 1) * sp.hyper([], [v + 1], -(z**2) / 4), count)
     inner = _series(function.args[-1], count)
     if isinstance(function, sp.hyper):
         return acb_series.hypgeom(

@@ -47,7 +47,7 @@ def require_convergence(integrand: sp.Expr, variables: Variables) -> bool:
                 x: Expansion([(Shape(power=u), c)])
                 for x, u, c in zip(variables, ray, scales, strict=True)
             }
-            _require(integrand, at, sum(ray) - 1, _ray_name(variables, ray))
+            _require(integrand, at, sum(ray, Fraction(-1)), _ray_name(variables, ray))
         for zero in zeros:
             near = Expansion([(ONE, acb(zero)), (Shape(power=Fraction(-1)), acb(1))])
             _require(
@@ -88,7 +88,7 @@ def _integrable(shape: Shape, waves: bool) -> bool:
         return rate < 0
     if waves and shape.phase:
         return (shape.power, shape.logs) < (shape.phase[0][0] - 1, 0)
-    return (shape.power, shape.logs) < (-1, -1)
+    return (shape.power, shape.logs) < (Fraction(-1), Fraction(-1))
 
 
 def _manner(shape: Shape) -> str:

@@ -1,7 +1,9 @@
 """Bound the work that SymPy may do. Its simplifications have no limit of their own."""
 
+import inspect
 import sys
 from collections.abc import Callable
+from types import FrameType
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -17,10 +19,11 @@ def bounded(work: Callable[[], T], calls: int = 300_000) -> T | None:
     Counting calls needs no signal and no process, and does not depend on the machine's speed.
     """
 
-    def count(*_: object) -> None:
+    def count(frame: FrameType, *_: object) -> None:
         nonlocal calls
         calls -= 1
-        if calls < 0:
+        # A generator may be on its way to the bin, where an exception would be lost.
+        if calls < 0 and not frame.f_code.co_flags & inspect.CO_GENERATOR:
             raise _Spent
 
     before = sys.gettrace()

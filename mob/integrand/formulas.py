@@ -14,13 +14,14 @@ from mob.hypergeometric import fresh
 from mob.integrand import symbolic
 from mob.integrand.closed import agree, derivative_at_zero, simplest
 from mob.integrand.effort import bounded
-from mob.integrand.normal import Variables, normal
+from mob.integrand.normal import Variables, unnested
 from mob.integrand.rules import DECAY, RATE, Comb, Term, expand, log_exponent, shift
 from mob.integrand.splitting import WINDOW, variants
 from mob.integrand.symbolic import Sample
 from mob.mellin import Mellin
 from mob.regions import Region, regions
 from mob.series import pinched
+from mob.watch import checkpoint
 
 MOST_REGIONS = 6
 _REGULATOR = sp.Symbol("regulator#")
@@ -41,7 +42,7 @@ class Derivation:
     def __init__(self, integrand: sp.Expr, variables: Variables, sample: Sample) -> None:
         self._variables = variables
         self._taken = {symbol.name for symbol in integrand.free_symbols}
-        self._form = normal(integrand, variables)
+        self._form = unnested(integrand, variables)
         self._terms = [expand(part, variables) for part in next(variants(self._form, variables))]
         small = [*map(shift, range(len(variables))), *map(log_exponent, range(8)), WINDOW]
         self._sample = {**sample, RATE: sp.Integer(100), **dict.fromkeys(small, sp.S.Zero)}
@@ -108,6 +109,9 @@ class Derivation:
         series = dict(zip(self._mellins, region.formulas(self._taken), strict=True))
         total = sp.Add(*(self._formula(term, series.get(term)) for term in self._terms))
         total = self._at_zero(total, _REGULATOR, sp.S.Zero)
+        if total.has(sp.I) and not self._form.has(sp.I):
+            # Zeros of denominators cancel in the integrand, but leave each term half a residue.
+            total = sp.re(total, evaluate=False)
         edges = {
             abs(f.argument)
             for x in series.values()
@@ -120,6 +124,7 @@ class Derivation:
         return Case(simplest(total), sp.And(*(x < 1 for x in edges)) if exact else sp.true, small)
 
     def _formula(self, term: Term, series: sp.Expr | None) -> sp.Expr:
+        checkpoint("writing formulas")
         product = term.product
         if series is None:
             solved = symbolic.solve(term, self._sample)
@@ -165,7 +170,11 @@ class Derivation:
             solved = symbolic.solve(term, self._sample)
             if not solved or term.comb or term.product.window:
                 return None
-            found |= {
+            # A negative term may make an exponential grow or a denominator vanish.
+            bases = [base for base, _ in solved.powers if not base.is_positive]
+            if any(base.is_number or base.is_negative or base.has(sp.I) for base in bases):
+                return None
+            found |= {*bases} | {
                 sp.factor_terms(form.xreplace(zeros)).as_content_primitive()[1]
                 for form in symbolic.strip(solved, self._sample)
             }
@@ -190,7 +199,8 @@ class Derivation:
             if product.window:
                 yield f"  1/log is an integral over w from {product.window[0]} to {product.window[1]}"
             if term.comb:
-                yield f"  {term.comb.function} is expanded in y, and term k has rate = {term.comb.start} + k·{term.comb.step}"
+                rate = f"{term.comb.start} + k·{term.comb.step}"
+                yield f"  {term.comb.function} is expanded in y, and term k has rate = {rate}"
             yield f"  P1, P2 (shift is the regulator): {term.constant} · {term.series}"
             yield (
                 f"  P3: index {term.series.index}"

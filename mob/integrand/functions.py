@@ -86,7 +86,7 @@ def _ei(z: sp.Expr) -> sp.Expr:
 
 
 # Each rule gives the function in simpler ones, or None to leave it.
-RULES: dict[type, Callable[..., sp.Expr | None]] = {
+RULES: dict[Callable[..., sp.Expr], Callable[..., sp.Expr | None]] = {
     sp.sinh: lambda z: (exp(z) - exp(-z)) / 2,
     sp.cosh: lambda z: (exp(z) + exp(-z)) / 2,
     sp.tanh: lambda z: (1 - exp(-2 * z)) / (1 + exp(-2 * z)),
@@ -154,9 +154,15 @@ def limited(function: Callable[..., sp.Expr]) -> Callable[..., sp.Expr]:
         flat = [x for item in counted for x in (item if isinstance(item, sp.Tuple) else [item])]
         if any(x.is_number and abs(x) > MOST_ORDER for x in flat):
             raise ValueError(f"an order or index of a function is above {MOST_ORDER}")
+        if function in (sp.laguerre, sp.assoc_laguerre) and _is_fraction(arguments[0]):
+            return sp.S(RULES[function](*arguments))  # SymPy refuses a fractional degree
         return function(*arguments)
 
     return call
+
+
+def _is_fraction(degree: sp.Expr) -> bool:
+    return bool(degree.is_number and not degree.is_Integer)
 
 
 _COMBINATORIAL = (gamma, sp.factorial, sp.binomial, sp.zeta, sp.polygamma, sp.loggamma)

@@ -63,6 +63,18 @@ def products(expression: sp.Expr, variables: Variables, most: int = 2000) -> lis
     return terms
 
 
+def unnested(integrand: sp.Expr, variables: Variables) -> sp.Expr:
+    """The normal form, after x → log(1+x) if an exponent holds a growing exponential."""
+    form = normal(integrand, variables)
+    inner = {f for call in form.atoms(sp.exp) for f in call.args[0].atoms(sp.exp)}
+    for x in variables:
+        if rates := [c for f in inner if (c := f.args[0].diff(x)).is_positive and not c.has(x)]:
+            rate = min(rates, key=sp.default_sort_key)
+            moved = form.xreplace({x: sp.log(1 + x) / rate}) / (rate * (1 + x))
+            form = normal(moved, variables)
+    return form
+
+
 def normal(expression: sp.Expr, variables: Variables) -> sp.Expr:
     """The same function, made of powers, exp, log and the functions that have transforms."""
     if expression.is_Atom or isinstance(expression, sp.Tuple) or not expression.has(*variables):

@@ -12,27 +12,43 @@ from mob.watch import checkpoint
 _WAVES = (sp.sin, sp.cos, sp.besselj, sp.bessely, sp.sinc, sp.Si, sp.Ci)
 
 
+_MISSING = {
+    "airyaiprime": lambda z: mpmath.airyai(z, derivative=1),
+    "airybiprime": lambda z: mpmath.airybi(z, derivative=1),
+}
+
+
 def quadrature(integrand: sp.Expr, variables: Variables) -> tuple[mpmath.mpf, mpmath.mpf]:
     """The integral to about 12 digits, and an estimate of its error."""
+    value, error = _estimate(integrand, variables)
+    if not error < 1e-4 * min(max(abs(value), 1e-3), 1e3):
+        raise Unreachable("quadrature does not settle")
+    return value, error
+
+
+def _estimate(integrand: sp.Expr, variables: Variables) -> tuple[mpmath.mpf, mpmath.mpf]:
     if integrand.has(sp.core.function.AppliedUndef) or len(variables) > 2:
         raise Unreachable("quadrature takes one or two variables, and no registered functions")
     names = sp.symbols(f"x:{len(variables)}")
     compiled = sp.lambdify(
-        names, integrand.xreplace(dict(zip(variables, names, strict=True))), "mpmath"
+        names, integrand.xreplace(dict(zip(variables, names, strict=True))), [_MISSING, "mpmath"]
     )
 
     def function(*xs: mpmath.mpf) -> mpmath.mpf:
         checkpoint("checking by quadrature")
         try:
-            with mpmath.extradps(30):
+            with mpmath.extradps(20):
                 return compiled(*xs)
         except ZeroDivisionError:
             return mpmath.mpf(0)
+        except (NameError, OverflowError, ValueError, mpmath.libmp.NoConvergence) as error:
+            raise Unreachable(f"mpmath cannot evaluate the integrand: {error}") from None
 
     with mpmath.workdps(20 if len(variables) == 1 else 10):
         if len(variables) == 2:
             ends = [0, 1, mpmath.inf]
-            return mpmath.quad(function, ends, ends, error=True, maxdegree=4)
+            value, error = mpmath.quad(function, ends, ends, error=True, maxdegree=4)
+            return value, error + mpmath.eps * 100 * abs(value)
         # x = u^4 tames a power at zero, and x = u^-4 one at infinity.
         head = mpmath.quad(lambda u: 4 * u**3 * function(u**4), [0, 0.5, 0.8, 1], error=True)
         if not any(call.has(*variables) for call in integrand.atoms(*_WAVES)):

@@ -10,12 +10,15 @@ import mpmath
 import sympy as sp
 
 from mob.errors import Unreachable
+from mob.integrand.convergence import require_convergence
 from mob.integrand.effort import bounded
 from mob.integrand.formulas import Case, Derivation
 from mob.integrand.functions import read, substituted
+from mob.integrand.normal import unnested
 from mob.integrand.quadrature import quadrature
 from mob.integrand.values import value
 from mob.numeric.laurent import Laurent
+from mob.numeric.numbers import EXCLUSIVE
 
 __all__ = ["Case", "Result", "integrate"]
 
@@ -105,7 +108,8 @@ class Result:
         """The value as the coefficient 0, with its error and method. Raises Divergent if it diverges."""
         if not 1 <= digits <= 10_000:
             raise ValueError("digits must be from 1 to 10000")
-        return value(*self._numeric(point), digits)
+        with EXCLUSIVE:
+            return value(*self._numeric(point), digits)
 
     def evaluate(self, point: Point | None = None, digits: int = 16) -> mpmath.mpf | mpmath.mpc:
         """The value to `digits`. Raises Divergent, which says where, if the integral diverges."""
@@ -125,6 +129,10 @@ class Result:
 
     @cached_property
     def _derivation(self) -> Derivation:
+        if not self.parameters:  # the formal rules would give a divergent integral a value too
+            integrand, variables = self._numeric(None)
+            with EXCLUSIVE:
+                require_convergence(unnested(integrand, variables), variables)
         sample = {
             self._positive[x]: sp.Rational(11 + 6 * i, 7) for i, x in enumerate(self.parameters)
         }

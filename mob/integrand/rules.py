@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 
@@ -10,6 +11,7 @@ import sympy as sp
 
 from mob.affine import Affine, rational
 from mob.brackets import BracketSeries
+from mob.errors import Outside
 from mob.integrand.normal import Variables, by_monomial, is_negative, outside
 from mob.integrand.splitting import Product
 from mob.integrand.transforms import argument, is_known, kernel
@@ -18,9 +20,7 @@ DECAY = sp.Dummy("y", positive=True)
 RATE = sp.Dummy("rate", positive=True)
 MOST_INDEX = 9
 
-Monomial = tuple[
-    sp.Expr, Mapping[sp.Expr, sp.Expr]
-]  # a coefficient, and powers of variables and sums
+Monomial = tuple[sp.Expr, dict[sp.Expr, sp.Expr]]  # a coefficient, and powers of variables and sums
 
 
 def shift(i: int) -> sp.Symbol:
@@ -57,10 +57,40 @@ class Term:
 
 def expand(product: Product, variables: Variables, digits: int | None = None) -> Term:
     """The bracket series of `product`. With `digits`, irrational exponents are rounded to that many."""
+    ways = [_expand(product, variables, digits, by_monomial)]
+    if any(x.is_Pow and x.base.is_Add for f in product.body.atoms(sp.exp) for x in f.atoms(sp.Pow)):
+        # exp(-(x+y)²) is shorter as it stands, and exp(-(x+1)²) multiplied out.
+        with suppress(Outside):
+            ways.append(_expand(product, variables, digits, _as_written))
+    term = min(ways, key=lambda way: way.series.index)
+    if (index := term.series.index) > MOST_INDEX:
+        raise outside(product.body, f"its index is {index}, above the limit of {MOST_INDEX}")
+    return term
+
+
+def _as_written(total: sp.Expr, variables: Variables) -> dict[sp.Expr, sp.Expr]:
+    parts: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(total):
+        coefficient, rest = term.as_independent(*variables, as_Add=False)
+        if not is_negative(coefficient) and rest != 1:
+            raise outside(total)
+        for base in (x.base for x in rest.atoms(sp.Pow) if x.base.is_Add):
+            if not base.is_positive:
+                raise outside(total)
+        parts[rest] = parts.get(rest, 0) + coefficient
+    return parts
+
+
+def _expand(
+    product: Product,
+    variables: Variables,
+    digits: int | None,
+    split: Callable[[sp.Expr, Variables], dict[sp.Expr, sp.Expr]],
+) -> Term:
     exponentials, combs, others = sp.S.Zero, sp.S.One, []
     for factor in sp.Mul.make_args(product.body):
         if isinstance(factor, sp.exp):
-            for monomial, c in by_monomial(factor.args[0], variables).items():
+            for monomial, c in split(factor.args[0], variables).items():
                 if _has_exponential(monomial, variables):
                     combs *= sp.exp(c * monomial)
                 else:
@@ -69,7 +99,7 @@ def expand(product: Product, variables: Variables, digits: int | None = None) ->
             combs *= factor
         else:
             others.append(factor)
-    rates = {monomial: -c for monomial, c in by_monomial(exponentials, variables).items()}
+    rates = {monomial: -c for monomial, c in split(exponentials, variables).items()}
     front = sp.exp(-rates.pop(sp.S.One, 0))
     others += [base ** log_exponent(i) for i, (base, _) in enumerate(product.logs)]
     builder, comb = _Builder(variables, digits), None
@@ -79,8 +109,6 @@ def expand(product: Product, variables: Variables, digits: int | None = None) ->
         comb = Comb(function, start, step, builder.build(others, rates)[1])
         rates[monomial] = RATE
     constant, series = builder.build(others, rates)
-    if series.index > MOST_INDEX:
-        raise outside(product.body, f"its index is {series.index}, above the limit of {MOST_INDEX}")
     return Term(product, front * constant, series, builder.meanings, comb, tuple(builder.bounds))
 
 

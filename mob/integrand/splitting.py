@@ -14,9 +14,10 @@ import sympy as sp
 
 from mob.integrand.functions import scaled
 from mob.integrand.normal import Variables, by_monomial, outside, products
-from mob.integrand.transforms import ProductJ, is_known
+from mob.integrand.transforms import ProductJ, ProductK, is_known
 
 WINDOW = sp.Dummy("w")
+Log = tuple[sp.Expr, sp.Expr]  # an argument and a power
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Product:
 
     coefficient: sp.Expr
     body: sp.Expr
-    logs: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
+    logs: tuple[Log, ...] = ()
     window: tuple[sp.Expr, sp.Expr] | None = None
 
 
@@ -37,11 +38,7 @@ def variants(integrand: sp.Expr, variables: Variables) -> Iterator[list[Product]
     """
     seen = []
     for waves, level in choices((False, True), range(3)):
-        form = integrand
-        if level:
-            form = integrand.replace(
-                lambda f: is_known(f) and f.has(*variables), lambda f: scaled(f, level > 1)
-            )  # noqa: B023
+        form = _scaled(integrand, variables, level > 1) if level else integrand
         terms = [
             part for term in products(form, variables) for part in _waves(term, variables, waves)
         ]
@@ -54,9 +51,15 @@ def variants(integrand: sp.Expr, variables: Variables) -> Iterator[list[Product]
             yield _reciprocal_logs(parts, variables)
 
 
+def _scaled(integrand: sp.Expr, variables: Variables, decaying: bool) -> sp.Expr:
+    return integrand.replace(
+        lambda f: is_known(f) and f.has(*variables), lambda f: scaled(f, decaying)
+    )
+
+
 def _waves(term: sp.Expr, variables: Variables, split: bool) -> list[sp.Expr]:
     """The term with its sines and cosines combined into one of each monomial, or into exponentials."""
-    rest, waves, bessels = sp.S.One, [], []
+    rest, waves, bessels, decaying = sp.S.One, [], [], []
     for factor in sp.Mul.make_args(term):
         call, power = factor.as_base_exp()
         whole = call.has(*variables) and power.is_Integer and power > 0
@@ -64,6 +67,8 @@ def _waves(term: sp.Expr, variables: Variables, split: bool) -> list[sp.Expr]:
             waves += [call] * int(power)
         elif whole and isinstance(call, sp.besselj | sp.bessely):
             bessels += [call] * int(power)
+        elif whole and isinstance(call, sp.besselk):
+            decaying += [call] * int(power)
         else:
             rest *= factor
     total = sp.S.One
@@ -75,7 +80,7 @@ def _waves(term: sp.Expr, variables: Variables, split: bool) -> list[sp.Expr]:
         total = _hankel(bessels.pop(0))
     parts = by_monomial(total, variables)
     return [
-        c * monomial * rest * _paired(bessels)
+        c * monomial * rest * _paired(bessels + decaying)
         for monomial, weight in parts.items()
         if (c := sp.expand(weight)) != 0
     ]
@@ -127,17 +132,19 @@ def _hankel(call: sp.Expr) -> sp.Expr:
 
 
 def _paired(bessels: list[sp.Expr]) -> sp.Expr:
-    """Two J of one argument have one transform, which saves a sum of argument 1."""
-    result, single = sp.S.One, {}
+    """Two J, or two K, of one argument have one transform, which saves a sum of argument 1."""
+    pairs = {sp.besselj: ProductJ, sp.besselk: ProductK}
+    result = sp.S.One
+    single: dict[tuple[type, sp.Expr], sp.Expr] = {}
     for call in bessels:
         v, z = call.args
-        if isinstance(call, sp.bessely):
+        if call.func not in pairs:
             result *= call
-        elif z in single:
-            result *= ProductJ(single.pop(z), v, z)
+        elif (call.func, z) in single:
+            result *= pairs[call.func](single.pop((call.func, z)).args[0], v, z)
         else:
-            single[z] = v
-    return result * sp.Mul(*(sp.besselj(v, z) for z, v in single.items()))
+            single[call.func, z] = call
+    return result * sp.Mul(*single.values())
 
 
 def _product(coefficient: sp.Expr, term: sp.Expr, variables: Variables) -> Product:
@@ -154,11 +161,13 @@ def _product(coefficient: sp.Expr, term: sp.Expr, variables: Variables) -> Produ
 
 
 def _reciprocal_logs(parts: list[Product], variables: Variables) -> list[Product]:
-    """Write Σ c·B^p/log(B)^m as Σ c·∫ (p-w)^(m-1)/(m-1)! · B^w dw, from the first p to each other.
+    """Write Σ c·B^p/log(B)^m as Σ c·∫ (p-w)^(m-1)/(m-1)! · B^w dw.
 
+    w runs from the first p to each other.
     That holds when Σ c·p^k = 0 for k < m, as it must for the sum to be finite at B = 1.
     """
-    result, groups = [], {}
+    result = []
+    groups: dict[tuple[Log, tuple[Log, ...]], list[Product]] = {}
     for part in parts:
         below = [log for log in part.logs if log[1].is_negative]
         if len(below) > 1:
@@ -175,7 +184,7 @@ def _reciprocal_logs(parts: list[Product], variables: Variables) -> list[Product
                 sp.expand(sum(c * p**k for p, c in weights.items())) != 0 for k in range(-power)
             ):
                 raise outside(
-                    sp.log(base) ** power, f"it must divide a difference of powers of its argument"
+                    sp.log(base) ** power, "it must divide a difference of powers of its argument"
                 )
             first, *others = weights
             for p in others:

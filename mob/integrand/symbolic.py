@@ -109,7 +109,8 @@ def formula(solved: Solved, sample: Sample, taken: set[str]) -> sp.Expr:
     indices = [fresh(f"n{i + 1}", taken) for i in range(len(variables))]
     total = sp.S.Zero
     for basis in cone(tuple(whole(slope(form)) for form in solved.above), weight):
-        values, size = {}, sp.S.One
+        values: dict[sp.Symbol, sp.Expr] = {}
+        size = sp.S.One
         if basis:
             equations = sp.Matrix(
                 [solved.above[a] + n for a, n in zip(basis, indices, strict=True)]

@@ -21,6 +21,7 @@ HALF = S.Half
 
 UpperGamma = sp.Function("UpperGamma")  # SymPy's own would turn back into erfc and expint
 ProductJ = sp.Function("ProductJ")  # J_μ(z)·J_ν(z)
+ProductK = sp.Function("ProductK")  # K_μ(z)·K_ν(z)
 ScaledI = sp.Function("ScaledI")  # exp(-z)·I_ν(z)
 ScaledK = sp.Function("ScaledK")  # exp(z)·K_ν(z)
 ScaledGamma = sp.Function("ScaledGamma")  # exp(z)·Γ(a, z)
@@ -36,6 +37,11 @@ def _product_j(s: sp.Expr, u: sp.Expr, v: sp.Expr) -> sp.Expr:
     return 2 ** (s - 1) * gamma((u + v + s) / 2) * gamma(1 - s) / below
 
 
+def _product_k(s: sp.Expr, u: sp.Expr, v: sp.Expr) -> sp.Expr:
+    above = sp.prod(gamma((s + w) / 2) for w in (u + v, u - v, v - u, -u - v))
+    return sqrt(pi) / 4 * above / (gamma(s / 2) * gamma((s + 1) / 2))
+
+
 TRANSFORMS: dict[type, Transform] = {
     sp.sin: lambda s: 2 ** (s - 1) * sqrt(pi) * gamma((1 + s) / 2) / gamma(1 - s / 2),
     sp.cos: lambda s: 2 ** (s - 1) * sqrt(pi) * gamma(s / 2) / gamma((1 - s) / 2),
@@ -45,6 +51,7 @@ TRANSFORMS: dict[type, Transform] = {
     sp.besselk: _bessel_k,
     UpperGamma: lambda s, a: gamma(s + a) / s,
     ProductJ: _product_j,
+    ProductK: _product_k,
     ScaledI: lambda s, v: gamma(s + v) * gamma(HALF - s) / (2**s * sqrt(pi) * gamma(1 + v - s)),
     ScaledK: lambda s, v: (
         cos(pi * v) * gamma(s + v) * gamma(s - v) * gamma(HALF - s) / (2**s * sqrt(pi))

@@ -21,7 +21,7 @@ from mob.errors import Unreachable
 from mob.integrand.combs import Accelerator
 from mob.integrand.constants import constant, rounded
 from mob.integrand.convergence import require_convergence
-from mob.integrand.normal import Variables, normal
+from mob.integrand.normal import Variables, unnested
 from mob.integrand.rules import RATE, Term, expand, log_exponent, shift
 from mob.integrand.splitting import WINDOW, variants
 from mob.mellin import Mellin
@@ -36,7 +36,7 @@ MOST_NODES = 1000
 
 def value(integrand: sp.Expr, variables: Variables, digits: int) -> Laurent:
     """The integral of a function of the variables alone, as the coefficient of eps^0."""
-    form = normal(integrand, variables)
+    form = unnested(integrand, variables)
     has_zeros = require_convergence(form, variables)
     is_real = not integrand.has(sp.I)
     if has_zeros and not is_real:
@@ -44,10 +44,7 @@ def value(integrand: sp.Expr, variables: Variables, digits: int) -> Laurent:
     failures: list[Unreachable] = []
     for total in _by_cost(form, variables, digits, failures):
         try:
-            # Zeros of denominators cancel in the sum, but leave each term with half a residue.
-            result = laurent(
-                lambda *args: acb(total(*args).real) if is_real else total(*args), 0, digits, 0
-            )  # noqa: B023
+            result = laurent(total.real if is_real else total, 0, digits, 0)
             return replace(result, method=total.method)
         except Unreachable as error:
             failures.append(error)
@@ -60,13 +57,13 @@ def _by_cost(
     dear = []
     for parts in variants(form, variables):
         try:
-            total = _Total(
-                [expand(part, variables, 8 * digits + 200) for part in parts],
-                len(variables),
-                digits,
-            )
+            terms = [expand(part, variables, 3 * digits + 60) for part in parts]
+            total = _total(terms, len(variables), digits)
         except Unreachable as error:
             failures.append(error)
+            continue
+        except OverflowError:
+            failures.append(Unreachable("irrational exponents in a sum allow about 50 digits"))
             continue
         if total.cost < CHEAP:
             yield total
@@ -75,11 +72,23 @@ def _by_cost(
     yield from sorted(dear, key=lambda total: total.cost)
 
 
+def _total(terms: list[Term], count: int, digits: int) -> _Total:
+    # Without a regulator, a value far below the size of the integrand keeps all its digits.
+    # Transport needs one, to tell the branches at a singular point apart.
+    if not any(_needs_regulator(term, count) for term in terms):
+        total = _Total(terms, count, digits, regulated=False)
+        if total.method == "series":
+            return total
+    return _Total(terms, count, digits, regulated=True)
+
+
 class _Total:
     """The regulated sum of the terms, as a function of eps."""
 
-    def __init__(self, terms: list[Term], count: int, digits: int) -> None:
-        self._terms = [_TermValue(term, count) for term in terms]
+    def __init__(self, terms: list[Term], count: int, digits: int, regulated: bool) -> None:
+        self._regulated = regulated
+        self._terms = [_TermValue(term, count, self._regulated) for term in terms]
+        self._known: dict[tuple[int, bool], acb] = {}
         # A difference quotient of step eps is off by eps·log². That is harmless if the whole
         # integrand has the same logarithms, but not next to the poles of terms that diverge apart.
         self._alike = len({frozenset(term.product.logs) for term in terms}) <= 1
@@ -89,6 +98,15 @@ class _Total:
         self.method = "transport" if any(method == "transport" for _, method in ways) else "series"
 
     def __call__(self, eps: fmpq, bits: int, check: bool) -> acb:
+        if self._regulated or (bits, check) not in self._known:
+            self._known[bits, check] = self._sum(eps, bits, check)
+        return self._known[bits, check]
+
+    def real(self, eps: fmpq, bits: int, check: bool) -> acb:
+        """Zeros of denominators cancel in the sum, but leave each term with half a residue."""
+        return acb(self(eps, bits, check).real)
+
+    def _sum(self, eps: fmpq, bits: int, check: bool) -> acb:
         for _ in range(4):
             working = bits + self._lost + 8
             with precision(working + 32):
@@ -102,14 +120,22 @@ class _Total:
         return total
 
 
+def _needs_regulator(term: Term, count: int) -> bool:
+    if term.product.logs or term.product.window or term.comb:
+        return True
+    mellin = term.series.solve()
+    return bool(mellin and pinched(mellin, [shift(i).name for i in range(count)]))
+
+
 class _TermValue:
     """One term: differences for its logarithms, around an integral for 1/log, around its comb."""
 
-    def __init__(self, term: Term, count: int) -> None:
+    def __init__(self, term: Term, count: int, regulated: bool) -> None:
         self._term = term
         # Unlike multiples, so that no pole in the exponents of two variables cancels the regulator.
         self._shifts = {
-            shift(i).name: Affine.of(EPS) * fmpq(37 + 16 * i * i, 101 + 2 * i) for i in range(count)
+            shift(i).name: Affine.of(EPS) * fmpq(37 + 16 * i * i, 101 + 2 * i) * regulated
+            for i in range(count)
         }
         self._solved = {
             False: self._solve(term.series),

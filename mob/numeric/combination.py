@@ -14,7 +14,7 @@ from mob.errors import Unreachable
 from mob.mellin import Mellin
 from mob.numeric.evaluator import Evaluator
 from mob.numeric.laurent import Laurent, laurent, working_bits
-from mob.numeric.numbers import precision
+from mob.numeric.numbers import EXCLUSIVE, precision
 from mob.series import EPS
 
 __all__ = ["evaluate"]
@@ -33,12 +33,19 @@ def evaluate(
     """Σ coefficient · ∏ integral at `point`, expanded in the parameter named eps.
 
     An integral is a tuple of equal forms, each with whether its branches are known to be right
-    for any phases of its bases. Any other parameter that is left in a form
-    is a regulator, and tends to zero before eps. Values are rational or Gaussian rational. `poles` is the highest
+    for any phases of its bases. Any other parameter that is left in a form is a regulator, and
+    tends to zero before eps. Values are rational or Gaussian rational. `poles` is the highest
     order of pole expected; a higher one is noticed, and only costs time.
 
     Raises Unreachable if the result cannot be had or confirmed.
     """
+    with EXCLUSIVE:
+        return _evaluate(terms, point, order, digits, poles)
+
+
+def _evaluate(
+    terms: Sequence[Term], point: Mapping[sp.Symbol, sp.Expr], order: int, digits: int, poles: int
+) -> Laurent:
     bits = working_bits(digits, order)
     distinct = {forms for _, integrals in terms for forms in integrals}
     evaluators = {forms: Evaluator(forms, point, bits) for forms in distinct}

@@ -11,6 +11,7 @@ combination of turns that leaves Y unchanged is free of them, and its mean over 
 
 from cmath import rect
 from collections.abc import Sequence
+from itertools import pairwise
 from math import inf, pi
 
 from flint import acb, acb_mat
@@ -76,7 +77,7 @@ def _turn(
 ) -> tuple[Sequence[Number], acb, acb]:
     """Y after one turn, and ∮ Y_0 dx/x and ∮ Y_0 dx over 2πi, where x = t - 1."""
     mean = residue = acb(0)
-    for start, end in zip(corners, corners[1:], strict=False):
+    for start, end in pairwise(corners):
         result = step(system, values, start, end, bits)
         values = result.values
         ratio, quotient = (end - start) / (start - 1), acb(0)

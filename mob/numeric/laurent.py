@@ -46,6 +46,24 @@ class Laurent(Mapping[int, mpmath.mpf | mpmath.mpc]):
     def __contains__(self, power: object) -> bool:
         return power in self.coefficients
 
+    def _repr_latex_(self) -> str:
+        # Digits count from the largest coefficient, so a smaller one shows fewer.
+        top = max(map(abs, self.values()))
+        terms = []
+        for k, x in self.items():
+            real, imaginary = (_latex(part, top, self.digits) for part in (x.real, x.imag))
+            number = real if imaginary == "0" else f"{real} + {imaginary}\\,i".replace("+ -", "- ")
+            terms.append(f"\\left({number}\\right)" + f"\\epsilon^{{{k}}}" * bool(k))
+        return f"$\\displaystyle {' + '.join(terms)} + O(\\epsilon^{{{max(self) + 1}}})$"
+
+
+def _latex(part: mpmath.mpf, top: mpmath.mpf, digits: int) -> str:
+    shown = digits + int(mpmath.floor(mpmath.log10(abs(part) / top))) + 1 if part else 0
+    mantissa, _, exponent = (mpmath.nstr(part, min(shown, digits)) if shown > 0 else "0").partition(
+        "e"
+    )
+    return mantissa + (f" \\cdot 10^{{{int(exponent)}}}" if exponent else "")
+
 
 def working_bits(digits: int, order: int) -> int:
     """About the precision at which `laurent` will ask for values."""
@@ -131,7 +149,8 @@ def _result(
     fit: list[acb], errors: list[float], poles: int, order: int, digits: int, bound: float
 ) -> Laurent:
     """Plain numbers, with what cannot be told from zero made zero. None claims more than `bound`."""
-    coefficients, bounds = {}, {}
+    coefficients: dict[int, mpmath.mpf | mpmath.mpc] = {}
+    bounds = {}
     for power, value, error in zip(range(-poles, order + 1), fit, errors, strict=False):
         re, im = (
             _mpf(part) if magnitude(part) > error else mpmath.mpf(0)

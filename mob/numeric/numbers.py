@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,6 +12,9 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from mob.affine import ZERO, rational
+
+# FLINT has one precision for the whole process, so threads take turns at the numerics.
+EXCLUSIVE = threading.RLock()
 
 
 @contextmanager

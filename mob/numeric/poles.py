@@ -132,8 +132,9 @@ class Product:
         for before in self._memory[0]:
             # w·(centre - ρ + length·x) = input
             level = [
-                x * a - w * b for w, x, a, b in zip(before, finite, self._inverses, self._ratios)
-            ]  # noqa: B905
+                x * a - w * b
+                for w, x, a, b in zip(before, finite, self._inverses, self._ratios, strict=False)
+            ]
             finite[: len(level)] = level
             quotients.append(level)
         for before in self._memory[1]:
@@ -215,7 +216,8 @@ def _polynomial(q: acb_poly, length: int) -> Iterator[tuple[int, list[acb]]]:
 
 def _low_rank(matrix: acb_mat) -> tuple[list[tuple[list[acb], list[acb]]], acb_mat]:
     """Columns and rows whose products add up to the matrix, and the remainder, which may be zero."""
-    size, factors = matrix.nrows(), []
+    size = matrix.nrows()
+    factors: list[tuple[list[acb], list[acb]]] = []
     while len(factors) < size and not matrix.contains(acb_mat(size, size)):
         entries = matrix.entries()
         lower = [x.abs_lower() for x in entries]

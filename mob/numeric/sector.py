@@ -35,7 +35,7 @@ def _decay(mellin: Mellin) -> dict[Vector, int]:
     planes = sorted({_primitive(slope) for slope in mellin.slopes if any(slope)})
     if comb(len(planes), size - 1) > MOST_EDGES:
         raise Unreachable("the representation is too large to check its branches")
-    lines = {(1,)} if size == 1 else set()
+    lines: set[Vector] = {(1,)} if size == 1 else set()
     for rows in combinations(planes, size - 1) if size > 1 else ():
         null, nullity = fmpz_mat(rows).nullspace()
         if nullity == 1:

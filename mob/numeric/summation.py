@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby, product
-from math import ceil, exp, expm1, gcd, inf, lgamma, log, log2
+from math import ceil, exp, expm1, gcd, inf, lgamma, log, log2, pi
 from operator import itemgetter
 from random import Random
 
@@ -17,7 +17,7 @@ from mob.mellin import Mellin
 from mob.numeric.growth import growth
 from mob.numeric.numbers import magnitude, precision, uncertainty, widened
 from mob.numeric.problem import Graded, Problem, graded, inside, parameters
-from mob.numeric.sector import is_flat
+from mob.numeric.sector import SLACK, is_flat, margins
 from mob.numeric.terms import MOST_TERMS, integer_slope, terms
 
 LONGEST = 200_000  # values of one index
@@ -55,7 +55,7 @@ class Summation:
         last = max((part.start.constant for part in self._parts), default=fmpq(0))
         for _ in range(12):
             orders = self._orders(bits) * self._stretch
-            if orders > self._longest:
+            if orders > self._longest or self._rate(orders) >= 0:
                 break
             working = int(bits * (1 + self._lost)) + 48
             with precision(working):
@@ -134,8 +134,25 @@ def summations(problem: Problem, bits: int, piecewise: bool) -> list[Summation]:
     # An integral of waves may jump to another formula where its own series have no singularity,
     # or vanish on one side. The other solutions of its equations show where.
     tested = mellin.reflected if piecewise and is_flat(mellin) else mellin
-    ways = (Summation(problem, weight, bits, tested) for weight in _weights(problem, tested))
+    ways = [Summation(problem, weight, bits, tested) for weight in _weights(problem, tested)]
+    if _is_asymptotic(problem):
+        ways.append(Summation(problem, (1 if mellin.imbalance[0] > 0 else -1,), bits, mellin))
     return [way for way in ways if way.cost < inf]
+
+
+def _is_asymptotic(problem: Problem) -> bool:
+    """Whether the divergent series of one sum are off by no more than their last term.
+
+    What is left out is the Mellin-Barnes integral on a later contour. It is of the size of a term
+    if the integrand falls away from the real axis, and no zero of 1/Γ makes the terms smaller.
+    """
+    mellin = problem.mellin
+    if mellin.index != 1 or not (pull := mellin.imbalance[0]):
+        return False
+    if min(margin for _, margin in margins(problem)) < pi / 2 * abs(pull) - SLACK:
+        return False
+    falling = any(mellin.slope(form)[0] * pull < 0 for form in mellin.below)
+    return not falling and bool(graded(mellin, (1 if pull > 0 else -1,)))
 
 
 def _weights(problem: Problem, mellin: Mellin) -> Iterator[Vector]:

@@ -31,7 +31,11 @@ MOST_RANK = 130
 def transport_cost(problem: Problem, bits: int) -> float:
     """Rough seconds for one value of eps, before anything is built."""
     rank, index = volume(problem.mellin.slopes), problem.mellin.index
-    return inf if rank > MOST_RANK else bits * (6e-5 + 6e-7 * rank**3 * index) * (1 + bits / 1000)
+    if rank > MOST_RANK:
+        return inf
+    cost = bits * (6e-5 + 6e-7 * rank**3 * index) * (1 + bits / 1000)
+    # Where factorials make a series long, they make the system's own series as long.
+    return cost * (30 if any(problem.mellin.imbalance) else 1)
 
 
 class Transport:

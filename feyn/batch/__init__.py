@@ -1,0 +1,1 @@
+"""Many diagrams at many points: planning, workers, and the file of results."""

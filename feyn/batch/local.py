@@ -1,0 +1,129 @@
+"""Run tasks in local processes.
+
+Each worker holds one task at a time, so the death of one is laid to its own point and the others
+go on. The standard library's pools give up all their work when one process dies.
+"""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import sys
+import time
+from collections.abc import Generator, Iterable
+from itertools import chain, islice
+from multiprocessing.connection import Connection, wait
+
+import mob
+from feyn.batch.tasks import Task, compute, failure
+from feyn.formats.records import Record
+
+GRACE = 5  # seconds past its time limit after which a worker is killed
+Results = Generator[tuple[Task, Record], None, None]
+
+
+def cores() -> int:
+    """The number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def results(tasks: Iterable[Task], jobs: int) -> Results:
+    """Each task with its record, as it finishes. A task whose worker dies is tried once more."""
+    stream = iter(tasks)
+    first = list(islice(stream, 2))
+    if len(first) == 1:
+        yield first[0], compute(first[0].job, first[0].point)
+        return
+    workers: list[_Worker] = []
+    try:
+        for task in chain(first, stream):
+            finished = _finished(workers) if len(workers) == jobs else None
+            if finished is None:
+                workers.append(_Worker())
+            (finished[0] if finished else workers[-1]).begin(task)
+            if finished:
+                yield finished[1:]
+        while workers:
+            worker, task, record = _finished(workers)
+            workers.remove(worker)
+            worker.stop()
+            yield task, record
+    finally:
+        for worker in workers:
+            worker.stop()
+
+
+def _finished(workers: list[_Worker]) -> tuple[_Worker, Task, Record]:
+    while True:
+        ready = wait([worker.pipe for worker in workers], timeout=1)
+        for worker in workers:
+            if record := worker.receive() if worker.pipe in ready else worker.overdue():
+                # To the back of the queue, so that a quick worker does not starve the others.
+                workers.sort(key=lambda other: other is worker)
+                return worker, worker.task, record
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self._start()
+
+    def _start(self) -> None:
+        # A fork inherits the imports and the derivation. It is only safe on Linux.
+        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        self.pipe, far = context.Pipe()
+        self._process = context.Process(target=_serve, args=(far, os.getpid()), daemon=True)  # type: ignore[attr-defined]
+        self._process.start()
+        far.close()
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self.pipe.close()
+
+    def _restart(self) -> None:
+        self.stop()
+        self._start()
+
+    def begin(self, task: Task, again: bool = False) -> None:
+        self.task, self._again, self._began = task, again, time.monotonic()
+        try:
+            self.pipe.send(task)
+        except OSError:  # it died while idle
+            self._restart()
+            self.pipe.send(task)
+
+    def receive(self) -> Record | None:
+        try:
+            return self.pipe.recv()
+        except (EOFError, OSError):
+            self._restart()
+        if self._again:
+            return failure(self.task.point, "its worker was killed twice; is memory short?", True)
+        self.begin(self.task, again=True)
+        return None
+
+    def overdue(self) -> Record | None:
+        limit = self.task.job.timeout
+        if not limit or time.monotonic() < self._began + limit + GRACE:
+            return None
+        self._restart()
+        return failure(self.task.point, f"timed out after {limit:g} s", True)
+
+
+def _serve(pipe: Connection, parent: int) -> None:
+    def leave_with_parent(_: str = "") -> None:
+        if os.getppid() != parent:
+            os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A fork has the parent's watchers too, whose progress bar is not ours to touch.
+    with mob.watching(leave_with_parent, alone=True):
+        try:
+            while True:
+                if pipe.poll(1):
+                    task = pipe.recv()
+                    pipe.send(compute(task.job, task.point))
+                leave_with_parent()
+        except (EOFError, OSError):
+            os._exit(0)

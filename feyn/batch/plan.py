@@ -1,0 +1,128 @@
+"""What a run is to do: its diagrams, each with its settings and points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import mob
+from feyn.batch.points import Scan
+from feyn.batch.tasks import Job, Point, time_limit
+from feyn.diagram import Diagram
+from feyn.errors import MOST_BYTES, InputError, prefixed
+from feyn.formats import records
+from feyn.formats.diagram_file import parse
+from feyn.formats.files import read_text
+from feyn.integral import Integral
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of a run. None leaves the choice to each file."""
+
+    convention: str
+    budget: int
+    order: int | None = None
+    digits: int | None = None
+    timeout: float | None = None
+
+
+@dataclass
+class Report:
+    """What became of a run."""
+
+    bad: list[str] = field(default_factory=list)  # faults in the input
+    failed: list[str] = field(default_factory=list)  # results that could not be had
+    notes: list[str] = field(default_factory=list)
+    told: int = 0  # how many of the faults have been shown
+    computed: int = 0
+    kept: int = 0  # found in the file of results
+
+    def count(self, entry: Entry, result: records.Record) -> None:
+        if result["status"] != "ok":
+            where = ",".join(f"{name}={value}" for name, value in result["point"].items())
+            self.failed.append(f"{entry.path}{' at ' * bool(where)}{where}: {result['reason']}")
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One diagram of a run."""
+
+    path: Path
+    integral: Integral
+    job: Job
+    points: list[Point]
+
+    @cached_property
+    def settings(self) -> records.Record:
+        """What its results depend on, besides the point."""
+        return {
+            "format": records.FORMAT,
+            "name": self.integral.diagram.name,
+            "convention": self.integral.convention,
+            "diagram": self.job.family.fingerprint,
+            "order": self.job.order,
+            "digits": self.job.digits,
+        }
+
+    @cached_property
+    def derivation(self) -> int | mob.Unreachable:
+        """The index, or why there is none. It is derived before any worker needs it."""
+        try:
+            with time_limit(self.job.timeout):
+                return self.integral.index
+        except mob.Unreachable as error:
+            return error
+        except InputError as error:
+            return mob.Unreachable(str(error))
+
+    @property
+    def heading(self) -> records.Record:
+        return self.settings | {
+            "index": self.derivation if isinstance(self.derivation, int) else None
+        }
+
+
+def diagrams(
+    paths: Iterable[Path], report: Report, points: bool = True
+) -> Iterator[tuple[Path, Diagram]]:
+    """The diagrams in files and folders. Faults go to `report`, and do not stop the rest."""
+    for given in paths:
+        files = [given]
+        if given.is_dir():
+            found = (x for x in given.glob("[!.]*") if x.suffix.lower() in (".yaml", ".yml"))
+            if not (files := sorted(found)):
+                report.bad.append(f"{given}: the folder has no .yaml files; check the path")
+        for path in files:
+            try:
+                yield path, parse(read_text(path, MOST_BYTES), path, points)
+            except InputError as error:
+                report.bad.append(str(error))
+
+
+def plan(paths: Iterable[Path], scan: Scan, settings: Settings, report: Report) -> list[Entry]:
+    """The entries of a run. All input is checked here, before any work is done."""
+    loaded = list(diagrams(paths, report, points=bool(scan.ranges or not scan)))
+    entries = []
+    if loaded and not report.bad:
+        with prefixed(str(loaded[0][0]) if len(loaded) == 1 else "all files"):
+            scan.require_known({x.name for _, diagram in loaded for x in diagram.symbols})
+    for path, diagram in loaded:
+        try:
+            with prefixed(str(path)):
+                entries.append(_entry(path, diagram, scan, settings))
+        except InputError as error:
+            report.bad.append(str(error))
+    if scan.table and scan.table.unused and (unused := set.intersection(*scan.table.unused)):
+        report.notes.append(f"{scan.table.path}: columns not used: {', '.join(sorted(unused))}")
+    return entries
+
+
+def _entry(path: Path, diagram: Diagram, scan: Scan, settings: Settings) -> Entry:
+    integral = Integral(diagram, settings.convention, settings.budget)
+    order = diagram.order if settings.order is None else settings.order
+    digits = settings.digits or diagram.digits
+    job = Job(diagram._family, integral._factor, order, digits, settings.budget, settings.timeout)
+    return Entry(path, integral, job, scan.points(diagram))

@@ -1,0 +1,100 @@
+"""Carry out a plan: for printing, in the order given; or into a file, as points finish."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
+
+from feyn.batch.local import Results
+from feyn.batch.plan import Entry, Report
+from feyn.batch.tasks import Task, TimedOut, failure
+from feyn.formats.records import Record
+from feyn.formats.results_file import SETTINGS, ResultsFile, key
+
+Executor = Callable[[Iterable[Task]], Results]
+Place = tuple[int, int]
+
+
+def _finished(
+    entries: Sequence[Entry], places: Iterable[Place], execute: Executor
+) -> Iterator[tuple[Place, Record]]:
+    """Each place with its result. The points of a diagram that cannot be derived fail at once."""
+    lost: list[tuple[Place, Record]] = []
+
+    def tasks() -> Iterator[Task]:
+        for i, j in places:
+            entry = entries[i]
+            if isinstance(error := entry.derivation, int):
+                yield Task((i, j), entry.job, entry.points[j])
+            else:
+                lost.append(
+                    ((i, j), failure(entry.points[j], str(error), isinstance(error, TimedOut)))
+                )
+
+    with closing(execute(tasks())) as results:
+        for task, result in results:
+            yield task.place, result
+            while lost:
+                yield lost.pop()
+    yield from lost
+
+
+def _places(entries: Sequence[Entry]) -> Iterator[Place]:
+    return ((i, j) for i, entry in enumerate(entries) for j in range(len(entry.points)))
+
+
+def in_order(entries: Sequence[Entry], execute: Executor, report: Report) -> Iterator[Record]:
+    """The result of every point of every entry."""
+    finished = _finished(entries, _places(entries), execute)
+    early: dict[Place, Record] = {}
+    for place in _places(entries):
+        while place not in early:
+            early.update([next(finished)])
+        report.computed += 1
+        report.count(entries[place[0]], early[place])
+        yield early.pop(place)
+
+
+def missing(entries: Sequence[Entry], file: ResultsFile, report: Report) -> list[Place]:
+    """The points that the file lacks, each once. Those that it is worth trying again leave it."""
+    wanted: dict[bytes, Place] = {}
+    for i, j in _places(entries):
+        wanted.setdefault(key(entries[i].settings, entries[i].points[j]), (i, j))
+    current = [[entry.settings[name] for name in SETTINGS] for entry in entries]
+    names = {entry.settings["name"] for entry in entries}
+    again, stale = set(), 0
+    for record in file.records():
+        (result,) = record["points"]
+        found = key(record, result["point"])
+        if found in wanted and result.get("retry"):
+            again.add(found)
+        elif found in wanted:
+            report.kept += 1
+            report.count(entries[wanted.pop(found)[0]], result)
+        stale += record["name"] in names and [record[name] for name in SETTINGS] not in current
+    if again:
+        file.remove(
+            lambda r: key(r, r["points"][0]["point"]) in again and "retry" in r["points"][0]
+        )
+    if stale:
+        report.notes.append(
+            f"the file also keeps {stale} results of the same name for another diagram, convention, "
+            "order or digits; they are not used"
+        )
+    return list(wanted.values())
+
+
+def into_file(
+    entries: Sequence[Entry],
+    places: Iterable[Place],
+    execute: Executor,
+    file: ResultsFile,
+    report: Report,
+) -> Iterator[Record]:
+    """Append the result for each place as it finishes, and yield its line."""
+    for (i, _), result in _finished(entries, places, execute):
+        record = entries[i].heading | {"points": [result]}
+        file.append(record)
+        report.computed += 1
+        report.count(entries[i], result)
+        yield record

@@ -1,0 +1,93 @@
+"""One point of one diagram: the unit of work for a local process and for a cluster alike."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import sympy as sp
+
+import mob
+from feyn import numerics, values
+from feyn.errors import InputError
+from feyn.family import Family
+from feyn.formats import records
+from feyn.formats.records import Record
+from feyn.version import VERSION
+
+Point = dict[str, str]
+# A cluster's worker may have several threads; one that waits must not be on the clock.
+_TURN = threading.Lock()
+
+
+class TimedOut(mob.Unreachable):
+    """The work was given up for its time limit."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs to know, besides the point."""
+
+    family: Family
+    factor: sp.Expr
+    order: int
+    digits: int
+    budget: int
+    timeout: float | None
+    version: str = VERSION
+
+
+@dataclass(frozen=True)
+class Task:
+    """`place` is the number of the diagram in the run, and of the point in the diagram."""
+
+    place: tuple[int, int]
+    job: Job
+    point: Point
+
+
+@contextmanager
+def time_limit(seconds: float | None) -> Iterator[None]:
+    """Raise TimedOut from inside the block once it has run for `seconds`."""
+    deadline = time.monotonic() + seconds if seconds else float("inf")
+
+    def watch(stage: str) -> None:
+        if time.monotonic() > deadline:
+            # Not yet an Unreachable, which would make the engine try another way.
+            raise TimeoutError(f"timed out after {seconds:g} s, while {stage}")
+
+    try:
+        with mob.watching(watch):
+            yield
+    except TimeoutError as error:
+        raise TimedOut(str(error)) from None
+
+
+def failure(point: Point, reason: str, retry: bool = False) -> Record:
+    """The record of a point without a value. `retry` marks a fault of the run, not of the point."""
+    return {"point": point, "status": "failed", "reason": reason} | (
+        {"retry": True} if retry else {}
+    )
+
+
+def compute(job: Job, point: Point) -> Record:
+    """The coefficients at `point`, or the reason that there are none. It never raises an error."""
+    if job.version != VERSION:
+        return failure(point, f"a worker has feyn {VERSION}; install {job.version} there", True)
+    try:
+        exact = {sp.Symbol(name): values.exact(text) for name, text in point.items()}
+        with _TURN, time_limit(job.timeout):
+            laurent = numerics.evaluate(
+                job.family, job.factor, exact, job.order, job.digits, job.budget
+            )
+    except (mob.Unreachable, InputError) as error:
+        return failure(point, str(error), isinstance(error, TimedOut))
+    except MemoryError:
+        return failure(point, "out of memory", True)
+    except Exception as error:  # one point must not end a scan of days
+        return failure(point, f"internal error, please report it: {error!r}", True)
+    coefficients = records.coefficients(laurent)
+    return {"point": point, "status": "ok", "method": laurent.method, "coefficients": coefficients}

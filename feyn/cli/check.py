@@ -1,0 +1,61 @@
+"""The command for a second opinion."""
+
+import json
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from feyn.batch import local, runs
+from feyn.batch.plan import Settings, plan
+from feyn.batch.points import scan
+from feyn.cli import console, options
+from feyn.errors import InputError
+from feyn.formats import notes
+from feyn.search import BUDGET
+
+
+def check(
+    file: options.File,
+    at: options.At = None,
+    precision: Annotated[
+        float, typer.Option(min=1e-14, max=0.1, help="The relative error to ask of pySecDec.")
+    ] = 1e-5,
+    digits: options.Digits = None,
+    order: options.Order = None,
+    convention: options.Convention = "default",
+    jobs: options.Jobs = None,
+    timeout: options.Timeout = None,
+    as_json: options.Json = False,
+) -> None:
+    """The same points by pySecDec, side by side. Needs the extra `check`, g++ and make.
+
+    \b
+    feyn check box.yaml --at s=-1,t=-2 --order 0
+    """
+    from feyn.secdec import opinion
+
+    with console.reporting() as report, console.progress():
+        entries = plan(
+            [file], scan(at or (), ()), Settings(convention, BUDGET, order, digits, timeout), report
+        )
+        opinion.require_tools()
+        count = jobs or local.cores()
+        for entry in entries:
+            if not entry.points:
+                raise InputError(f"{entry.path}: there are no points to check; give one with --at")
+            ours = list(runs.in_order([entry], partial(local.results, jobs=count), report))
+            results = list(
+                map(
+                    opinion.compared,
+                    ours,
+                    opinion.opinions(entry.job, entry.points, precision, count),
+                )
+            )
+            for result in results:
+                report.count(entry, opinion.verdict(result))
+            if as_json:
+                console.say([json.dumps(entry.heading | {"points": results})])
+            else:
+                console.say([f"{entry.settings['name']}, {convention} convention"])
+                console.say(line for result in results for line in ("", *notes.comparison(result)))

@@ -1,0 +1,47 @@
+"""The command for ordinary integrals."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from feyn import halfline
+from feyn.cli import console, options
+from feyn.formats import halfline_notes
+
+
+def integrate(
+    integrand: Annotated[str, typer.Argument(metavar="EXPR", help="The integrand, in quotes.")],
+    variables: Annotated[
+        list[str], typer.Argument(metavar="VAR...", help="Each runs from 0 to ∞.")
+    ],
+    at: Annotated[
+        list[str] | None,
+        typer.Option(metavar="a=1,b=2", help="Values of the parameters. Repeatable."),
+    ] = None,
+    digits: options.Digits = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Compare with mpmath's quadrature.")
+    ] = False,
+    steps: options.Steps = False,
+    style: options.Style = "text",
+    timeout: options.Timeout = halfline.TIMEOUT,
+    as_json: options.Json = False,
+) -> None:
+    """An integral over (0, ∞) in each variable: its formulas, and its value at each point.
+
+    \b
+    feyn integrate "exp(-a*x)*sin(b*x)" x --at a=1,b=2
+    feyn integrate "besselj(0,a*x)^2*besselj(1,b*x)" x --steps
+    feyn integrate "x^3/(exp(x)-1)" x --digits 50 --check
+    """
+    with console.reporting() as report, console.progress():
+        result = halfline.read(integrand, variables)
+        points = halfline.points(result, at or ())
+        values = [halfline.value(result, point, digits or 16, check, timeout) for point in points]
+        formulas = halfline.formulas(result, values, timeout)
+        if as_json:
+            console.say([json.dumps(halfline_notes.record(result, formulas, values, steps))])
+        else:
+            console.say(halfline_notes.lines(result, formulas, values, steps, style))
+        report.failed += halfline.faults(formulas, values)

@@ -1,0 +1,79 @@
+"""The commands that make pictures."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from feyn.batch import local, runs
+from feyn.batch.plan import Settings, plan
+from feyn.batch.points import scan
+from feyn.cli import console, options
+from feyn.errors import InputError, extra, prefixed
+from feyn.formats.diagram_file import load
+from feyn.pictures import figures
+from feyn.pictures.curves import curves
+from feyn.search import BUDGET
+
+Out = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="PICTURE", help="A .png, .svg or .pdf file. Default: a PNG here, named after FILE."
+    ),
+]
+
+
+def draw(file: options.File, out: Out = None) -> None:
+    """A picture of the diagram. Needs the extra `plot`.
+
+    \b
+    feyn draw kite.yaml --out kite.svg
+    """
+    with console.reporting():
+        diagram, path = load(file), out or Path(f"{file.stem}.png")
+        with prefixed(str(file)):
+            picture = diagram.draw()
+        figures.save(picture, path)
+        console.say([str(path)])
+
+
+def plot(
+    file: options.File,
+    vary: Annotated[
+        str, typer.Option(metavar="s=-5:20[:COUNT[:log]]", help="The range of one symbol.")
+    ],
+    at: Annotated[
+        str | None,
+        typer.Option(metavar="m2=1", help="The other symbols. Default: the file's first point."),
+    ] = None,
+    out: Out = None,
+    order: options.Order = None,
+    convention: options.Convention = "default",
+    jobs: options.Jobs = None,
+    timeout: options.Timeout = None,
+) -> None:
+    """A plot of the Laurent coefficients along a range. Needs the extra `plot`.
+
+    \b
+    feyn plot bubble.yaml --vary s=-5:20 --at m2=1 --out threshold.pdf
+    """
+    with console.reporting() as report:
+        given = scan([at] if at else [], [vary])
+        if len(given.ranges) != 1:
+            raise InputError("--vary: give the range of one symbol, as in s=-5:20")
+        symbol = given.ranges[0][0]
+        path = out or Path(f"{file.stem}_{symbol}.png")
+        figures.kind(path)
+        extra("matplotlib", "plot")
+        for entry in plan([file], given, Settings(convention, BUDGET, order, 6, timeout), report)[
+            :1
+        ]:
+            execute = partial(local.results, jobs=jobs or local.cores())
+            with console.progress(len(entry.points)) as advance:
+                results = list(console.counting(runs.in_order([entry], execute, report), advance))
+            if any(result["status"] == "ok" for result in results):
+                figures.save(
+                    curves(entry.heading, symbol, results, vary.strip().endswith("log")), path
+                )
+                console.say([str(path)])

@@ -1,0 +1,142 @@
+"""Tables of points, as people and spreadsheets save them. What is ambiguous is refused."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from feyn import values
+from feyn.errors import InputError, prefixed, shown
+from feyn.formats import records
+from feyn.formats.files import UNREADABLE, read_text
+
+MOST_BYTES = 100_000_000
+MOST_TITLE = 50  # rows above the header
+Row = tuple[int, list[str]]  # with its line
+
+# 1,234 and 1.234 are a fraction in one country and a thousand in another.
+_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_DATE = re.compile(r"\d+([-/.])\d+\1\d+|\d+-\d+")
+_BRACKETED = re.compile(r"\([\d.,]+\)")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header of symbols and a point in each row. `unused` collects the columns passed over."""
+
+    path: Path
+    text: str
+    unused: list[set[str]] = field(default_factory=list)
+
+    def points(self, required: Collection[str], wanted: Collection[str]) -> list[dict[str, str]]:
+        """Each row's exact values for the columns among `wanted`, which must include `required`."""
+        delimiter, line, header = self._header(set(required), set(wanted))
+        for name in (x for x in wanted if header.count(x) > 1):
+            raise InputError(f"{self.path}:{line}: there are two columns {name}; keep one")
+        columns = {name: j for j, name in enumerate(header) if name in wanted}
+        self.unused.append(set(filter(None, header)) - columns.keys())
+
+        def body() -> Iterator[Row]:
+            # The header comes again where tables were pasted together.
+            return (
+                row for row in self._rows(delimiter) if row[0] > line and _names(row[1]) != header
+            )
+
+        mark = _decimal_mark(
+            (cells[j] for _, cells in body() for j in columns.values() if j < len(cells)), delimiter
+        )
+        points = []
+        for number, cells in body():
+            with prefixed(f"{self.path}:{number}"):
+                if any(cells[len(header) :]) or (
+                    delimiter in ", " and len(cells) > len(header) + 1
+                ):
+                    raise InputError(
+                        "the row has more cells than the header; write decimals with a point"
+                    )
+                cells += [""] * len(header)
+                points.append({name: _number(cells[j], name, mark) for name, j in columns.items()})
+        if not points:
+            raise InputError(f"{self.path}:{line}: there are no points below the header; add a row")
+        return points
+
+    def _rows(self, delimiter: str) -> Iterator[Row]:
+        reader = csv.reader(
+            io.StringIO(self.text), delimiter=delimiter, skipinitialspace=True, strict=False
+        )
+        try:
+            for row in reader:
+                cells = [cell.strip() for cell in row]
+                if any(cells) and not cells[0].startswith("#"):
+                    yield reader.line_num, cells
+        except csv.Error as error:
+            raise InputError(
+                f"{self.path}:{reader.line_num}: {error}; save the table as CSV"
+            ) from None
+
+    def _header(self, required: set[str], wanted: set[str]) -> tuple[str, int, list[str]]:
+        """The first row that names most symbols, with its delimiter and line."""
+        best: tuple[int, int, str, list[str]] = (0, -1, ",", [])
+        for delimiter in ";\t,| ":
+            for _, (line, cells) in zip(range(MOST_TITLE), self._rows(delimiter), strict=False):
+                header = _names(cells)
+                # With spaces for a delimiter, any sentence that mentions s would do.
+                if delimiter != " " or wanted.issuperset(header):
+                    found = (len(wanted.intersection(header)), -line, delimiter, header)
+                    best = max(best, found, key=lambda candidate: candidate[:2])
+        count, line, delimiter, header = best
+        if missing := sorted((required if count else wanted) - set(header)):
+            mend = "name each symbol in a header row"
+            if UNREADABLE in self.text[:10_000]:
+                mend += ", and save the file as UTF-8"
+            raise InputError(
+                f"{self.path}:{-line}: there is no column {', '.join(missing)}; {mend}"
+            )
+        if not count:
+            raise InputError(f"{self.path}: the diagram has no symbols to scan; leave out --points")
+        return delimiter, -line, header
+
+
+def read_table(path: Path) -> Table:
+    text = read_text(path, MOST_BYTES)
+    if text.startswith("PK\x03\x04") or "\0" in text:
+        raise InputError(f"{path}: this is not a text file; save the table as CSV")
+    return Table(path, text)
+
+
+def _names(cells: list[str]) -> list[str]:
+    names = [unicodedata.normalize("NFKC", cell).strip("'\u200b ") for cell in cells]
+    while names and not names[-1]:
+        names.pop()
+    return names
+
+
+def _decimal_mark(cells: Iterator[str], delimiter: str) -> str:
+    """The mark that the table's own numbers prove, or else the one that goes with the delimiter."""
+    proven = {
+        mark for cell in cells for mark in ".," if mark in cell and not _GROUPED.fullmatch(cell)
+    }
+    return "".join(sorted(proven)) if proven else "," if delimiter == ";" else "."
+
+
+def _number(cell: str, name: str, mark: str) -> str:
+    if not cell:
+        raise InputError(f"there is no value for {name}; fill it in, or remove the row")
+    if _GROUPED.fullmatch(cell) and mark != cell[-4]:
+        raise InputError(
+            f"{name} = {shown(cell)} may be a decimal or have a mark for thousands; "
+            f"write {cell}0 or {cell[:-4]}{cell[-3:]}"
+        )
+    if _DATE.fullmatch(cell) or _BRACKETED.fullmatch(cell):
+        raise InputError(
+            f"{name} = {shown(cell)} looks like a date or an account; write a number like -3.5"
+        )
+    if re.search(r"[.,]\d+[.,]\d", cell):
+        raise InputError(f"{name} = {shown(cell)} has marks for thousands; remove them")
+    with prefixed(name):
+        return records.exact_text(values.number(cell.replace(",", ".")))

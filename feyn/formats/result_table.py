@@ -1,0 +1,79 @@
+"""Results as CSV: a row for each point, with three columns for each power of eps."""
+
+from __future__ import annotations
+
+import csv
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TextIO
+
+from feyn.errors import InputError
+from feyn.formats.records import FORMAT
+
+_FIRST = ("name", "convention")
+_LAST = ("status", "method", "reason", "diagram", "digits")
+_PARTS = ("re", "im", "error")
+_NUMBER = re.compile(r"-?[\d./]+(e-?\d+)?([-+][\d/]+\*I)?")
+
+Row = tuple[dict[str, object], dict[str, object], dict[int, list[object]]]
+
+
+def export(path: Path, out: TextIO) -> None:
+    """Write the results in `path`, from --out or --json, as CSV."""
+    symbols: dict[str, object] = {}
+    powers: set[int] = set()
+    for _, point, coefficients in _rows(path):
+        symbols |= point
+        powers |= coefficients.keys()
+    columns = [f"{part}_eps^{k}" for k in sorted(powers) for part in _PARTS]
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(map(_text, [*_FIRST, *symbols, *columns, *_LAST]))
+    for about, point, coefficients in _rows(path):
+        cells = [about.get(name, "") for name in _FIRST] + [point.get(x, "") for x in symbols]
+        for k in sorted(powers):
+            # Below the leading pole a coefficient is zero; above the order it is unknown.
+            cells += coefficients.get(k, ["0" if k < min(coefficients, default=k) else ""] * 3)
+        writer.writerow(map(_text, cells + [about.get(name, "") for name in _LAST]))
+
+
+def _text(cell: object) -> str:
+    """A cell that a spreadsheet will not take for a formula."""
+    text = str(cell)
+    risky = text.lstrip().startswith(tuple("=+-@")) or text.startswith(("\t", "\r"))
+    return f"'{text}" if risky and not _NUMBER.fullmatch(text) else text
+
+
+def _rows(path: Path) -> Iterator[Row]:
+    try:
+        with path.open("rb") as file:
+            for number, line in enumerate(file, 1):
+                try:
+                    yield from _parsed(line) if line.strip() else ()
+                except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+                    # A scan that is running, or was killed, may have half a line at its end.
+                    if line.endswith(b"\n") or number == 1:
+                        raise InputError(
+                            f"{path}:{number}: this is not a result in format {FORMAT}; "
+                            "give a file that 'feyn run --out' wrote"
+                        ) from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}; check the path") from None
+
+
+def _parsed(line: bytes) -> list[Row]:
+    record = json.loads(line)
+    if record["format"] != FORMAT:
+        raise ValueError(record["format"])
+    return [
+        (
+            record | result,
+            dict(result["point"]),
+            {
+                int(k): [x[part] for part in _PARTS]
+                for k, x in result.get("coefficients", {}).items()
+            },
+        )
+        for result in record["points"]
+    ]

@@ -1,0 +1,1 @@
+"""Pictures of diagrams and of their coefficients. matplotlib is imported only when one is made."""

@@ -1,0 +1,33 @@
+"""Make figures and save them, without a screen or any global state."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+from feyn.errors import InputError, extra
+from feyn.formats.files import write_new
+
+Figure = Any
+# How a file of each kind starts; one that does not is not a picture, and is never replaced.
+KINDS = {"png": b"\x89PNG", "svg": b"<", "pdf": b"%PDF"}
+
+
+def figure(width: float, height: float) -> Figure:
+    return extra("matplotlib.figure", "plot").Figure(figsize=(width, height), layout="constrained")
+
+
+def kind(path: Path) -> str:
+    """The format that `path` asks for."""
+    if (suffix := path.suffix.lower()[1:]) not in KINDS:
+        raise InputError(f"{path}: a picture's name must end in .png, .svg or .pdf")
+    return suffix
+
+
+def rendered(picture: Figure, form: str) -> bytes:
+    data = io.BytesIO()
+    picture.savefig(data, format=form, dpi=150, metadata={"Date": None} if form == "svg" else None)
+    return data.getvalue()
+
+
+def save(picture: Figure, path: Path) -> None:
+    write_new(path, rendered(picture, kind(path)), ours=KINDS[kind(path)])

@@ -1,0 +1,104 @@
+"""Where to put a graph's vertices and legs. Places are complex numbers."""
+
+from __future__ import annotations
+
+from cmath import pi, rect
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import combinations
+from random import Random
+
+TRIES = 24
+Ends = tuple[Hashable, Hashable]
+Places = dict[Hashable, complex]
+
+
+def layout(edges: Sequence[Ends], legs: Mapping[str, Hashable]) -> Places:
+    """The places of the vertices, and of the legs' far ends under the keys ("leg", name).
+
+    It is the best of several seeded spring layouts: fewest crossings, then least strain.
+    """
+    import networkx as nx
+
+    graph = nx.Graph(list(edges))
+    inner = list(graph)
+    graph.add_edges_from((vertex, ("leg", name)) for name, vertex in legs.items())
+    lines = [(a, b) for a, b in graph.edges if a != b]
+    distance = dict(nx.all_pairs_shortest_path_length(graph))
+    random = Random(0)
+    trials = [
+        _relaxed({v: complex(random.random(), random.random()) for v in graph}, distance)
+        for _ in range(TRIES)
+    ]
+    _, places = min(trials, key=lambda trial: (_clashes(trial[1], lines), round(trial[0], 2)))
+    places = _upright(places, lines, ("leg", next(iter(legs))) if legs else inner[0])
+    if len(inner) <= 2:
+        places |= _fanned(places, legs, inner)
+    for name, vertex in legs.items():
+        gap = places["leg", name] - places[vertex]
+        places["leg", name] = places[vertex] + 0.55 * gap / abs(gap)
+    return places
+
+
+def _relaxed(
+    places: Places, distance: Mapping[Hashable, Mapping[Hashable, int]]
+) -> tuple[float, Places]:
+    """Stress majorisation: move each vertex to where the others would have it."""
+    for _ in range(80 if len(places) > 1 else 0):
+        for v, row in distance.items():
+            wishes = [
+                (places[u] + d * _unit(places[v] - places[u]), d**-2) for u, d in row.items() if d
+            ]
+            places[v] = sum(z * w for z, w in wishes) / sum(w for _, w in wishes)
+    pairs = combinations(places, 2)
+    return sum((abs(places[u] - places[v]) / distance[u][v] - 1) ** 2 for u, v in pairs), places
+
+
+def _unit(z: complex) -> complex:
+    return z / abs(z) if z else 1
+
+
+def _clashes(places: Places, lines: Sequence[Ends]) -> int:
+    """Lines that cross, and vertices that lie on another's line."""
+
+    def side(line: Ends, v: Hashable) -> complex:
+        return (places[v] - places[line[0]]) / (places[line[1]] - places[line[0]])
+
+    def straddles(one: Ends, other: Ends) -> bool:
+        return side(one, other[0]).imag * side(one, other[1]).imag < 0
+
+    crossings = sum(
+        straddles(a, b) and straddles(b, a) for a, b in combinations(lines, 2) if not {*a} & {*b}
+    )
+    near = (side(line, v) for line in lines for v in places if v not in line)
+    return crossings + 3 * sum(0 < z.real < 1 and abs(z.imag) < 0.15 for z in near)
+
+
+def _upright(places: Places, lines: Sequence[Ends], first: Hashable) -> Places:
+    """Centred, with the long axis level, or else with the lines along the axes; `first` on the left."""
+    centre = sum(places.values()) / len(places)
+    centred = {v: z - centre for v, z in places.items()}
+    inner = [places[a] - places[b] for a, b in lines if not isinstance(b, tuple)]
+    spread, square = sum(z * z for z in centred.values()), sum(z**4 for z in inner)
+    if abs(spread) > 0.05 * sum(abs(z) ** 2 for z in centred.values()):
+        turn = _unit(spread) ** 0.5
+    else:
+        turn = _unit(square) ** 0.25 if abs(square) > 0.5 else -_unit(centred[first])
+    turned = {v: z / turn for v, z in centred.items()}
+    x, y = (-1 if turned[first].real > 0 else 1), (-1 if turned[first].imag < 0 else 1)
+    return {v: complex(x * z.real, y * z.imag) for v, z in turned.items()}
+
+
+def _fanned(places: Places, legs: Mapping[str, Hashable], inner: Sequence[Hashable]) -> Places:
+    """With one or two vertices the lines are arcs, so the legs must keep to the outer sides."""
+    flip = places[inner[0]].real > places[inner[-1]].real
+    result: Places = {v: complex(i != flip) for i, v in enumerate(inner)}
+    total, seen = Counter(legs.values()), Counter[Hashable]()
+    for name, vertex in legs.items():
+        outward = 1j**3 if len(inner) == 1 else 2 * result[vertex] - 1
+        share = (seen[vertex] + 0.5) / total[vertex] - 0.5
+        result["leg", name] = result[vertex] + outward * rect(
+            1, share * pi * (2 if len(inner) == 1 else 0.8)
+        )
+        seen[vertex] += 1
+    return result

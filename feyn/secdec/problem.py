@@ -1,0 +1,56 @@
+"""A family as input for pySecDec. It evaluates its input, so no name or text of a user's goes in."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations_with_replacement
+from typing import Any
+
+import sympy as sp
+
+from feyn.family import Family
+from feyn.kinematics import Matrix
+from feyn.symanzik import symanzik
+from feyn.values import EPS, Point
+
+
+def problem(family: Family, points: Sequence[Point], order: int) -> dict[str, Any]:
+    """What the driver needs. The scales of `family` must enter it as polynomials."""
+    names = {x: sp.Symbol(f"scale{i}") for i, x in enumerate(sorted(family.scales, key=str))}
+    loops = sp.symbols(f"k:{family.loops}")
+    external = sp.symbols(f"p:{len(family.kinematics.momenta)}")
+
+    def text(value: sp.Expr) -> str:
+        # F does not depend on the products that the kinematics leave open.
+        return str(value.xreplace(names | dict.fromkeys(value.atoms(sp.Dummy), sp.S.Zero)))
+
+    def propagator(form: Matrix, mass2: sp.Expr) -> str:
+        vector = sp.Matrix([*loops, *external])
+        return f"{sp.expand((vector.T * sp.Matrix(form) * vector)[0])} - ({text(mass2)})"
+
+    gram, pairs = family.kinematics.gram, combinations_with_replacement(range(len(external)), 2)
+    dimension = family.dimension.expression()
+    powers = [x.power.expression() for x in family.lines] + [-x.degree for x in family.numerators]
+    regulated = any(sp.S(x).has(EPS) for x in (dimension, *powers))
+    is_complex = {x: any(not point[x].is_real for point in points) for x in names}
+    terms = (c.xreplace(point) for c in symanzik(family).f().values() for point in points)
+    return {
+        "integral": {
+            "propagators": [propagator(x.form, x.mass2) for x in family.lines]
+            + [propagator(x.form, x.mass2) for x in family.numerators],
+            "loop_momenta": list(map(str, loops)),
+            "powerlist": list(map(str, powers)),
+            "dimensionality": str(dimension if regulated else dimension - 2 * EPS),
+            "replacement_rules": [(f"p{i}*p{j}", text(gram[i][j])) for i, j in pairs],
+        },
+        "package": {
+            "requested_orders": [order if regulated else min(order, 0)],
+            "real_parameters": [str(names[x]) for x in names if not is_complex[x]],
+            "complex_parameters": [str(names[x]) for x in names if is_complex[x]],
+            "contour_deformation": not all(sp.expand(c).is_nonnegative for c in terms),
+        },
+        "points": [
+            {str(name): list(map(float, point[x].as_real_imag())) for x, name in names.items()}
+            for point in points
+        ],
+    }

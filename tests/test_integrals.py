@@ -1,0 +1,171 @@
+"""Integrals over the half-line, against the papers' true values, tables and quadrature."""
+
+import json
+import random
+
+import mpmath as mp
+import pytest
+import sympy as sp
+from helpers import DATA, command
+
+import mob
+
+PAPERS = json.loads((DATA / "integrals.json").read_text())["integrals"]
+TABLE = [x.split(" | ") for x in (DATA / "table.txt").read_text().splitlines() if x[0] != "#"]
+x, a, b, s = sp.symbols("x a b s", positive=True)
+
+
+@pytest.mark.parametrize("entry", PAPERS, ids=[entry["id"] for entry in PAPERS])
+def test_the_papers_integrals(entry):
+    result = mob.integrate(entry["integrand"], *entry["variables"])
+    for point in entry["points"]:
+        want = mp.mpf(point["value"])
+        try:
+            got = result.evaluate(point["at"], 25)
+        except mob.Divergent:
+            assert entry.get("principal_value")
+        else:
+            assert abs(got - want) < (abs(want) or 1) * mp.mpf(10) ** -min(25, point["digits"] - 2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("entry", PAPERS, ids=[entry["id"] for entry in PAPERS])
+def test_formulas_have_the_true_values(entry):
+    result = mob.integrate(entry["integrand"], *entry["variables"])
+    assert result.regions
+    for point in entry["points"]:
+        values = {sp.Symbol(name): sp.S(text) for name, text in point["at"].items()}
+        for case in result.regions:
+            open_form = case.expression.has(sp.Limit, sp.Sum, sp.Integral, sp.Subs)
+            if (
+                open_form
+                or case.condition.xreplace(values) != sp.true
+                or (case.small and case.condition == sp.true)
+            ):
+                continue
+            got = case.expression.xreplace(values).evalf(20)
+            if got.is_finite:  # whole values of the parameters may need a limit
+                assert abs(got - sp.Float(point["value"], 30)) < 1e-14 * (1 + abs(got))
+
+
+@pytest.mark.parametrize(
+    ("integrand", "value"),
+    [
+        pytest.param(*row, id=row[0], marks=[pytest.mark.slow] * bool(i % 4))
+        for i, row in enumerate(TABLE)
+    ],
+)
+def test_table_integrals(integrand, value):
+    variables = "xy" if sp.Symbol("y") in mob.integrate(integrand, "x").parameters else "x"
+    result = mob.integrate(integrand, *variables)
+    if value == "div":
+        with pytest.raises(mob.Divergent):
+            result.evaluate()
+    elif value == "quad":
+        want, error = result.quadrature()
+        assert abs(result.evaluate() - want) < 10 * error + 1e-15 * abs(want) < 1e-7
+    else:
+        want = mp.mpf(sp.S(value).evalf(40))
+        assert abs(result.evaluate(digits=20) - want) < (abs(want) or 1) * mp.mpf(10) ** -20
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_products_agree_with_quadrature(seed):
+    draw = random.Random(seed)
+    p, q, r = (sp.Rational(draw.randint(1, 12), draw.randint(1, 5)) for _ in range(3))
+    factors = [
+        sp.besselk(p / 7, q * x),
+        sp.erfc(q * x),
+        sp.atan(q * x),
+        sp.log(1 + q * x),
+        (q + x) ** -p,
+    ]
+    integrand = x**r * sp.exp(-p * x) * draw.choice(factors)
+    want = mp.quad(sp.lambdify(x, integrand, "mpmath"), [0, 1, 10, 100, 1000], maxdegree=5)
+    assert abs(mob.integrate(integrand, x).evaluate() / want - 1) < 1e-14
+
+
+@pytest.mark.parametrize(
+    "text", ["exp(-x/3)*exp(-2*x/3)", "exp(-x/2)^2", "sqrt(exp(-2*x))", "exp(1-x)/exp(1)"]
+)
+def test_factoring_never_doubles_the_value(text):
+    assert abs(mob.integrate(text, "x").evaluate() - 1) < 1e-16
+
+
+def test_both_branches_and_the_boundary():
+    result = mob.integrate(sp.besselj(0, a * x) ** 2 * sp.besselj(1, b * x), x)
+    assert {case.expression for case in result.regions} == {
+        1 / b,
+        2 * sp.asin(b / (2 * a)) / (sp.pi * b),
+    }
+    assert result.boundary.expression.subs({a: 1, b: 2}) == sp.S.Half
+    assert abs(result.expression.subs({a: 1, b: 1}) - sp.Rational(1, 3)) == 0
+
+
+def test_one_continuation_counts_once():
+    (case,) = mob.integrate(sp.exp(-a * x) * sp.sin(b * x), x).regions
+    assert sp.simplify(case.expression - b / (a**2 + b**2)) == 0
+
+
+def test_conditions_are_those_of_convergence():
+    conditions = mob.integrate("x^(s-1)/(1+x)", "x").conditions
+    assert [bool(conditions.subs(sp.Symbol("s"), v)) for v in (-0.5, 0.5, 1.5)] == [
+        False,
+        True,
+        False,
+    ]
+    assert mob.integrate("exp(a*x)/(1+x)", "x").conditions is None
+
+
+@pytest.mark.parametrize(
+    ("text", "where"), [("exp(-x)/x", "x → 0"), ("x/(1+x)", "x → ∞"), ("exp(-x)/(2-x)^2", "x = 2")]
+)
+def test_divergence_is_placed_and_has_no_formula(text, where):
+    with pytest.raises(mob.Divergent, match=where):
+        _ = mob.integrate(text, "x").expression
+
+
+def test_the_factor_outside_the_method_is_named():
+    with pytest.raises(mob.Unreachable, match=r"^tan\(x\) is outside"):
+        mob.integrate("exp(-x)*tan(x)", "x").evaluate()
+
+
+def test_registered_functions():
+    inverse = mob.register("inverse", series=lambda n: sp.gamma(n + 1))
+    mob.register("decay", mellin=sp.gamma)
+    assert abs(mob.integrate(inverse(x) / sp.sqrt(x), x).evaluate() - mp.pi) < 1e-15
+    assert abs(mob.integrate("decay(x)*inverse(x)", "x").evaluate() - mp.e * mp.e1(1)) < 1e-15
+
+
+def test_command_gives_values_and_a_check():
+    done = command("integrate", "-exp(-a*x)*sin(x)", "x", "--at", "a=2", "--check", "--json")
+    (point,) = json.loads(done.stdout)["points"]
+    assert (done.returncode, mp.mpf(point["value"]["re"]), point["check"]["agrees"]) == (
+        0,
+        mp.mpf("-0.2"),
+        True,
+    )
+
+
+def test_command_reports_divergence():
+    done = command("integrate", "sin(x)", "x", "--json")
+    record = json.loads(done.stdout)
+    assert (done.returncode, record["points"][0]["status"], record["regions"]) == (
+        1,
+        "divergent",
+        [],
+    )
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["__import__('os')", "x"],
+        ["a*x", "x", "--at", "b=1"],
+        ["9^9^9^9", "x"],
+        ["x", "x", "--digit"],
+    ],
+)
+def test_command_refuses_bad_input(words):
+    done = command("integrate", *words)
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)

@@ -1,0 +1,214 @@
+"""Batch runs: nothing lost, nothing doubled, whatever is killed."""
+
+import csv
+import json
+import os
+import resource
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import distributed
+import mpmath as mp
+import pytest
+from helpers import GALLERY, command
+
+BUBBLE = GALLERY / "bubble_massless.yaml"
+SLOW = ("run", GALLERY / "box.yaml", "--order", 0, "--vary", "s=-3:-1:24", "--at", "t=-2")
+
+
+def lines(path):
+    return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+def scanned(path):
+    return sorted(record["points"][0]["point"]["s"] for record in lines(path))
+
+
+def assert_box_scan_is_whole(path):
+    assert len(scanned(path)) == len(set(scanned(path))) == 24
+    for (result,) in (record["points"] for record in lines(path)):
+        top, _, bottom = result["point"]["s"].partition("/")
+        want = 4 / (-2 * mp.mpf(top) / int(bottom or 1))
+        assert abs(mp.mpf(result["coefficients"]["-2"]["re"]) - want) < 1e-14
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+@contextmanager
+def started(*words, module="feyn"):
+    line = [sys.executable, "-m", module, *map(str, words)]
+    with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def has_lines(path):
+    return lambda: path.exists() and path.read_text().count("\n") >= 2
+
+
+def children(process):
+    return list(
+        map(int, Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split())
+    )
+
+
+def test_a_killed_run_with_a_torn_line_goes_on(tmp_path):
+    out = tmp_path / "r.jsonl"
+    with started(*SLOW, "--out", out) as run:
+        wait_for(has_lines(out))
+        run.kill()
+    before = out.read_text()
+    assert before.count("\n") < 24
+    out.write_text(before + before[:70])
+    assert command(*SLOW, "--out", out).returncode == 0
+    assert out.read_text().startswith(before)
+    assert_box_scan_is_whole(out)
+    whole = out.read_text()
+    assert "0 points computed" in command(*SLOW, "--out", out).stderr
+    assert out.read_text() == whole
+
+
+def test_a_killed_worker_and_a_second_run_do_no_harm(tmp_path):
+    out = tmp_path / "r.jsonl"
+    with started(*SLOW, "--out", out, "--jobs", 2) as run:
+        wait_for(has_lines(out))
+        run.send_signal(signal.SIGSTOP)
+        os.kill(children(run)[0], signal.SIGKILL)
+        second = command(*SLOW, "--out", out)
+        run.send_signal(signal.SIGCONT)
+        assert (second.returncode, "another run" in second.stderr, run.wait(120)) == (2, True, 0)
+    assert_box_scan_is_whole(out)
+
+
+def test_ctrl_c_stops_cleanly(tmp_path):
+    out = tmp_path / "r.jsonl"
+    with started(*SLOW, "--out", out) as run:
+        wait_for(has_lines(out))
+        workers = children(run)
+        run.send_signal(signal.SIGINT)
+        assert run.wait(60) == 130
+    assert lines(out)
+    assert not any(Path(f"/proc/{pid}").exists() for pid in workers)
+
+
+def test_a_full_disk_loses_nothing(tmp_path):
+    out = tmp_path / "r.jsonl"
+    words = ("run", BUBBLE, "--vary", "s=1:9:9", "--out", out)
+    done = command(
+        *words, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1500, 1500))
+    )
+    assert (done.returncode, "cannot be written" in done.stderr) == (1, True)
+    assert 0 < len(lines(out)) < 9
+    assert command(*words).returncode == 0
+    assert scanned(out) == list("123456789")
+
+
+def test_changed_settings_are_never_served_from_older_results(tmp_path):
+    out, file = tmp_path / "r.jsonl", tmp_path / "b.yaml"
+    text = BUBBLE.read_text()
+    runs = [
+        (text, ()),
+        (text, ("--digits", 20)),
+        (text, ("--order", 3)),
+        (text, ("--convention", "msbar")),
+    ]
+    for count, (content, words) in enumerate([*runs, (text + "dimension: 6 - 2*eps\n", ())], 1):
+        file.write_text(content)
+        assert command("run", file, "--at", "s=-1", "--out", out, *words).returncode == 0
+        assert len(lines(out)) == count
+    file.write_text("# only a comment is new\n" + text)
+    command("run", file, "--at", "s=-1.0", "--out", out)
+    assert len(lines(out)) == 5
+
+
+@pytest.mark.parametrize(
+    "content", ["my notes", "a,b\n1,2\n", '{"format": 1, "name": "x"}', '{"a": 1}\n', "\0\0"]
+)
+def test_a_foreign_file_is_left_alone(tmp_path, content):
+    out = tmp_path / "r.jsonl"
+    out.write_text(content)
+    assert command("run", BUBBLE, "--out", out).returncode == 2
+    assert out.read_text() == content
+
+
+def test_a_point_that_timed_out_is_tried_again_and_appears_once(tmp_path):
+    out = tmp_path / "r.jsonl"
+    words = ("run", GALLERY / "box.yaml", "--at", "s=-1,t=-2", "--at", "s=-2,t=-1", "--out", out)
+    assert command(*words, "--timeout", 0.001).returncode == 1
+    assert command(*words).returncode == 0
+    assert [record["points"][0]["status"] for record in lines(out)] == ["ok", "ok"]
+
+
+def test_a_folder_goes_on_past_a_bad_file_and_a_failed_point(tmp_path):
+    (tmp_path / "a.yaml").write_text("edgs: []")
+    (tmp_path / "b.yaml").write_text(BUBBLE.read_text() + "dimension: 4\n")
+    (tmp_path / "c.yml").write_text(BUBBLE.read_text())
+    done = command("run", tmp_path, "--at", "s=-2", "--at", "s=-1", "--json")
+    found = [
+        [(p["point"]["s"], p["status"]) for p in json.loads(x)["points"]]
+        for x in done.stdout.splitlines()
+    ]
+    assert found == [[("-2", "failed"), ("-1", "failed")], [("-2", "ok"), ("-1", "ok")]]
+    assert done.returncode == 2
+    assert "a.yaml:1: unknown key 'edgs'; did you mean edges?" in done.stderr
+    assert "b.yaml at s=-2: the integral diverges" in done.stderr
+
+
+def test_export_keeps_names_as_text(tmp_path):
+    file, out, table = tmp_path / "b.yaml", tmp_path / "r.jsonl", tmp_path / "t.csv"
+    file.write_text(BUBBLE.read_text() + "name: '=1+1'\n")
+    table.write_text("s\n-1\n")
+    command("run", file, "--points", table, "--out", out, "--order", 0)
+    (row,) = csv.DictReader(command("export", out).stdout.splitlines())
+    assert (row["name"], row["s"]) == ("'=1+1", "-1")
+    assert abs(mp.mpf(row["re_eps^0"]) - (2 - mp.euler)) < 1e-15
+    assert command("export", out, "--out", table).returncode == 2
+    assert table.read_text() == "s\n-1\n"
+
+
+def test_results_of_format_1_are_still_read(tmp_path):
+    out = tmp_path / "r.jsonl"
+    saved = (Path(__file__).parent / "data" / "format1.jsonl").read_text()
+    out.write_text(saved)
+    assert (
+        "0 points computed"
+        in command("run", BUBBLE, "--at", "s=-1", "--order", 0, "--out", out).stderr
+    )
+    assert out.read_text() == saved
+
+
+def test_a_cluster_survives_a_lost_worker(tmp_path):
+    out, place = tmp_path / "r.jsonl", tmp_path / "scheduler.json"
+    shared = (
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        place,
+    )
+    worker = ("worker", *shared, "--no-nanny", "--nthreads", 2, "--local-directory", tmp_path)
+    with started("scheduler", *shared, "--port", 0, module="dask"):
+        wait_for(lambda: place.exists() and place.read_text().endswith("}"))
+        address = json.loads(place.read_text())["address"]
+        with started(*worker, module="dask") as first, started(*worker, module="dask"):
+            with distributed.Client(address) as client:
+                client.wait_for_workers(2, timeout=120)
+            with started(*SLOW, "--out", out, "--scheduler", address) as run:
+                wait_for(has_lines(out))
+                first.kill()
+                assert len(out.read_text().splitlines()) < 24
+                assert run.wait(200) == 0
+    assert_box_scan_is_whole(out)

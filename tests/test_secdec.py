@@ -1,0 +1,56 @@
+"""pySecDec: its input read, and its numbers beside ours."""
+
+import json
+
+import mpmath as mp
+import pytest
+import sympy as sp
+from helpers import GALLERY, command
+
+import feyn
+from feyn.secdec.opinion import compared, verdict
+
+RULES = [("p1*p1", 0), ("p2*p2", 0), ("p3*p3", 0), ("p4*p4", 0), ("p1*p2", "s/2"), ("p3*p4", "s/2")]
+RULES += [("p2*p3", "t/2"), ("p1*p4", "t/2"), ("p1*p3", "-s/2-t/2"), ("m**2", "msq")]
+
+
+def test_graphs_and_propagators_in_its_notation():
+    lines = [["m", [1, 2]], [0, [2, 3]], [0, [3, 4]], [0, [4, 1]]]
+    graph = feyn.Diagram.from_pysecdec(lines, [[f"p{i}", i] for i in range(1, 5)], RULES)
+    propagators = ["k**2-m**2", "(k+p2)**2", "(k+p2+p3)**2", "(k-p1)**2"]
+    rules = [*RULES, ("p4", "-p1-p2-p3")]
+    family = feyn.Diagram.from_pysecdec(
+        propagators=propagators, loop_momenta=["k"], replacement_rules=rules
+    )
+    want = sp.S("msq*x1*(x1 + x2 + x3 + x4) - t*x1*x3 - s*x2*x4")
+    assert sp.expand(graph.F - want) == sp.expand(family.F - want) == 0
+
+
+def test_a_disagreement_is_a_failure():
+    def record(value, error):
+        return {
+            "point": {},
+            "status": "ok",
+            "coefficients": {"0": {"re": value, "im": "0", "error": error}},
+        }
+
+    near, far = (compared(record("1", "0"), record(x, "1e-3")) for x in ("1.002", "1.02"))
+    assert (near["check"]["sigma"], verdict(near)["status"], verdict(far)["status"]) == (
+        {"0": "2"},
+        "ok",
+        "failed",
+    )
+
+
+@pytest.mark.slow
+def test_check_runs_it_for_real(tmp_path):
+    file = tmp_path / "b.yaml"
+    file.write_text(
+        (GALLERY / "bubble_two_masses.yaml")
+        .read_text()
+        .replace("mass2: m1sq", "mass2: m1sq, power: 3/2")
+    )
+    done = command("check", file, "--convention", "msbar", "--order", 1, "--json")
+    points = json.loads(done.stdout)["points"]
+    assert (done.returncode, [p["check"]["agrees"] for p in points]) == (0, [True, True])
+    assert all(0 < mp.mpf(p["check"]["coefficients"]["1"]["error"]) < 1e-4 for p in points)

@@ -1,0 +1,57 @@
+"""Tables of points and ranges: the right numbers, or a message."""
+
+import pytest
+
+from feyn import InputError
+from feyn.batch.points import scan
+from feyn.formats.point_table import read_table
+
+WANT = [{"s": "-3/2", "μ": "2"}, {"s": "1/1000", "μ": "-7/2"}]
+
+
+def read(tmp_path, data):
+    path = tmp_path / "points.csv"
+    path.write_bytes(data if isinstance(data, bytes) else data.encode())
+    return read_table(path).points({"s", "μ"}, {"s", "μ"})
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "s,μ\n-1.5,2\n1e-3,-7/2",
+        "\ufeffs,μ\r\n-1.5,2\r\n\r\n,\r\n1e-3,-7/2\r\n",
+        "s\tμ\n-1.5\t2\n0.001\t-3.5\n".encode("utf-16"),
+        "Scan of s, by me\n\nμ;s;note\n2;-1,5;a\n-3,5;1,0E-03;b\n",
+        'sep=,\n"s", "µ"\n"−1,5",2\n10⁻³,−7/2\n',
+        "s  μ\n-1.5  2\n# a comment\n1e-3 -3.5\n",
+    ],
+)
+def test_tables_as_people_save_them(tmp_path, data):
+    assert read(tmp_path, data) == WANT
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ("s,μ\n-1,5,2\n", ":2: the row has more cells"),
+        ("s;μ\n1.500;2\n", ":2: s = '1.500' may be a decimal"),
+        ('s,μ\n"1,500",2\n', "may be a decimal"),
+        ("s;μ\n1.500,5;2\n", "marks for thousands"),
+        ("s,μ\n01/02/2024,2\n", "looks like a date"),
+        ("s,μ\n1,2\n3,\n", ":3: there is no value for μ"),
+        ("s,μ,s\n1,2,3\n", "two columns s"),
+        ("s,m\n1,2\n", "no column μ"),
+        ("s,μ\n1,2\n".encode("cp1253"), "save the file as UTF-8"),
+        ("s,μ\n", "no points"),
+    ],
+)
+def test_what_is_ambiguous_is_refused(tmp_path, data, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, data)
+
+
+def test_ranges_are_exact():
+    assert scan([], ["s=-1:0.5:4", "t=1:100:3:log"]).ranges == [
+        ("s", ["-1", "-1/2", "0", "1/2"]),
+        ("t", ["1", "10", "100"]),
+    ]
