@@ -1,18 +1,16 @@
 """The example diagrams that come with the package."""
 
-from importlib.resources import files
+from pathlib import Path
 
 from feyn.errors import InputError, shown, suggestion
 
 
 def examples() -> dict[str, str]:
     """The text of each example, by name."""
-    paths = sorted(files("feyn.diagrams").iterdir(), key=lambda path: path.name)
-    return {
-        x.name.removesuffix(".yaml"): x.read_text("utf-8")
-        for x in paths
-        if x.name.endswith(".yaml")
-    }
+    package = Path(__file__).parent
+    # A wheel holds them in the package, and a checkout beside it.
+    folder = next(x for x in (package / "diagrams", package.parent / "diagrams") if x.is_dir())
+    return {path.stem: path.read_text("utf-8") for path in sorted(folder.glob("*.yaml"))}
 
 
 def example(name: str) -> str:

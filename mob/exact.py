@@ -149,7 +149,8 @@ def _constant_in_u(front: sp.Expr, polynomial: sp.Expr) -> sp.Expr:
         sp.Poly(side, _U).all_coeffs()[::-1] for side in sp.fraction(sp.together(fraction))
     )
     depth = next(k for k, c in enumerate(denominator) if c)
-    denominator, quotient = denominator[depth:], []
+    denominator = denominator[depth:]
+    quotient: list[sp.Expr] = []
     for k in range(depth + 1):
         known = sum(a * b for a, b in zip(denominator[1:], reversed(quotient), strict=False))
         quotient.append(((numerator[k] if k < len(numerator) else 0) - known) / denominator[0])

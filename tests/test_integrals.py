@@ -99,7 +99,10 @@ def test_both_branches_and_the_boundary():
         2 * sp.asin(b / (2 * a)) / (sp.pi * b),
     }
     assert result.boundary.expression.subs({a: 1, b: 2}) == sp.S.Half
-    assert abs(result.expression.subs({a: 1, b: 1}) - sp.Rational(1, 3)) == 0
+    values = [result.expression.subs({a: 1, b: v}) for v in (1, 2, 5)]
+    assert values == [sp.Rational(1, 3), sp.S.Half, sp.Rational(1, 5)]
+    jump = mob.integrate(sp.besselj(0, a * x) * sp.besselj(1, b * x), x).expression
+    assert [jump.subs({a: v, b: 2}) for v in (1, 2, 3)] == [sp.S.Half, sp.S.Half / 2, 0]
 
 
 def test_one_continuation_counts_once():

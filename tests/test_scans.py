@@ -14,9 +14,9 @@ from pathlib import Path
 import distributed
 import mpmath as mp
 import pytest
-from helpers import GALLERY, command
+from helpers import DATA, GALLERY, command
 
-BUBBLE = GALLERY / "bubble_massless.yaml"
+BUBBLE = DATA / "bubble.yaml"
 SLOW = ("run", GALLERY / "box.yaml", "--order", 0, "--vary", "s=-3:-1:24", "--at", "t=-2")
 
 
@@ -179,7 +179,7 @@ def test_export_keeps_names_as_text(tmp_path):
 
 def test_results_of_format_1_are_still_read(tmp_path):
     out = tmp_path / "r.jsonl"
-    saved = (Path(__file__).parent / "data" / "format1.jsonl").read_text()
+    saved = (DATA / "format1.jsonl").read_text()
     out.write_text(saved)
     assert (
         "0 points computed"

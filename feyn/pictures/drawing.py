@@ -91,7 +91,7 @@ def _petal(centre: complex, taken: Sequence[complex], rank: int, count: int) -> 
         (b - a, a) for a, b in zip(angles, [*angles[1:], angles[0] + 2 * pi], strict=True)
     )
     direction = rect(1, start + gap * (rank + 0.5) / count)
-    width = min(1, gap / count / pi)
+    width = min(1, gap / count / (1.5 * pi))
     circle = ((1 - rect(1, 2 * pi * x)) for x in SHARES)
     # The angle is squeezed, so that a petal keeps to its own share of the gap.
     return [centre + 0.35 * direction * rect(abs(z), phase(z) * width) for z in circle], direction

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +10,7 @@ import sympy as sp
 
 from mob.affine import Affine
 from mob.barnes import shorten
+from mob.cones import Basis
 from mob.hypergeometric import fresh
 from mob.integrand import symbolic
 from mob.integrand.closed import agree, derivative_at_zero, simplest
@@ -112,12 +113,7 @@ class Derivation:
         if total.has(sp.I) and not self._form.has(sp.I):
             # Zeros of denominators cancel in the integrand, but leave each term half a residue.
             total = sp.re(total, evaluate=False)
-        edges = {
-            abs(f.argument)
-            for x in series.values()
-            for f in x.atoms(sp.hyper)
-            if len(f.ap) > len(f.bq)
-        }
+        edges = {_edge(*pair) for pair in zip(region.integrals, region.bases, strict=True)}
         edges = {x for x in edges if not x.is_number and not x.has(RATE)}
         exact = all(mellin.index < 2 for mellin in self._mellins.values())
         small = tuple(x for x in region.small if not x.has(RATE))
@@ -212,6 +208,17 @@ class Derivation:
         for region in self._regions:
             yield f"E3{' for small ' * bool(region.small)}{', '.join(map(str, region.small))}:"
             yield from (f"  {line}" for line in region.steps(6))
+
+
+def _edge(mellin: Mellin, bases: Sequence[Basis]) -> sp.Expr:
+    """What is below 1 where a balanced series of one sum is the value; 0 if there is no edge."""
+    if mellin.index != 1 or any(mellin.imbalance) or not any(v for (v,) in mellin.poles):
+        return sp.S.Zero
+    z = sp.Mul(*(abs(b) ** k for (b, _), (k,) in zip(mellin.powers, mellin.exponents, strict=True)))
+    z *= sp.Mul(*(sp.Integer(abs(v)) ** v for (v,) in mellin.slopes))
+    # Poles of a falling Gamma lie to the right. With no series, the region is the side without poles.
+    slope = mellin.poles[bases[0][0]][0] if bases else -max(mellin.poles, key=any)[0]
+    return z if slope < 0 else 1 / z
 
 
 def _summed(series: sp.Expr, comb: Comb, k: sp.Symbol) -> sp.Expr:

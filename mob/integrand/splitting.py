@@ -208,12 +208,13 @@ def _by_cofactor(
         degrees = [part.body.as_powers_dict().get(x, 0) / sp.S(k) for part in members]
         steps = [degree - degrees[0] for degree in degrees]
         if all(step.is_Integer for step in steps):
-            members = [
-                replace(part, coefficient=part.coefficient * sp.binomial(n, j) * (-start) ** (n - j) / size**n,
-                        body=part.body / monomial**n * base**j)
-                for part, n in zip(members, (step - min(steps) for step in steps), strict=True)
-                for j in range(n + 1)
-            ]  # fmt: skip
+            shifted = []
+            for part, n in zip(members, (step - min(steps) for step in steps), strict=True):
+                for j in range(n + 1):
+                    weight = sp.binomial(n, j) * (-start) ** (n - j) / size**n
+                    body = part.body / monomial**n * base**j
+                    shifted.append(replace(part, coefficient=part.coefficient * weight, body=body))
+            members = shifted
     groups: dict[sp.Expr, Counter[sp.Expr]] = {}
     for part in members:
         powers = part.body.as_powers_dict()
