@@ -1,7 +1,7 @@
 """Laurent coefficients from values at small rational eps.
 
 eps^poles·f is interpolated through K points ±ρ, ±2ρ, … One of them is a check, computed with other
-cut-offs, another path and more bits. How far the fit moves when that point joins it measures all
+cut-offs, another path and more bits. How far it misses the fit through the others measures all
 at once: the orders left out, the errors of the values, and a pole higher than the one assumed.
 """
 
@@ -11,9 +11,10 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from math import ceil, inf, log2
+from operator import mul
 
 import mpmath
-from flint import acb, arb, arb_mat, fmpq, fmpq_mat
+from flint import acb, arb, fmpq, fmpq_mat
 
 from mob.errors import Unreachable
 from mob.numeric.numbers import largest, magnitude, precision, uncertainty
@@ -77,7 +78,7 @@ def laurent(function: Function, order: int, digits: int, most_poles: int) -> Lau
     previous = inf
     for attempt in range(6):
         top = max(order, -poles)
-        fit, errors = _fit(function, poles, top, bits)
+        fit, errors = _fit(function, poles, top, bits, most_poles)
         scale, error = largest(fit), max(errors)
         if error <= scale - goal or error == -inf:
             return _result(fit, errors, poles, order, digits, scale - goal)
@@ -110,30 +111,39 @@ def _probe(function: Function, most_poles: int) -> int:
     return round(slope) if abs(slope - round(slope)) < 0.05 else most_poles
 
 
-def _fit(function: Function, poles: int, order: int, bits: int) -> tuple[list[acb], list[float]]:
+def _fit(function: Function, poles: int, order: int, bits: int, most_poles: int) -> tuple[list[acb], list[float]]:
     """The coefficients from eps^-poles to eps^order, and the magnitudes of their errors."""
     wanted = order + poles + 1
-    # More points allow a larger ρ and so fewer bits; the cost is least near this number.
-    spare = max(1, min(2 * wanted - 2, bits // 12))
-    count = wanted + spare + 1
-    shift = ceil(bits / spare + (log2(count) + 2) * (wanted + spare) / spare)
-    shift = max(shift, 10)
-    full, short = _inverse(count), _inverse(count - 1)
-    needed = bits + shift * (wanted - 1) + 4
+    count = _cheapest_count(wanted, bits, most_poles)
+    rows = _inverse(count).tolist()
+    # How far each coefficient may be off, for each unit by which the check misses the others' fit.
+    gains = [sum(map(abs, row)) / abs(rows[-1][0]) for row in rows[:wanted]]
+    shift = _shift(wanted, count, bits, magnitude(arb(gains[-1])))
+    needed = bits + shift * (wanted - 1) + int(magnitude(arb(sum(map(abs, rows[wanted - 1]))))) + 4
     nodes = [fmpq(k, 2**shift) for k in _nodes(count)]
-    values = [function(eps, needed, eps == nodes[-1]) for eps in nodes]
-    fit, errors = [], []
+    values = [function(eps, needed, eps == nodes[0]) for eps in nodes]
     with precision(needed + 64 + 2 * count):
         scaled = [value * arb(eps) ** poles for value, eps in zip(values, nodes, strict=True)]
-        for k, row, other in zip(
-            range(wanted), arb_mat(full).tolist(), arb_mat(short).tolist(), strict=False
-        ):
-            unit = arb(2) ** (shift * k)
-            best = sum((x * y for x, y in zip(row, scaled, strict=True)), acb(0)) * unit
-            rough = sum((x * y for x, y in zip(other, scaled, strict=False)), acb(0)) * unit
-            fit.append(best.mid())
-            errors.append(max(magnitude(best - rough) + SAFETY, uncertainty(best) + 1))
-    return fit, errors
+        *fit, miss = (sum(map(mul, scaled, row), acb(0)) for row in (*rows[:wanted], rows[-1]))
+        fit = [x * arb(2) ** (shift * k) for k, x in enumerate(fit)]
+        misses = [magnitude(miss * gain) + shift * k for k, gain in enumerate(gains)]
+        return [x.mid() for x in fit], [max(m + SAFETY, uncertainty(x) + 1) for m, x in zip(misses, fit, strict=True)]
+
+
+def _shift(wanted: int, count: int, bits: int, gain: float) -> int:
+    """-log2 ρ, such that the orders left out are negligible if each is 8 times the last."""
+    return max(10, ceil((bits + 3 * (count - wanted) + max(gain, 0) + 6) / (count - wanted)))
+
+
+def _cheapest_count(wanted: int, bits: int, most_poles: int) -> int:
+    """More points allow a larger ρ, and so fewer bits. The series lose a factor ρ for each pole."""
+
+    def cost(count: int) -> float:
+        shift = _shift(wanted, count, bits, (count - wanted) * log2(count / 2))
+        needed = bits + shift * (wanted - 1) + 90
+        return count * (needed**1.5 + (needed + shift * max(most_poles, 2) / 2) ** 1.5)
+
+    return min(range(wanted + 1, 3 * wanted + 2), key=cost)
 
 
 def _nodes(count: int) -> list[int]:

@@ -28,43 +28,55 @@ MOST_ENTRIES = 12_000_000
 Entry = tuple[int, int, int, bool, int]  # column, powers of t and eps, whether times i, coefficient
 
 
+Parts = dict[tuple[int, int, bool], fmpz_mat]  # a matrix for each monomial in t, eps and i
+
+
 class Macaulay:
-    """The square part of the Macaulay matrix that reduces θ·Y to Y."""
+    """The square part of the Macaulay matrix that reduces θ·Y to Y.
+
+    Many relations do not hold t. They are solved once for each eps, which leaves a far smaller
+    matrix to solve at each t.
+    """
 
     def __init__(self, problem: Problem, weight: Vector) -> None:
-        rows, columns, reduced, standard = _close(problem, weight)
-        self.basis = tuple(columns[j] for j in standard)
-        self.is_real = not any(entry[3] for row in rows for entry in row)
-        self._square = _split(rows, reduced)
-        self._rest = _split(rows, standard)
-        place = {monomial: j for j, monomial in enumerate(columns)}
+        shape = _close(problem, weight)
+        self.basis = tuple(shape.columns[j] for j in shape.standard)
+        self.is_real = not any(entry[3] for row in shape.still + shape.moving for entry in row)
+        place = {monomial: j for j, monomial in enumerate(shape.columns)}
         theta = [
             [(place[(*m[:i], m[i] + 1, *m[i + 1 :])], 0, 0, False, w) for i, w in enumerate(weight)]
             for m in self.basis
         ]
-        self._onto_reduced = _split(theta, reduced)[0, 0, False]
-        self._onto_basis = _split(theta, standard)[0, 0, False]
+        self._blocks = [
+            [_split(rows, columns) for columns in (shape.first, shape.second, shape.standard)]
+            for rows in (shape.still, shape.moving, theta)
+        ]
 
     def at(self, prime: int, unit: int, eps: int) -> Callable[[int], Sequence[nmod]]:
         """The entries of M as a function of t, with `unit` for the imaginary unit."""
-        square, rest = (_by_power(part, prime, unit, eps) for part in (self._square, self._rest))
-        onto_reduced, onto_basis = (
-            nmod_mat(self._onto_reduced, prime),
-            nmod_mat(self._onto_basis, prime),
+        still, moving, theta = (
+            [_by_power(parts, prime, unit, eps) for parts in row] for row in self._blocks
         )
+        for column in (1, 2):
+            solved = still[0][0].solve(still[column][0])
+            for blocks in (moving, theta):
+                for power, part in blocks[0].items():
+                    blocks[column][power] = blocks[column][power] - part * solved
 
         def entries(t: int) -> Sequence[nmod]:
             checkpoint("deriving the differential system")
-            solved = _evaluate(square, t).solve(_evaluate(rest, t))
-            return list((onto_basis - onto_reduced * solved).entries())
+            solved = _evaluate(moving[1], t).solve(_evaluate(moving[2], t))
+            return list((theta[2][0] - theta[1][0] * solved).entries())
 
         return entries
 
 
 class _Shape(NamedTuple):
-    rows: list[list[Entry]]  # independent ones
+    still: list[list[Entry]]  # independent rows without t,
+    moving: list[list[Entry]]  # and with it
     columns: tuple[Vector, ...]
-    reduced: list[int]  # the pivot columns
+    first: list[int]  # the pivot columns of the rows without t
+    second: list[int]  # the other pivot columns
     standard: list[int]  # the columns of Y
 
 
@@ -99,6 +111,7 @@ def _shape(problem: Problem, weight: Vector, most: int) -> _Shape | None:
     rows = [_on_line(problem, weight, relation) for relation in relations(problem.mellin, most)]
     if not rows:
         return None
+    rows.sort(key=_has_t)
     matrix = _reversed_matrix(rows, width, *point)
     reduced = {width - 1 - j for j in pivots(*matrix.rref())}
     left = [j for j in range(width) if j not in reduced]
@@ -106,7 +119,15 @@ def _shape(problem: Problem, weight: Vector, most: int) -> _Shape | None:
     if not 0 < gap <= most:
         return None
     independent = [rows[i] for i in pivots(*matrix.transpose().rref())]
-    return _Shape(independent, columns, sorted(reduced), [j for j in left if sum(columns[j]) < gap])
+    still = [row for row in independent if not _has_t(row)]
+    first = {width - 1 - j for j in pivots(*_reversed_matrix(still, width, *point).rref())}
+    standard = [j for j in left if sum(columns[j]) < gap]
+    moving = independent[len(still) :]
+    return _Shape(still, moving, columns, sorted(first), sorted(reduced - first), standard)
+
+
+def _has_t(row: list[Entry]) -> bool:
+    return any(entry[1] for entry in row)
 
 
 def _on_line(problem: Problem, weight: Vector, relation: Relation) -> list[Entry]:
@@ -138,22 +159,20 @@ def _reversed_matrix(
     return matrix
 
 
-def _split(rows: list[list[Entry]], columns: list[int]) -> dict[tuple[int, int, bool], fmpz_mat]:
-    """The given columns, as one matrix for each monomial in t, eps and i."""
+def _split(rows: list[list[Entry]], columns: list[int]) -> Parts:
+    """The given columns. There is a part for every monomial that the rows hold, in any column."""
     place = {j: position for position, j in enumerate(columns)}
-    parts = defaultdict(
-        lambda: fmpz_mat(len(rows), len(columns)),
-        {(0, 0, False): fmpz_mat(len(rows), len(columns))},
-    )
+    keys = {(0, 0, False), *(entry[1:4] for row in rows for entry in row)}
+    parts = {key: fmpz_mat(len(rows), len(columns)) for key in keys}
     for i, row in enumerate(rows):
         for j, power, k, imaginary, c in row:
             if j in place:
                 parts[power, k, imaginary][i, place[j]] += c
-    return dict(parts)
+    return parts
 
 
 def _by_power(
-    parts: dict[tuple[int, int, bool], fmpz_mat], prime: int, unit: int, eps: int
+    parts: Parts, prime: int, unit: int, eps: int
 ) -> dict[int, nmod_mat]:
     result: dict[int, nmod_mat] = {}
     for (power, k, imaginary), part in parts.items():

@@ -55,7 +55,7 @@ class Transport:
         self._lost_at_start = 0.0
         self._late = 32
         self._lost_at_end = 0.0
-        self._threshold = False
+        self._threshold = self._smooth = False
 
     @cached_property
     def _weight(self) -> Vector:
@@ -83,19 +83,22 @@ class Transport:
         start, ratio = (0.17, 0.38) if check else (0.22, 0.45)
         path = route(self._system.singular_points(eps), low, high, start, ratio)
         if path.singular_end:
-            value = self._singular_value(eps, path, bits)
+            value = self._singular_value(eps, path, bits, check)
         else:
             value = self._carry(eps, path, bits + GUARD)[1][0]
         with precision(bits + GUARD):
             return widened(value, magnitude(value) - bits)
 
-    def _singular_value(self, eps: fmpq, path: Path, bits: int) -> acb:
+    def _singular_value(self, eps: fmpq, path: Path, bits: int, check: bool) -> acb:
         # A branch (1-t)^eps shows only at order eps, so it takes that many more bits to see it.
+        # Once a check has seen none, the other values of its fit need not look again.
         sharp, end = bits + smallness(eps), path.points[-1]
         if not self._threshold:
-            system, values = self._carry(eps, path, sharp + 4 * GUARD)
-            with precision(sharp + 8 * GUARD):
-                if (value := analytic_value(system, values, end, sharp)) is not None:
+            goal = bits if self._smooth and not check else sharp
+            system, values = self._carry(eps, path, goal + 4 * GUARD)
+            with precision(goal + 8 * GUARD):
+                if (value := analytic_value(system, values, end, goal)) is not None:
+                    self._smooth |= check
                     return value
             self._threshold = True
         unit = smallness(eps) + 8
