@@ -205,7 +205,11 @@ def _secdec_alone(name: str) -> None:
 
     diagram = library.load(ROOT / "diagrams" / f"{name}.yaml")
     point = library.values.point(dict(assignments(POINTS[name])), diagram.symbols)
-    print(json.dumps(opinion.solve(problem.problem(diagram._family, [point], 0), 1e-8, 1)))
+    print(
+        json.dumps(
+            opinion.solve(problem.problem(diagram._family, [point], 0), 1e-8, 1, patience=120)
+        )
+    )
 
 
 def hard() -> Rows:

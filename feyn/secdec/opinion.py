@@ -39,9 +39,11 @@ def require_tools() -> None:
             raise InputError(f"pySecDec needs {tool}; install it, as with 'apt install g++ make'")
 
 
-def solve(task: dict[str, Any], precision: float, jobs: int) -> dict[str, Any]:
-    """The driver's answer to a `problem`, at a relative `precision`."""
-    accuracy = {"epsrel": precision, "epsabs": precision * 1e-4}
+def solve(
+    task: dict[str, Any], precision: float, jobs: int, patience: float = 1e9
+) -> dict[str, Any]:
+    """The driver's answer to a `problem`, at a relative `precision` or after `patience` seconds a point."""
+    accuracy = {"epsrel": precision, "epsabs": precision * 1e-4, "timeout": patience}
     with tempfile.TemporaryDirectory(prefix="feyn-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         (folder / "problem.json").write_text(

@@ -12,19 +12,18 @@ from flint import acb, acb_poly, arb, fmpq
 from mob.affine import Affine
 from mob.errors import Unreachable
 from mob.lattice import Vector
-from mob.numeric.numbers import largest, magnitude, precision, uncertainty
+from mob.numeric.numbers import Number, largest, magnitude, precision, uncertainty
 from mob.numeric.problem import Graded, Problem, graded, parameters
-from mob.numeric.terms import Number, terms
+from mob.numeric.terms import terms
 from mob.series import EPS
 
 
 @dataclass(frozen=True)
 class Family:
-    """factor · t^power · Σ_n t^n Σ_k orders[n][k] · log(t)^k/k!, where each orders[n][k] is a vector."""
+    """t^power · Σ_n t^n Σ_k orders[n][k] · log(t)^k/k!, where each orders[n][k] is a vector."""
 
     power: fmpq
     orders: list[list[list[Number]]]
-    factor: Number = 1
 
 
 class Boundary:
@@ -132,7 +131,7 @@ def evaluate(families: Sequence[Family], t: acb, size: int) -> list[Number]:
     """The sum of the families at t."""
     total = [acb(0)] * size
     for family in families:
-        factor = family.factor * t ** acb(family.power)
+        factor = t ** acb(family.power)
         for k in range(len(family.orders[0]) if family.orders else 0):
             columns = zip(*(order[k] for order in family.orders), strict=True)
             sums = [acb_poly(list(column))(t) for column in columns]

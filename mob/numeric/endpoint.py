@@ -17,9 +17,9 @@ from math import inf, pi
 from flint import acb, acb_mat
 
 from mob.errors import Unreachable
-from mob.numeric.numbers import largest, magnitude
+from mob.numeric.numbers import Number, largest, magnitude
 from mob.numeric.path import END, Point
-from mob.numeric.poles import Fractions, Number
+from mob.numeric.poles import Fractions
 from mob.numeric.taylor import attempt, step
 
 CORNERS = 13
@@ -31,7 +31,13 @@ def analytic_value(
 ) -> acb | None:
     """The first entry at t = 1, or None if it is not analytic there."""
     result = attempt(
-        system, values, here.exact(), END.exact(), bits, int(1.3 * bits) + 80, fall=0, guard=GROWTH
+        system,
+        values,
+        (here.exact(), END.exact(), acb(0)),
+        bits,
+        int(1.3 * bits) + 80,
+        fall=0,
+        guard=GROWTH,
     )
     return None if result is None else acb(result.values[0])
 
@@ -79,12 +85,12 @@ def _turn(
     mean = residue = acb(0)
     for start, end in pairwise(corners):
         result = step(system, values, start, end, bits)
-        values = result.values
+        values, first = result.values, [term[0, 0] for term in result.terms]
         ratio, quotient = (end - start) / (start - 1), acb(0)
-        for n, coefficient in enumerate([*result.first, *[0] * bits], 1):
+        for n, coefficient in enumerate([*first, *[0] * bits], 1):
             quotient = ((coefficient - quotient) * ratio).mid()
             mean += quotient / n
-        residue += (end - start) * sum(c / n for n, c in enumerate(result.first, 1))
+        residue += (end - start) * sum(c / n for n, c in enumerate(first, 1))
     return values, mean / acb(0, 2) / acb.pi(), residue / acb(0, 2) / acb.pi()
 
 

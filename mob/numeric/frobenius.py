@@ -7,15 +7,24 @@ constants of integration. One more order of the series is kept back, to test the
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from itertools import count
+from math import factorial, inf
+from operator import add
+
 from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx, fmpq
 
 from mob.errors import Unreachable
 from mob.numeric.boundary import Family
-from mob.numeric.numbers import largest, magnitude, precision
-from mob.numeric.poles import Fractions, Matrix, Number
+from mob.numeric.numbers import Matrix, largest, magnitude, norm
+from mob.numeric.poles import Fractions
+from mob.numeric.product import Recurrence, recurrence
+from mob.numeric.resolvent import Resolvent
 from mob.watch import checkpoint
 
 MOST_EXPONENT = 2**13
+STRIDE = 4  # orders between looks at their size
 
 
 def last_exponent(residue: acb_mat) -> int:
@@ -34,62 +43,95 @@ def last_exponent(residue: acb_mat) -> int:
     return high + 1
 
 
-def extended(
-    system: Fractions, residue: acb_mat, family: Family, radius: float, floor: float, period: int
-) -> Family:
-    """The family continued until `period` terms in a row are below 2^floor at |t| = radius."""
-    size, logs = residue.nrows(), len(family.orders[0])
-    known = [[acb_mat(size, 1, vector).mid() for vector in order] for order in family.orders]
-    # A real system's solution is often a real one times a phase, and real numbers are faster.
-    phase = max((x for order in known for v in order for x in v.entries()), key=magnitude)
-    turned = [[v / phase for v in order] for order in known] if phase != 0 else known
-    tolerance = floor - magnitude(phase) - 8 - magnitude(arb(radius) ** arb(family.power))
-    real = system.is_real and all(
-        largest(v.imag.entries()) < tolerance for order in turned for v in order
-    )
-    if real:
-        known, residue = [[v.real.mid() for v in order] for order in turned], residue.real
-        floor -= magnitude(phase)
-    kind = arb_mat if real else acb_mat
-    unit = kind([[int(i == j) for j in range(size)] for i in range(size)])
-    products = [system.about(arb(0), arb(1), real) for _ in range(logs)]
-    orders: list[list[list[Number]]] = []
-    quiet, full = 0, ctx.prec
-    with precision(full):
-        for n in range(20 * full + 2000):
-            power = arb(family.power + n)
-            order = (
-                known[n]
-                if n < len(known) - 1
-                else _solve((unit * power - residue).mid(), [p.pending() for p in products])
-            )
-            for product, column in zip(products, order, strict=True):
-                product.remember(column)
-            orders.append([column.entries() for column in order])
-            if n < len(known) - 1:
-                continue
-            level = floor - float(family.power + n) * float(arb(radius).log_base(2))
-            if (
-                n == len(known) - 1
-                and max(largest((a - b).entries()) for a, b in zip(order, known[n], strict=True))
-                > level + 30
-            ):
-                raise Unreachable("the series do not satisfy their differential system")
-            excess = largest(x for vector in orders[-1] for x in vector) - level
-            quiet = quiet + 1 if excess < 0 else 0
+def summed(
+    system: Fractions,
+    residue: acb_mat,
+    families: Sequence[Family],
+    t: acb,
+    floor: float,
+    period: int,
+) -> list[acb]:
+    """Y at t, continued until `period` orders in a row are below 2^floor.
+
+    The families go on side by side and are cut at one order. Their poles in eps cancel order by
+    order, so the sum settles long before any one of them does.
+    """
+    resolvent = Resolvent(residue)
+    # Powers that differ by a multiple of eps count as one order.
+    starts = [int((family.power + fmpq(1, 97)).floor()) for family in families]
+    streams = [_terms(system, resolvent, family, t, floor) for family in families]
+    known = max(start + len(family.orders) for start, family in zip(starts, families, strict=True))
+    total = zero = acb_mat(residue.nrows(), 1)
+    quiet = 0
+    for n in range(min(starts), known + 20 * ctx.prec + 2000):
+        due = (next(stream) for start, stream in zip(starts, streams, strict=True) if start <= n)
+        term = sum(due, zero)
+        total += term
+        if n >= known and (quiet or not n % STRIDE):
+            checkpoint("starting the differential system")
+            quiet = quiet + 1 if norm(term) < floor else 0
             if quiet > period:
-                break
-            if not n % 16:
-                checkpoint("starting the differential system")
-        else:
-            raise Unreachable("the series of the differential system do not converge")
-    return Family(family.power, orders, phase if real else acb(1))
+                return list(total.mid().entries())
+    raise Unreachable("the series of the differential system do not converge")
 
 
-def _solve(matrix: Matrix, sources: list[Matrix]) -> list[Matrix]:
-    """The next order: matrix·y[k] = sources[k] - y[k+1] for each power k of the logarithm."""
+def _terms(
+    system: Fractions, resolvent: Resolvent, family: Family, t: acb, floor: float
+) -> Iterator[acb_mat]:
+    """The orders of one family at t, without end."""
+    power = t ** acb(family.power)
+    known, phase = _columns(family, floor - magnitude(power) if system.is_real else -inf)
+    real = isinstance(known[0][0], arb_mat)
+    parts = [recurrence(block, 0, 1, 0) for block in system.blocks(real)]
+    states = [[part.rest for part in parts] for _ in known[0]]
+    logs = [t.log() ** k / factorial(k) for k in range(len(states))]
+    power *= phase
+    for n in count():
+        order = (
+            known[n]
+            if n < len(known) - 1
+            else _solve(resolvent, arb(family.power + n), parts, states)
+        )
+        if n == len(known) - 1:
+            miss = max(norm(a - b) for a, b in zip(order, known[n], strict=True))
+            if miss + magnitude(power) > floor + 30:
+                raise Unreachable("the series do not satisfy their differential system")
+        term = acb_mat(order[0]) * power
+        for column, log in zip(order[1:], logs[1:], strict=True):
+            term += acb_mat(column) * (log * power)
+        yield term
+        # The states run one order ahead, with that order's own part still to come.
+        for row, column in zip(states, order, strict=True):
+            row[:] = [
+                (p.decay * (state + p.inputs * column).mid()).mid()
+                for p, state in zip(parts, row, strict=True)
+            ]
+        power = (power * t).mid()
+
+
+def _columns(family: Family, floor: float) -> tuple[list[list[Matrix]], acb]:
+    """The orders as columns, and a factor. They are real if that drops nothing above 2^floor.
+
+    A real system's solution is often a real one times a phase, and real numbers are faster.
+    """
+    known = [[acb_mat(len(v), 1, v).mid() for v in order] for order in family.orders]
+    phase = max((x for order in known for v in order for x in v.entries()), key=magnitude)
+    if phase == 0:
+        return known, acb(1)
+    turned = [[v / phase for v in order] for order in known]
+    if all(
+        largest(v.imag.entries()) < floor - magnitude(phase) - 8 for order in turned for v in order
+    ):
+        return [[v.real.mid() for v in order] for order in turned], phase
+    return known, acb(1)
+
+
+def _solve(
+    resolvent: Resolvent, power: arb, parts: list[Recurrence], states: list[list[Matrix]]
+) -> list[Matrix]:
+    """The next order: (power - residue)·y[k] = source[k] - y[k+1] for each power k of the logarithm."""
     columns: list[Matrix] = []
-    for source in reversed(sources):
-        right = source - columns[0] if columns else source
-        columns.insert(0, matrix.solve(right.mid(), algorithm="approx").mid())
+    for row in reversed(states):
+        source = reduce(add, (part.outputs * state for part, state in zip(parts, row, strict=True)))
+        columns.insert(0, resolvent.solve(power, source - columns[0] if columns else source))
     return columns

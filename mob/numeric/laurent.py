@@ -23,7 +23,7 @@ __all__ = ["Laurent"]
 
 Function = Callable[[fmpq, int, bool], acb]  # eps, bits, whether it is the check
 SAFETY = 8  # bits by which the measured error is enlarged
-SPARE = 12  # bits beyond the digits asked for
+SPARE = 7  # bits beyond the digits asked for
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,9 @@ def _probe(function: Function, most_poles: int) -> int:
     return round(slope) if abs(slope - round(slope)) < 0.05 else most_poles
 
 
-def _fit(function: Function, poles: int, order: int, bits: int, most_poles: int) -> tuple[list[acb], list[float]]:
+def _fit(
+    function: Function, poles: int, order: int, bits: int, most_poles: int
+) -> tuple[list[acb], list[float]]:
     """The coefficients from eps^-poles to eps^order, and the magnitudes of their errors."""
     wanted = order + poles + 1
     count = _cheapest_count(wanted, bits, most_poles)
@@ -127,7 +129,9 @@ def _fit(function: Function, poles: int, order: int, bits: int, most_poles: int)
         *fit, miss = (sum(map(mul, scaled, row), acb(0)) for row in (*rows[:wanted], rows[-1]))
         fit = [x * arb(2) ** (shift * k) for k, x in enumerate(fit)]
         misses = [magnitude(miss * gain) + shift * k for k, gain in enumerate(gains)]
-        return [x.mid() for x in fit], [max(m + SAFETY, uncertainty(x) + 1) for m, x in zip(misses, fit, strict=True)]
+        return [x.mid() for x in fit], [
+            max(m + SAFETY, uncertainty(x) + 1) for m, x in zip(misses, fit, strict=True)
+        ]
 
 
 def _shift(wanted: int, count: int, bits: int, gain: float) -> int:

@@ -171,9 +171,7 @@ def _split(rows: list[list[Entry]], columns: list[int]) -> Parts:
     return parts
 
 
-def _by_power(
-    parts: Parts, prime: int, unit: int, eps: int
-) -> dict[int, nmod_mat]:
+def _by_power(parts: Parts, prime: int, unit: int, eps: int) -> dict[int, nmod_mat]:
     result: dict[int, nmod_mat] = {}
     for (power, k, imaginary), part in parts.items():
         term = nmod_mat(part, prime) * (pow(eps, k, prime) * unit**imaginary % prime)

@@ -7,11 +7,15 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
-from flint import acb, arb, ctx, fmpq
+from flint import acb, acb_mat, arb, ctx, fmpq
 
 from mob.affine import ZERO, rational
+
+Number = Any  # an arb or an acb
+Matrix = Any  # an arb_mat or an acb_mat
 
 # FLINT has one precision for the whole process, so threads take turns at the numerics.
 EXCLUSIVE = threading.RLock()
@@ -36,6 +40,12 @@ def magnitude(number: arb | acb) -> float:
 def largest(numbers: Iterable[arb | acb]) -> float:
     """The greatest magnitude."""
     return magnitude(max((abs(number).mid() for number in numbers), default=arb(0)))
+
+
+def norm(column: Matrix) -> float:
+    """The magnitude of a column's length."""
+    row = (column.conjugate() if isinstance(column, acb_mat) else column).transpose()
+    return magnitude((row * column)[0, 0]) / 2
 
 
 def uncertainty(number: arb | acb) -> float:

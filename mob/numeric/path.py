@@ -11,6 +11,7 @@ from cmath import rect
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from math import log2, sqrt
 
 from flint import acb
 
@@ -34,8 +35,8 @@ class Point:
     def near_one(offset: complex) -> Point:
         return Point(offset + 1, offset)
 
-    def distance(self, other: Point) -> float:
-        return abs(self.t - other.t if abs(self.t) < 0.5 else self.offset - other.offset)
+    def towards(self, other: Point) -> complex:
+        return other.t - self.t if abs(self.t) < 0.5 else other.offset - self.offset
 
     def exact(self) -> acb:
         return acb(self.t) if abs(self.t) < 0.5 else acb(self.offset) + 1
@@ -49,6 +50,8 @@ class Path:
     """The points at which series are expanded. It stops short of t = 1 if that is singular."""
 
     points: tuple[Point, ...]
+    bends: tuple[complex, ...]  # of the steps between them
+    terms: float  # that the steps need, for each bit
     singular_end: bool
 
     @property
@@ -61,48 +64,76 @@ def route(singular: tuple[Point, ...], low: float, high: float, start: float, ra
     """The shortest path with arg t between `low` and `high`.
 
     It begins at the fraction `start` of the way to the nearest singular point, and each step
-    covers the fraction `ratio` of the distance to the nearest one.
+    covers the fraction `ratio` of its disc of convergence.
     """
     nearest = min((abs(point.t) for point in singular), default=4.0)
-    if nearest > 0.9 / min(2.5 * start, 0.6) and start > 0.1:
-        return Path((END,), False)
+    if nearest > 0.9 / min(2.5 * start, 0.6):
+        return Path((END,), (), 0, False)
     radius = min(start * nearest, 0.45)
     angles = [share * edge for edge in (high, low) if edge for share in (0.9, 0.65, 0.4, 0.2)]
     corners = [rect(size, angle) for angle in angles for size in (0.5, 0.8, 1.1)]
     if low < 0 < high or low == high:
         corners.insert(0, 0.5)
-    best, most = None, MOST_STEPS
+    best, most = None, float(MOST_STEPS)
     for corner in corners:
         if path := _walk(singular, Point.at(corner * radius / abs(corner)), corner, ratio, most):
             best = path
             # Real arithmetic is three times as fast.
-            most = len(path.points) // (3 if path.is_real else 1) - 1
+            most = 0.97 * path.terms / (3 if path.is_real else 1)
     if best is None:
         raise Unreachable("no path avoids the singular points of the differential system")
     return best
 
 
 def _walk(
-    singular: Sequence[Point], here: Point, corner: complex, ratio: float, most: int
+    singular: Sequence[Point], here: Point, corner: complex, ratio: float, most: float
 ) -> Path | None:
     obstacles = (ORIGIN, *singular)
     singular_end = END in singular
     # From a third of the way to the next singular point, a series converges at t = 1 like 2^-n.
-    stop = ratio / 1.35 * min(END.distance(p) for p in obstacles if p != END) if singular_end else 0
-    points = [here]
+    stop = ratio / 1.2 * min(abs(p.offset) for p in obstacles if p != END) if singular_end else 0
+    points, bends, terms = [here], [], 0.0
     turned = False
-    while len(points) <= most:
-        step = ratio * min(map(here.distance, obstacles))
-        if step < 1e-6 * min(abs(here.t), abs(here.offset)):
+    while terms <= most:
+        gaps = list(map(here.towards, obstacles))
+        nearest = min(map(abs, gaps))
+        if nearest < 1e-6 * min(abs(here.t), abs(here.offset)):
             return None
-        turned = turned or abs(corner - here.t) <= step / 2
-        if turned:
-            left = max(abs(here.offset) - step, stop)
-            here = Point.near_one(here.offset * left / abs(here.offset))
-            if left == stop:
-                return Path((*points, here), singular_end)
+        turned = turned or abs(corner - here.t) <= ratio * nearest
+        goal = Point.near_one(here.offset * stop / abs(here.offset)) if turned else Point.at(corner)
+        way = here.towards(goal)
+        share, bend, rate = _stride([way / gap for gap in gaps], ratio)
+        if share == 1:
+            here = goal
+        elif abs(here.t + share * way) < 0.5 or abs(here.t) < 0.5:
+            here = Point.at(here.t + share * way)
         else:
-            gap = corner - here.t
-            here = Point.at(here.t + gap * min(1, step / abs(gap)))
+            here = Point.near_one(here.offset + share * way)
         points.append(here)
+        bends.append(bend)
+        terms += 0.1 - 1 / log2(rate)
+        if turned and share == 1:
+            return Path(tuple(points), tuple(bends), terms, singular_end) if terms <= most else None
     return None
+
+
+def _stride(inverses: list[complex], ratio: float) -> tuple[float, complex, float]:
+    """The share of the way that one step covers, its bend, and the ratio of its terms.
+
+    `inverses` are 1/x for the singular points, where the way is from 0 to 1. Discs that are free of
+    them correspond to circles around all the inverses, and the smallest gives the longest step. Zero
+    is among them, for t = ∞, which also keeps the disc convex and so the step on the same sheet.
+    """
+    inverses = [0, *inverses]
+    xs, ys = [z.real for z in inverses], [z.imag for z in inverses]
+    middle = complex(max(xs) + min(xs), max(ys) + min(ys)) / 2
+    if abs(middle.imag) < 1e-9 * abs(middle) or max(ys) == -min(ys):
+        middle = middle.real
+    options = []
+    for centre in (middle, 0.5 * middle, 0.0):
+        radius = max(abs(z - centre) for z in inverses)
+        options.append((centre.real + sqrt((radius / ratio) ** 2 - centre.imag**2), centre, radius))
+    steps, centre, radius = min(options, key=lambda option: option[0])
+    share = 1 / max(steps, 1)
+    rate = max(share * radius / abs(1 - share * centre), 1e-3)
+    return share, share * centre / (share * centre - 1), rate

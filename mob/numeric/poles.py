@@ -14,141 +14,35 @@ from itertools import accumulate
 from math import factorial
 from typing import Any
 
-from flint import acb, acb_mat, acb_poly, arb_mat, arb_poly
+from flint import acb, acb_mat, acb_poly, arb_poly, ctx
 
 from mob.numeric.numbers import largest, magnitude, precision, uncertainty
+from mob.numeric.product import Block, Pole, blocks
 from mob.watch import checkpoint
 
-Number = Any  # an arb or an acb
-Matrix = Any  # an arb_mat or an acb_mat
 Polynomial = Any  # an arb_poly or an acb_poly
 
 
 @dataclass(frozen=True)
-class Pole:
-    """column·row/(t - root)^order, or column·row·t^order if there is no root."""
-
-    root: acb | None
-    order: int
-    column: list[acb]
-    row: list[acb]
-
-
-@dataclass(frozen=True)
 class Fractions:
-    """M as a constant and poles. Those at infinity come last, and each kind by falling order."""
+    """M as a sum of poles. Its constant part counts as poles of order 0."""
 
-    constant: acb_mat
     poles: tuple[Pole, ...]
     is_real: bool
     accuracy: float  # bits to which the parts are known, less those by which they may cancel
     cancellation: int
+    bits: int  # that the parts were computed with
 
     @cached_property
-    def _complex(self) -> _Stack:
-        return _Stack.of(self.constant, self.poles, acb_mat)
+    def _blocks(self) -> dict[bool, list[Block]]:
+        return {}
 
-    @cached_property
-    def _real(self) -> _Stack:
-        """For real t and Y: of two conjugate poles, one is taken twice, and then the real part."""
-        with precision(int(min(self.accuracy, 1e6)) + 64):
-            upper = [
-                Pole(p.root, p.order, [x.mid() * 2 for x in p.column], p.row) if _side(p) else p
-                for p in self.poles
-                if _side(p) >= 0
-            ]
-        return _Stack.of(self.constant, upper, acb_mat if any(map(_side, upper)) else arb_mat)
-
-    def about(self, centre: Number, length: Number, real: bool) -> Product:
-        """The product M·Y as a power series in x, where t = centre + length·x."""
-        return Product(self._real if real else self._complex, centre, length, real)
-
-
-def _side(pole: Pole) -> int:
-    return 0 if pole.root is None else (pole.root.imag > 0) - (pole.root.imag < 0)
-
-
-@dataclass(frozen=True)
-class _Stack:
-    """All rows in one matrix, and all columns, with the constant behind them, in another."""
-
-    rows: Matrix
-    columns: Matrix
-    roots: list[Number]
-    levels: tuple[
-        list[int], list[int]
-    ]  # how many poles are of order above 0, 1, …; finite, infinite
-
-    @staticmethod
-    def of(constant: acb_mat, poles: Sequence[Pole], kind: type) -> _Stack:
-        size = constant.nrows()
-        rows = acb_mat(len(poles), size, [x for pole in poles for x in pole.row]).mid()
-        columns = acb_mat(
-            [[*(p.column[i] for p in poles), *row] for i, row in enumerate(constant.tolist())]
-        ).mid()
-        roots = [pole.root.mid() for pole in poles if pole.root is not None]
-        finite, infinite = (
-            [sum(p.order > k for p in group) for k in range(group[0].order if group else 0)]
-            for group in (poles[: len(roots)], poles[len(roots) :])
-        )
-        if kind is arb_mat:
-            rows, columns, roots = rows.real, columns.real, [root.real for root in roots]
-        return _Stack(rows, columns, roots, (finite, infinite))
-
-
-class Product:
-    """Feeds the Taylor coefficients of Y in, one by one, and gives those of M·Y."""
-
-    def __init__(self, stack: _Stack, centre: Number, length: Number, real: bool) -> None:
-        self._stack, self._centre, self._length = stack, centre, length
-        self._kind = type(stack.rows)
-        self._project = real and self._kind is acb_mat
-        self._split = len(stack.roots)
-        self._inverses = [1 / (centre - root) for root in stack.roots]
-        self._ratios = [(length * x).mid() for x in self._inverses]
-        self._inverses = [x.mid() for x in self._inverses]
-        self._memory: tuple[list[list[Number]], ...] = tuple(
-            [[0] * n for n in side] for side in stack.levels
-        )
-
-    def push(self, term: Matrix) -> Matrix:
-        """The next coefficient of M·Y, given that of Y."""
-        column = acb_mat(term) if self._project else term
-        states, self._memory = self._states((self._stack.rows * column).entries())
-        return self._output(states + column.entries())
-
-    def pending(self) -> Matrix:
-        """What `push` would give for a zero term."""
-        states, _ = self._states([0] * self._stack.rows.nrows())
-        return self._output(states + [0] * self._stack.rows.ncols())
-
-    def remember(self, term: Matrix) -> None:
-        """Like `push`, without the result."""
-        self._memory = self._states((self._stack.rows * term).entries())[1]
-
-    def _states(self, inputs: list[Number]) -> tuple[list[Number], tuple[list[list[Number]], ...]]:
-        finite, infinite = inputs[: self._split], inputs[self._split :]
-        quotients, factors = [], []
-        for before in self._memory[0]:
-            # w·(centre - ρ + length·x) = input
-            level = [
-                x * a - w * b
-                for w, x, a, b in zip(before, finite, self._inverses, self._ratios, strict=False)
-            ]
-            finite[: len(level)] = level
-            quotients.append(level)
-        for before in self._memory[1]:
-            # w = (centre + length·x)·input
-            level = infinite[: len(before)]
-            infinite[: len(level)] = [
-                x * self._centre + y * self._length for x, y in zip(level, before, strict=True)
-            ]
-            factors.append(level)
-        return finite + infinite, (quotients, factors)
-
-    def _output(self, entries: list[Number]) -> Matrix:
-        result = self._stack.columns * self._kind(len(entries), 1, entries).mid()
-        return result.real if self._project else result
+    def blocks(self, real: bool) -> list[Block]:
+        """The poles, laid out for multiplying real or complex series."""
+        if real not in self._blocks:
+            with precision(2 * self.bits):
+                self._blocks[real] = blocks(self.poles, real)
+        return self._blocks[real]
 
 
 def partial_fractions(
@@ -167,7 +61,7 @@ def partial_fractions(
     padded = [[*p.coeffs(), *[0] * (length - p.length())] for row in rows for p in row]
     parts = (acb_mat([weights for _, _, weights in wanted]) * acb_mat(padded).transpose()).tolist()
 
-    constant, poles = acb_mat(size, size), []
+    poles = []
     sizes, errors = [0.0], [float("-inf")]
     for (root, order, _), entries in zip(wanted, parts, strict=True):
         checkpoint("carrying the value to the point")
@@ -178,11 +72,11 @@ def partial_fractions(
             poles += [Pole(root, order, column, row) for column, row in factors]
             sizes += [largest(column) - scale for column, _ in factors if root is not None]
         else:
-            constant = matrix
+            units = ([acb(int(i == j)) for i in range(size)] for j in range(size))
+            poles += [Pole(None, 0, entries[j::size], unit) for j, unit in enumerate(units)]
         errors.append(magnitude(max(x.rad() for x in matrix.entries())) - scale)
     errors += [uncertainty(root) - magnitude(root) for root, _ in roots if not root.is_zero()]
-    poles.sort(key=lambda pole: (pole.root is None, -pole.order))
-    return Fractions(constant, tuple(poles), real, -max(errors) - max(sizes), int(max(sizes)))
+    return Fractions(tuple(poles), real, -max(errors) - max(sizes), int(max(sizes)), ctx.prec)
 
 
 def _principal(q: acb_poly, root: acb, most: int, length: int) -> Iterator[tuple[int, list[acb]]]:

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from flint import acb_mat, acb_poly
 
 from mob.numeric.boundary import Family
-from mob.numeric.numbers import magnitude
-from mob.numeric.poles import Number, Polynomial
+from mob.numeric.numbers import Number, magnitude
+from mob.numeric.poles import Polynomial
 
 Shear = tuple[int, list[Number]]  # entry j of Y becomes (row·Y)/t, where row[j] = 1
 
@@ -60,7 +60,7 @@ class Sheared:
                     (p * x for p, x in zip(vector, lead, strict=True)), acb_poly([])
                 ).right_shift(1)
         orders = [[[p[n] for p in vector] for vector in series] for n in range(len(family.orders))]
-        return Family(family.power - depth, orders, family.factor)
+        return Family(family.power - depth, orders)
 
 
 def sheared(q: Polynomial, rows: list[list[Polynomial]]) -> Sheared:

@@ -1,7 +1,9 @@
 """Taylor steps of the system t·dY/dt = M·Y.
 
-With t = t0 + h·x the coefficients obey (n+1)·y[n+1] = h/t0·((M·Y)[n] - n·y[n]). Only midpoints are
-carried: radii would grow far faster than the errors do.
+A step goes from x = 0 to x = 1, where t = (t0 + g·x)/(1 - c·x). The bend c moves the disc of
+convergence away from the singular points, which more than halves the number of steps. With
+H = g + c·t0 and U = M·Y/(1 - c·x), the coefficients obey (n+1)·t0·y[n+1] = H·U[n] - n·g·y[n]. Only
+midpoints are carried: radii would grow far faster than the errors do.
 """
 
 from collections.abc import Sequence
@@ -11,26 +13,29 @@ from math import inf
 from flint import acb, acb_mat, arb_mat, ctx
 
 from mob.errors import Unreachable
-from mob.numeric.numbers import largest, magnitude, precision
-from mob.numeric.poles import Fractions, Number
+from mob.numeric.numbers import Matrix, Number, largest, magnitude, norm, precision
+from mob.numeric.poles import Fractions
+from mob.numeric.product import recurrence
 from mob.watch import checkpoint
 
 GUARD = 24
 FALL = 0.9  # bits a term, in a step that goes little more than half-way to a singular point
-STRIDE = 5  # terms between looks at their size
+STRIDE = 6  # terms between looks at their size
 
 
 @dataclass(frozen=True)
 class Step:
-    """The value at the end of a step, and the Taylor coefficients of its first entry."""
+    """The value at the end of a step, and its Taylor coefficients."""
 
     values: list[Number]
-    first: list[Number]
+    terms: list[Matrix]
 
 
-def step(system: Fractions, values: Sequence[Number], start: acb, end: acb, bits: int) -> Step:
+def step(
+    system: Fractions, values: Sequence[Number], start: acb, end: acb, bits: int, bend: complex = 0
+) -> Step:
     """Carry Y from `start` to `end`, with a tail below 2^-bits of its first entry."""
-    result = attempt(system, values, start, end, bits, 6 * bits + 2000, FALL)
+    result = attempt(system, values, (start, end, acb(bend)), bits, 6 * bits + 2000, FALL)
     if result is None:
         raise Unreachable("a Taylor series of the differential system does not converge")
     return result
@@ -39,37 +44,42 @@ def step(system: Fractions, values: Sequence[Number], start: acb, end: acb, bits
 def attempt(
     system: Fractions,
     values: Sequence[Number],
-    start: acb,
-    end: acb,
+    way: tuple[acb, acb, acb],
     bits: int,
     most: int,
     fall: float,
     guard: int = GUARD,
 ) -> Step | None:
-    """Like `step`, but None if the tail is not negligible after `most` terms.
+    """Like `step` for a start, an end and a bend, but None if the tail is not negligible after `most` terms.
 
     Every part of the recurrence shrinks by at least `fall` bits a term, and precision with it.
     """
-    real = system.is_real and all(acb(x).imag.is_zero() for x in (start, end, *values))
-    if real:
-        start, end, values = start.real, end.real, [acb(x).real for x in values]
+    real = system.is_real and all(acb(x).imag.is_zero() for x in (*way, *values))
+    start, end, bend, *values = (acb(x).real if real else x for x in (*way, *values))
     size = largest(values)
     if size == -inf:
-        return Step(list(values), [values[0]])
+        return Step(list(values), [])
     floor = max(magnitude(values[0]), size - bits) - bits
     guard += system.cancellation
     span = int(size - floor)
     full = span + guard
     with precision(full):
-        product = system.about(start, end - start, real)
-        ratio = ((end - start) / start).mid()
+        length = (end - start) * (1 - bend)
+        reach = (length - bend * start).mid()
+        parts = [recurrence(block, start, reach, bend) for block in system.blocks(real)]
+        parts = [part._replace(outputs=(part.outputs * (length / start)).mid()) for part in parts]
+        states, drag = [part.rest for part in parts], (-reach / start).mid()
         terms = [(arb_mat if real else acb_mat)(len(values), 1, values)]
         term = terms[0]
         for n in range(most):
-            term = ((product.push(term) - term * n) * (ratio / (n + 1))).mid()
+            total = term * (drag * n)
+            for i, (outputs, decay, inputs) in enumerate(parts):
+                states[i] = state = (decay * states[i] + inputs * term).mid()
+                total += outputs * state
+            term = (total / (n + 1)).mid()
             terms.append(term)
             if not (n + 1) % STRIDE:
-                size = largest(term.entries() + terms[-2].entries())
+                size = max(norm(term), norm(terms[-2]))
                 if size < floor:
                     break
                 ctx.prec = int(max(size - floor + 2 * STRIDE, span - fall * n)) + guard
@@ -78,4 +88,4 @@ def attempt(
         else:
             return None
     with precision(full):
-        return Step(sum(terms[1:], terms[0]).mid().entries(), [term[0, 0] for term in terms])
+        return Step(sum(terms[1:], terms[0]).mid().entries(), terms)

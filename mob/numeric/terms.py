@@ -14,19 +14,17 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 from math import lcm, prod
 from operator import add, mul
-from typing import Any
 
 from flint import arb, ctx, fmpq
 
 from mob.affine import Affine
 from mob.errors import Unreachable
 from mob.lattice import Vector, Vectors
-from mob.numeric.numbers import Gaussian
+from mob.numeric.numbers import Gaussian, Number
 from mob.series import Series
 from mob.watch import checkpoint
 
 MOST_TERMS = 1_500_000  # in one layer of one schedule; more would pass a gigabyte
-Number = Any  # an arb or an acb
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,12 @@ from mob.errors import Unreachable
 from mob.lattice import Vector
 from mob.numeric.boundary import Boundary, Family, evaluate
 from mob.numeric.endpoint import analytic_value, threshold_value
-from mob.numeric.frobenius import extended, last_exponent
-from mob.numeric.numbers import largest, magnitude, precision, smallness, widened
+from mob.numeric.frobenius import last_exponent, summed
+from mob.numeric.numbers import Number, largest, magnitude, precision, smallness, widened
 from mob.numeric.path import Path, route
-from mob.numeric.poles import Fractions, Number, partial_fractions
+from mob.numeric.poles import Fractions, partial_fractions
 from mob.numeric.problem import Problem
+from mob.numeric.product import EXACT
 from mob.numeric.sector import margins, sector
 from mob.numeric.shears import Sheared, sheared
 from mob.numeric.system import System
@@ -25,6 +26,7 @@ from mob.numeric.taylor import step
 from mob.numeric.weights import lines
 
 GUARD = 12
+START = 0.2  # of the way to the nearest singular point
 MOST_RANK = 130
 
 
@@ -56,6 +58,7 @@ class Transport:
         self._late = 32
         self._lost_at_end = 0.0
         self._threshold = self._smooth = False
+        self._last: tuple[fmpq, Sheared, Fractions] | None = None
 
     @cached_property
     def _weight(self) -> Vector:
@@ -80,7 +83,7 @@ class Transport:
         """The integral to about 2^-bits. A `check` has its own start, path and precision."""
         bits += 16 * check
         low, high = (edge * (0.8 if check else 1) for edge in self._sector)
-        start, ratio = (0.17, 0.38) if check else (0.22, 0.45)
+        start, ratio = (0.8 * START, 0.34) if check else (START, 0.39)
         path = route(self._system.singular_points(eps), low, high, start, ratio)
         if path.singular_end:
             value = self._singular_value(eps, path, bits, check)
@@ -114,15 +117,17 @@ class Transport:
 
     def _carry(self, eps: fmpq, path: Path, bits: int) -> tuple[Fractions, list[Number]]:
         """The system, and Y at the last point of the path."""
-        with precision(1200):
+        with precision(EXACT):
             points = [point.exact() for point in path.points]
         system, values = self._start(eps, points[0], bits)
-        for here, there in pairwise(points):
-            values = step(system, values, here, there, bits).values
+        for (here, there), bend in zip(pairwise(points), path.bends, strict=True):
+            values = step(system, values, here, there, bits, bend).values
         return system, values
 
     def _equations(self, eps: fmpq, bits: int) -> tuple[Sheared, Fractions]:
         """The system at `eps`, with coefficients good to `bits`."""
+        if self._last and self._last[0] == eps and self._last[2].accuracy >= bits:
+            return self._last[1:]
         for _ in range(6):
             working = bits + self._lost_in_system
             with precision(working):
@@ -132,6 +137,7 @@ class Transport:
                 )
                 fractions = partial_fractions(system.q, system.rows, roots)
             if fractions.accuracy >= bits:
+                self._last = eps, system, fractions
                 return system, fractions
             self._lost_in_system += int(min(bits - fractions.accuracy, working)) + 64
         raise Unreachable("the singular points of the differential system are too close together")
@@ -161,12 +167,8 @@ class Transport:
                 rough = largest(evaluate(families, t, size))
                 lost = (max(_size(family, radius) for family in families) - rough) / unit
                 if lost <= self._lost_at_start + 0.25 and late <= self._late:
-                    period = int(boundary.stride.ceil()) + 2
-                    families = [
-                        extended(fractions, residue, f, radius, rough - bits - late, period)
-                        for f in families
-                    ]
-                    return fractions, evaluate(families, t, size)
+                    floor, period = rough - bits - late, int(boundary.stride.ceil()) + 2
+                    return fractions, summed(fractions, residue, families, t, floor, period)
             self._lost_at_start = max(
                 self._lost_at_start, min(lost + 0.25, 2 * self._lost_at_start + 8)
             )
