@@ -1,12 +1,18 @@
 """Feynman integrals by the method of brackets: series, and Laurent expansions to any digits."""
 
-from feyn.diagram import Diagram
-from feyn.errors import InputError
-from feyn.formats.diagram_file import load
-from feyn.integral import Integral, Region
-from feyn.version import VERSION as __version__  # noqa: F401, N811
-from mob import Expansion, Laurent, Unreachable
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
+from feyn.version import VERSION
+
+if TYPE_CHECKING:
+    from feyn.diagram import Diagram
+    from feyn.errors import InputError
+    from feyn.formats.diagram_file import load
+    from feyn.integral import Integral, Region
+    from mob import Expansion, Laurent, Unreachable
+
+__version__ = VERSION
 __all__ = [
     "Diagram",
     "Expansion",
@@ -17,3 +23,22 @@ __all__ = [
     "Unreachable",
     "load",
 ]
+
+_HOMES = {
+    "Diagram": "feyn.diagram",
+    "InputError": "feyn.errors",
+    "Integral": "feyn.integral",
+    "Region": "feyn.integral",
+    "load": "feyn.formats.diagram_file",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that the command can set up the garbage collector before SymPy loads.
+    if name not in __all__:
+        raise AttributeError(f"module 'feyn' has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, "mob")), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

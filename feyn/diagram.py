@@ -161,7 +161,7 @@ class Diagram:
 
         >>> lines = [["m", [1, 2]], [0, [1, 2]]]
         >>> Diagram.from_pysecdec(lines, [["p", 1], ["p", 2]], [("p*p", "s"), ("m**2", "m2")]).F
-        m2*x1**2 + m2*x1*x2 - s*x1*x2
+        m2*x1**2 + x1*x2*(m2 - s)
         """
         if (internal_lines is None) == (propagators is None):
             raise InputError("give exactly one of internal_lines and propagators")

@@ -109,6 +109,10 @@ def _recipes(block: Family, budget: int) -> list[Recipe]:
     best = min(recipe.series.index for recipe in whole + found)
     # Barnes' lemmas may yet take a sum or two from each loop.
     near = [recipe for recipe in found if recipe.series.index <= best + block.loops]
+    # One global form is kept whatever its index, since its branches need no check.
+    whole = whole[:1] + [
+        recipe for recipe in whole[1:] if recipe.series.index <= best + block.loops
+    ]
     return whole + sorted(near, key=lambda recipe: recipe.series.index)[: 2 * budget]
 
 

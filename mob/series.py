@@ -90,11 +90,20 @@ def pinched(mellin: Mellin, at_zero: Sequence[str] = ()) -> bool:
 
     The integral then has a pole there, and its value depends on how the limit is taken.
     """
-    limit = replace(mellin, above=tuple(form.without(at_zero) for form in mellin.above))
-    for basis in cone(limit.poles, generic([-x for x in limit.imbalance] or [0] * limit.index)):
-        series = solve(limit, basis)
-        if any(min(series.slope(form), default=0) >= 0 for _, form in _infinite(limit, series)):
-            return True
+    offsets = [form.without((*at_zero, *mellin.variables)) for form in mellin.above]
+    if not mellin.index:
+        return any(offset.is_pole() for offset in offsets)
+    seen = set()
+    for basis in cone(mellin.poles, generic([-x for x in mellin.imbalance])):
+        table = tableau(mellin.poles, basis)
+        # A Gamma whose argument never falls in this series has its poles on the other side.
+        for a, row in ((a, row) for a, row in enumerate(table.rows) if max(row) <= 0):
+            others = tuple((b, x) for b, x in zip(basis, row, strict=True) if x)
+            if (a, others, table.volume) not in seen:
+                seen.add((a, others, table.volume))
+                start = sum((offsets[b] * -x for b, x in others), offsets[a] * table.volume)
+                if (start / gcd(table.volume, *row)).is_pole():
+                    return True
     return False
 
 

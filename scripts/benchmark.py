@@ -202,9 +202,10 @@ def _secdec_alone(name: str) -> None:
     import feyn as library
     from feyn.batch.points import assignments
     from feyn.secdec import opinion, problem
+    from feyn.values import point as exact
 
     diagram = library.load(ROOT / "diagrams" / f"{name}.yaml")
-    point = library.values.point(dict(assignments(POINTS[name])), diagram.symbols)
+    point = exact(dict(assignments(POINTS[name])), diagram.symbols)
     print(
         json.dumps(
             opinion.solve(problem.problem(diagram._family, [point], 0), 1e-8, 1, patience=120)

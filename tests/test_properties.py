@@ -166,3 +166,12 @@ def test_a_time_limit_stops_long_work():
 def test_a_system_too_large_is_refused():
     with pytest.raises(feyn.Unreachable, match="too large"):
         gallery("triple_box").evaluate({"s": -1, "t": -2})
+
+
+@pytest.mark.parametrize("pole", [1, 2, 3])
+def test_a_faint_pole_that_the_probe_misses_is_not_taken_for_the_finite_part(pole):
+    eps, one = sp.Symbol("eps"), mob.Mellin.of((), (), (), ())
+    got = mob.evaluate(
+        [(1 + sp.Rational(1, 10**25) / eps**pole, [((one, True),)])], {}, digits=30, poles=2
+    )
+    assert_close(got, {-pole: mp.mpf(10) ** -25, 0: 1}, 30)

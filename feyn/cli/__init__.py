@@ -1,8 +1,5 @@
 """The command line. It parses and prints; the work is done by the library."""
 
-import gc
-import signal
-import sys
 from typing import Annotated
 
 import typer
@@ -75,15 +72,3 @@ app.command(context_settings={"ignore_unknown_options": True, "help_option_names
 )
 app.command()(run.export)
 app.command()(examples)
-
-
-def main() -> None:
-    """The `feyn` command."""
-    # The imported modules never become garbage; not scanning them again saves a tenth of a run.
-    gc.freeze()
-    sys.set_int_max_str_digits(0)  # the parser bounds every number
-    # A batch system's request to stop must end our workers too, as Ctrl-C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    app(prog_name="feyn")

@@ -44,7 +44,7 @@ def value(integrand: sp.Expr, variables: Variables, digits: int) -> Laurent:
     failures: list[Unreachable] = []
     for total in _by_cost(form, variables, digits, failures):
         try:
-            result = laurent(total.real if is_real else total, 0, digits, 0)
+            result = laurent(total.real if is_real else total, 0, digits, 0, total.loss)
             return replace(result, method=total.method)
         except Unreachable as error:
             failures.append(error)
@@ -93,6 +93,9 @@ class _Total:
         # integrand has the same logarithms, but not next to the poles of terms that diverge apart.
         self._alike = len({frozenset(term.product.logs) for term in terms}) <= 1
         self._lost = 0
+        self.loss = regulated * (
+            1 + 2 * max((sum(int(m) for _, m in t.product.logs) for t in terms), default=0)
+        )
         ways = [term.sample(working_bits(digits, 0)) for term in self._terms]
         self.cost = sum(cost for cost, _ in ways)
         self.method = "transport" if any(method == "transport" for _, method in ways) else "series"

@@ -33,6 +33,12 @@ class Boundary:
         self._problem, self._basis = problem, basis
         self._parts = graded(problem.mellin, weight)
         self._lost = 0.0
+        # Each Gamma that the regulator keeps finite may bring a pole in it.
+        regulated = (
+            [x for x in part.series.above if set(x.without([EPS]).names) - set(part.series.indices)]
+            for part in self._parts
+        )
+        self._pole = max(map(len, regulated), default=0)
         self.last_start = max((part.start.constant for part in self._parts), default=fmpq(0))
         self.stride = max((part.stride for part in self._parts), default=fmpq(1))
 
@@ -66,7 +72,7 @@ class Boundary:
         for (slope, _), shells in found.items():
             power = min(shell[0] for shell in shells)
             # A pole of order p in the regulator leaves log(t)^p.
-            logs = self._problem.mellin.index + 1 if any(shell[1] for shell in shells) else 1
+            logs = self._pole + 1 if any(shell[1] for shell in shells) else 1
             count = int((cut + fmpq(slope) * eps - power).floor()) + 1
             orders = [[[arb(0)] * len(self._basis) for _ in range(logs)] for _ in range(count)]
             for exponent, drift, vector in shells:

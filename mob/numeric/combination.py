@@ -59,7 +59,7 @@ def _evaluate(
                 (_ball(c, eps) * x for c, x in zip(coefficients, products, strict=True)), acb(0)
             )
 
-    result = laurent(function, order, digits, poles)
+    result = laurent(function, order, digits, poles, loss=poles / 2)
     methods = {evaluator.method for evaluator in evaluators.values()}
     return replace(result, method="transport" if "transport" in methods else "series")
 

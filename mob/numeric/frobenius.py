@@ -102,10 +102,8 @@ def _terms(
         yield term
         # The states run one order ahead, with that order's own part still to come.
         for row, column in zip(states, order, strict=True):
-            row[:] = [
-                (p.decay * (state + p.inputs * column).mid()).mid()
-                for p, state in zip(parts, row, strict=True)
-            ]
+            for i, (_, decay, inputs) in enumerate(parts):
+                row[i] = (decay * (row[i] + inputs * column).mid()).mid()
         power = (power * t).mid()
 
 

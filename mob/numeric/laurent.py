@@ -1,6 +1,6 @@
 """Laurent coefficients from values at small rational eps.
 
-eps^poles·f is interpolated through K points ±ρ, ±2ρ, … One of them is a check, computed with other
+eps^poles·f is interpolated through the points ρ, ±2ρ, ±3ρ, … The first is a check, computed with other
 cut-offs, another path and more bits. How far it misses the fit through the others measures all
 at once: the orders left out, the errors of the values, and a pole higher than the one assumed.
 """
@@ -71,14 +71,17 @@ def working_bits(digits: int, order: int) -> int:
     return int((digits * log2(10) + SPARE + SAFETY) * (1.5 if order >= 0 else 1.2))
 
 
-def laurent(function: Function, order: int, digits: int, most_poles: int) -> Laurent:
-    """The expansion of `function` through eps^order, to `digits` of its largest coefficient."""
+def laurent(function: Function, order: int, digits: int, most_poles: int, loss: float) -> Laurent:
+    """The expansion of `function` through eps^order, to `digits` of its largest coefficient.
+
+    About `loss` powers of eps cancel inside the function, which makes a small eps dear.
+    """
     goal = ceil(digits * log2(10)) + SPARE
     poles, bits = _probe(function, most_poles), goal + SAFETY + 4
     previous = inf
     for attempt in range(6):
         top = max(order, -poles)
-        fit, errors = _fit(function, poles, top, bits, most_poles)
+        fit, errors = _fit(function, poles, top, bits, loss)
         scale, error = largest(fit), max(errors)
         if error <= scale - goal or error == -inf:
             return _result(fit, errors, poles, order, digits, scale - goal)
@@ -112,11 +115,11 @@ def _probe(function: Function, most_poles: int) -> int:
 
 
 def _fit(
-    function: Function, poles: int, order: int, bits: int, most_poles: int
+    function: Function, poles: int, order: int, bits: int, loss: float
 ) -> tuple[list[acb], list[float]]:
     """The coefficients from eps^-poles to eps^order, and the magnitudes of their errors."""
     wanted = order + poles + 1
-    count = _cheapest_count(wanted, bits, most_poles)
+    count = _cheapest_count(wanted, bits, loss)
     rows = _inverse(count).tolist()
     # How far each coefficient may be off, for each unit by which the check misses the others' fit.
     gains = [sum(map(abs, row)) / abs(rows[-1][0]) for row in rows[:wanted]]
@@ -139,19 +142,20 @@ def _shift(wanted: int, count: int, bits: int, gain: float) -> int:
     return max(10, ceil((bits + 3 * (count - wanted) + max(gain, 0) + 6) / (count - wanted)))
 
 
-def _cheapest_count(wanted: int, bits: int, most_poles: int) -> int:
-    """More points allow a larger ρ, and so fewer bits. The series lose a factor ρ for each pole."""
+def _cheapest_count(wanted: int, bits: int, loss: float) -> int:
+    """More points allow a larger ρ, and so fewer bits."""
 
     def cost(count: int) -> float:
         shift = _shift(wanted, count, bits, (count - wanted) * log2(count / 2))
         needed = bits + shift * (wanted - 1) + 90
-        return count * (needed**1.5 + (needed + shift * max(most_poles, 2) / 2) ** 1.5)
+        return count * (needed**1.5 + (needed + shift * loss) ** 1.5)
 
-    return min(range(wanted + 1, 3 * wanted + 2), key=cost)
+    return min(range(wanted + 1, 3 * wanted + 6), key=cost)
 
 
 def _nodes(count: int) -> list[int]:
-    return [(k // 2 + 1) * (-1) ** k for k in range(count)]
+    # Without -1 they have no symmetry, behind which a pole of even order could hide.
+    return [1, *((k // 2 + 2) * (-1) ** (k + 1) for k in range(count - 1))]
 
 
 @lru_cache(maxsize=16)

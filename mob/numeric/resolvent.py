@@ -48,7 +48,7 @@ def _reduced(matrix: Matrix) -> tuple[Matrix, ...]:
         column = [matrix[i, k] for i in range(k + 1, size)]
         if all(x.is_zero() for x in column[1:]):
             continue
-        norm = sum(abs(x) ** 2 for x in column).sqrt()
+        norm = sum((abs(x) ** 2 for x in column), arb(0)).sqrt()
         column[0] += norm if column[0].is_zero() else norm * column[0] / abs(column[0])
         normal = kind(size, 1, [0] * (k + 1) + column).mid()
         dual = (_adjoint(normal) * (2 / (_adjoint(normal) * normal)[0, 0])).mid()

@@ -19,6 +19,7 @@ from mob.numeric.numbers import magnitude, precision, uncertainty, widened
 from mob.numeric.problem import Graded, Problem, graded, inside, parameters
 from mob.numeric.sector import SLACK, is_flat, margins
 from mob.numeric.terms import MOST_TERMS, integer_slope, terms
+from mob.series import REGULATOR
 
 LONGEST = 200_000  # values of one index
 
@@ -45,7 +46,10 @@ class Summation:
             [_products(part, orders) for part in self._parts] if orders < self._longest else [inf]
         )
         fits = max(counts, default=0) < MOST_TERMS
-        self.cost = sum(counts) * 1e-6 * (1 + bits / 400) if fits else inf
+        # Each order of pole in the regulator costs the whole precision again.
+        regulated = any(REGULATOR in x.names for part in self._parts for x in part.series.above)
+        working = bits * (1 + regulated * min(problem.mellin.index, 3))
+        self.cost = sum(counts) * 1e-6 * (1 + working / 300) if fits else inf
 
     def value(self, eps: fmpq, bits: int, check: bool = False) -> acb:
         """The integral to a relative error of 2^-bits. A `check` differs in every cut-off."""

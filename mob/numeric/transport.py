@@ -35,7 +35,7 @@ def transport_cost(problem: Problem, bits: int) -> float:
     rank, index = volume(problem.mellin.slopes), problem.mellin.index
     if rank > MOST_RANK:
         return inf
-    cost = bits * (6e-5 + 6e-7 * rank**3 * index) * (1 + bits / 1000)
+    cost = bits * (4e-5 + 4e-7 * rank**2.7 * index) * (1 + bits / 1000)
     # Where factorials make a series long, they make the system's own series as long.
     return cost * (30 if any(problem.mellin.imbalance) else 1)
 
