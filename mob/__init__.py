@@ -1,13 +1,14 @@
 """The method of brackets: exact bracket series, their hypergeometric sums, and their numbers."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from mob.affine import Affine
 from mob.barnes import shorten
 from mob.brackets import BracketSeries
 from mob.errors import Divergent, Unreachable
 from mob.expansion import Expansion, expand
 from mob.factorise import factorise
-from mob.integrand.result import Case, Result, integrate
-from mob.integrand.transforms import register
 from mob.mellin import Mellin
 from mob.numeric.combination import evaluate
 from mob.numeric.laurent import Laurent
@@ -15,6 +16,10 @@ from mob.parse import parse
 from mob.regions import Region, regions
 from mob.series import pinched
 from mob.watch import checkpoint, watching
+
+if TYPE_CHECKING:
+    from mob.integrand.result import Case, Result, integrate
+    from mob.integrand.transforms import register
 
 __all__ = [
     "Affine",
@@ -39,3 +44,16 @@ __all__ = [
     "shorten",
     "watching",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # Diagrams need none of the ordinary integrals' modules, so those are imported on first use.
+    if name not in __all__:
+        raise AttributeError(f"module 'mob' has no attribute {name!r}")
+    return getattr(
+        import_module(f"mob.integrand.{'transforms' if name == 'register' else 'result'}"), name
+    )
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -41,11 +41,16 @@ def tableau(slopes: Vectors, basis: Basis) -> Tableau:
 
 def generic(*weights: Sequence[int]) -> Vector:
     """One weight that obeys the first of `weights`, breaks its ties by the next, and has none."""
-    random = Random(0)
     total = [0] * len(weights[0])
-    for weight in (*weights, [random.getrandbits(48) for _ in total]):
+    for weight in (*weights, _noise(len(total))):
         total = [(high << 128) + low for high, low in zip(total, weight, strict=True)]
     return tuple(total)
+
+
+@lru_cache(maxsize=64)
+def _noise(size: int) -> Vector:
+    random = Random(0)
+    return tuple(random.getrandbits(48) for _ in range(size))
 
 
 def cone(slopes: Vectors, weight: Vector) -> tuple[Basis, ...]:

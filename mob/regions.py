@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain, combinations, islice
 from math import log
 from random import Random
@@ -69,11 +69,9 @@ def regions(
     bases = sorted(
         {base for mellin in integrals for base, _ in mellin.powers if not base.is_number}, key=str
     )
-    random = Random(0)
     at_points = (sizes_at(bases, point) for point in points)
-    at_random = (_random_sizes(bases, random) for _ in range(TRIALS if bases else 1))
     found: list[tuple[Region, list[set[Vector]]]] = []
-    for sizes in chain(at_points, at_random):
+    for sizes in chain(at_points, _random_sizes(bases)):
         weights = [weight(mellin, sizes) for mellin in integrals]
         if any(
             all(dot(r, w) > 0 for w, group in zip(weights, walls, strict=True) for r in group)
@@ -116,6 +114,7 @@ def sizes_at(bases: Iterable[sp.Expr], point: Mapping[sp.Symbol, sp.Expr]) -> Si
     return {base: _size(base.xreplace(point)) for base in bases if not base.is_number}
 
 
+@lru_cache(maxsize=1024)
 def _size(value: sp.Expr) -> int:
     """log|value|; very negative for zero, and 0 if it is not a number."""
     if not value.is_number or not value.is_finite:
@@ -123,16 +122,23 @@ def _size(value: sp.Expr) -> int:
     return round(UNIT * float(sp.log(abs(value).evalf()))) if value != 0 else -(UNIT**2)
 
 
-def _random_sizes(bases: Sequence[sp.Expr], random: Random) -> Sizes:
+def _random_sizes(bases: Sequence[sp.Expr]) -> Iterator[Sizes]:
     """Far-apart sizes. A sum such as m² - s counts as a scale of its own."""
-    scales: dict[sp.Expr, int] = {}
-
-    def size(base: sp.Expr) -> int:
-        powers = _unsigned(base).as_powers_dict().items()
-        draws = ((scales.setdefault(x, random.randint(-(UNIT**2), UNIT**2)), k) for x, k in powers)
-        return sum(int(draw * k) if sp.S(k).is_Rational else draw for draw, k in draws)
-
-    return {base: size(base) for base in bases}
+    random = Random(0)
+    powers = {
+        base: [
+            (x, float(k) if sp.S(k).is_Rational else 1.0)
+            for x, k in _unsigned(base).as_powers_dict().items()
+        ]
+        for base in bases
+    }
+    scales = list(dict.fromkeys(x for pairs in powers.values() for x, _ in pairs))
+    # A few scales leave room for only a few regions.
+    for _ in range(min(TRIALS, 3 * len(scales) ** 3 + 1)):
+        draws = {x: random.randint(-(2**40), 2**40) for x in scales}
+        yield {
+            base: int(sum(draws[x] * k for x, k in pairs)) << 20 for base, pairs in powers.items()
+        }
 
 
 def _unsigned(monomial: sp.Expr) -> sp.Expr:

@@ -22,6 +22,7 @@ Row = tuple[int, list[str]]  # with its line
 # 1,234 and 1.234 are a fraction in one country and a thousand in another.
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _DATE = re.compile(r"\d+([-/.])\d+\1\d+|\d+-\d+")
+_COMMENT = re.compile(r"#(?![A-Z#])")  # and not a spreadsheet's #DIV/0! or ####
 _BRACKETED = re.compile(r"\([\d.,]+\)")
 
 
@@ -43,9 +44,8 @@ class Table:
 
         def body() -> Iterator[Row]:
             # The header comes again where tables were pasted together.
-            return (
-                row for row in self._rows(delimiter) if row[0] > line and _names(row[1]) != header
-            )
+            below = (row for row in self._rows(delimiter) if row[0] > line)
+            return (r for r in below if _names(r[1]) != header and not _COMMENT.match(r[1][0]))
 
         mark = _decimal_mark(
             (cells[j] for _, cells in body() for j in columns.values() if j < len(cells)), delimiter
@@ -72,7 +72,7 @@ class Table:
         try:
             for row in reader:
                 cells = [cell.strip() for cell in row]
-                if any(cells) and not cells[0].startswith("#"):
+                if any(cells):
                     yield reader.line_num, cells
         except csv.Error as error:
             raise InputError(
@@ -84,14 +84,15 @@ class Table:
         best: tuple[int, int, str, list[str]] = (0, -1, ",", [])
         for delimiter in ";\t,| ":
             for _, (line, cells) in zip(range(MOST_TITLE), self._rows(delimiter), strict=False):
-                header = _names(cells)
+                # NumPy starts a header with "# ".
+                header = _names(cells[delimiter == " " and cells[0] == "#" :])
                 # With spaces for a delimiter, any sentence that mentions s would do.
-                if delimiter != " " or wanted.issuperset(header):
+                if delimiter != " " or wanted.issuperset(filter(None, header)):
                     found = (len(wanted.intersection(header)), -line, delimiter, header)
                     best = max(best, found, key=lambda candidate: candidate[:2])
         count, line, delimiter, header = best
         if missing := sorted((required if count else wanted) - set(header)):
-            mend = "name each symbol in a header row"
+            mend = "name each symbol in a header row, in the same case"
             if UNREADABLE in self.text[:10_000]:
                 mend += ", and save the file as UTF-8"
             raise InputError(
@@ -110,7 +111,7 @@ def read_table(path: Path) -> Table:
 
 
 def _names(cells: list[str]) -> list[str]:
-    names = [unicodedata.normalize("NFKC", cell).strip("'\u200b ") for cell in cells]
+    names = [unicodedata.normalize("NFKC", cell).strip("#'\u200b ") for cell in cells]
     while names and not names[-1]:
         names.pop()
     return names
