@@ -51,7 +51,8 @@ def derive(family: Family, budget: int) -> tuple[Term, ...]:
             continue
         if any(base == 0 for base, _ in powers):
             raise InputError(
-                "a line outside every loop is on its mass shell, so the diagram is infinite"
+                "a line outside every loop is on its mass shell, so the diagram is infinite; "
+                "check its vertices"
             )
         blocks = tuple(_block(block, budget) for block in families)
         terms.append(Term(coefficient, mob.Mellin.of((), (), (), powers), blocks))

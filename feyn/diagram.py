@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 __all__ = ["Diagram"]
 
 DIMENSION = "4 - 2*eps"
+_FOR_DRAWING = {"color", "colour", "id", "key", "label", "name", "pos", "style", "weight", "width"}
 Table = Mapping[Any, Any]
 EdgeData = tuple[Hashable, Hashable, Table]
 
@@ -271,10 +272,11 @@ class Diagram:
 
 
 def _edge(start: Hashable, end: Hashable, data: Table) -> Edge:
-    # Other attributes are the graph's own business, unless they look like a slip.
-    for key in map(str, data.keys() - {"mass", "mass2", "power"}):
-        if (hint := suggestion(key, ("mass", "mass2", "power"))).endswith("?"):
-            raise InputError(f"unknown key {key!r}; {hint}", (key,))
+    # A mass under any other name would be lost without a word, so only drawing's names may stay.
+    for key in sorted(map(str, data.keys() - {"mass", "mass2", "power"} - _FOR_DRAWING)):
+        raise InputError(
+            f"unknown key {key!r}; {suggestion(key, ('mass', 'mass2', 'power'))}", (key,)
+        )
     if "mass" in data and "mass2" in data:
         raise InputError("give mass or mass2, not both", ("mass",))
     key = "mass" if "mass" in data else "mass2"

@@ -18,6 +18,8 @@ MOST_TREES = 20_000
 MOST_POINTS = 1_000_000
 MOST_RANK = 12  # of a numerator
 
+_PACKAGES = {"check": "pySecDec", "cluster": "'dask[distributed]'", "plot": "matplotlib"}
+
 Place = tuple[str | int, ...]
 
 
@@ -54,8 +56,8 @@ def extra(module: str, name: str) -> Any:
         return import_module(module)
     except ImportError:
         raise InputError(
-            f"this needs {module.partition('.')[0]}; in feyn's source folder, run "
-            f"pip install '.[{name}]' (or 'scripts/setup {name}', if you use scripts/feyn)"
+            f"this needs {module.partition('.')[0]}; run pip install {_PACKAGES[name]}, "
+            f"or in a clone pip install '.[{name}]' or scripts/setup {name}"
         ) from None
 
 

@@ -16,6 +16,9 @@ from feyn.formats import records
 from feyn.formats.records import Record
 
 TIMEOUT = 600.0
+_CONSTANTS = dict.fromkeys("iI", "for the imaginary unit, write sqrt(-1)") | dict.fromkeys(
+    "eE", "for Euler's number, write exp(1)"
+)
 BESIDE_VALUES = 15.0  # seconds for formulas when numbers were asked for too
 
 
@@ -59,7 +62,8 @@ def _point(result: mob.Result, text: str) -> Point:
         )
     try:
         if left := result.subs(point).parameters:
-            raise ValueError(f"no value for {', '.join(map(str, left))}; add it, as in {left[0]}=1")
+            mend = _CONSTANTS.get(left[0].name, f"add it, as in {left[0]}=1")
+            raise ValueError(f"no value for {', '.join(map(str, left))}; {mend}")
     except mob.Unreachable:
         pass  # no fault of the input; the point's own record will say it
     except ValueError as error:

@@ -69,6 +69,8 @@ class Integral:
         budget: int = BUDGET,
         regions: int = MOST_REGIONS,
     ) -> None:
+        if not isinstance(diagram, Diagram):
+            raise InputError("Integral takes a Diagram; make one with feyn.load or feyn.Diagram")
         self.diagram, self.convention = diagram, convention
         self._budget = values.integer(budget, 1, 10_000)
         self._most_regions = values.integer(regions, 1, 10_000)

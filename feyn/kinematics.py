@@ -52,12 +52,15 @@ class Kinematics:
         same = (text for text, square in candidates if sp.expand(square + value) == 0)
         text = next(chain(same, exact), candidates[0][0])
         raise InputError(
-            f"the kinematics do not fix {text}; add it, as in '{text}: s'", ("kinematics",)
+            f"the kinematics do not fix {text}; add it, with a number or a new symbol: '{text}: u'",
+            ("kinematics",),
         )
 
     def _squares(self) -> Iterator[tuple[str, sp.Expr]]:
         size = len(self.momenta)
-        for chosen in (c for count in range(1, size + 1) for c in combinations(range(size), count)):
+        # The sum of all is the last leg, whose mass is what is most often forgotten.
+        counts = sorted(range(1, size + 1), key=lambda count: (count > 1, count < size))
+        for chosen in (c for count in counts for c in combinations(range(size), count)):
             text = "+".join(self.momenta[i].name for i in chosen)
             momentum = tuple(sp.Integer(i in chosen) for i in range(size))
             yield (f"({text})^2" if len(chosen) > 1 else f"{text}^2"), self.square(momentum)
@@ -85,7 +88,10 @@ def quadratic_form(value: sp.Expr, momenta: Sequence[sp.Symbol]) -> tuple[Matrix
             or set(powers) - set(momenta)
             or sorted(powers.values()) not in ([2], [1, 1])
         ):
-            raise InputError(f"{shown(term)} is not a number times a product of two momenta")
+            known = ", ".join(map(str, momenta))
+            raise InputError(
+                f"{shown(term)} is not a number times a product of two of the declared momenta ({known})"
+            )
         i, j = (momenta.index(p) for p, k in powers.items() for _ in range(k))
         matrix[i][j] += coefficient / 2
         matrix[j][i] += coefficient / 2

@@ -24,8 +24,13 @@ Point = dict[sp.Symbol, sp.Expr]
 
 def expression(value: object, names: Mapping[str, sp.Expr] = _NAMES) -> sp.Expr:
     """An exact expression. A float counts as the decimal that Python prints for it."""
-    if isinstance(value, bool) or value is None or isinstance(value, list | dict | tuple):
-        raise InputError("a number or an expression is needed here")
+    if (
+        isinstance(value, bool)
+        or value is None
+        or isinstance(value, list | dict | tuple)
+        or getattr(value, "ndim", 0)
+    ):
+        raise InputError("one number or expression is needed here")
     if isinstance(value, sp.Expr):
         floats = {
             x: sp.Rational(repr(float(x)) if x._prec <= 53 else str(x))
@@ -128,8 +133,16 @@ def point(values: Mapping[object, object], symbols: Iterable[sp.Symbol]) -> Poin
             if symbol in result:
                 raise InputError(f"{symbol} is given twice; keep one value")
             result[symbol] = number(value)
-    if missing := sorted(x.name for x in needed - result.keys()):
-        raise InputError(
-            f"no value for {', '.join(missing)}; add it to the point, as in {missing[0]}=1"
-        )
+    require([x.name for x in needed - result.keys()], "add it to the point, as in ")
     return result
+
+
+def require(missing: Iterable[str], mend: str) -> None:
+    """Raise InputError if any symbols are `missing` from a point."""
+    if names := sorted(missing):
+        mend += f"{names[0]}=1"
+        if _IMAGINARY.keys() & names:
+            mend = "in a diagram, i and I are plain symbols. Give a width in the point, as in m2=1-0.1i"
+        elif {"ep", "epsilon", "Eps"} & set(names):
+            mend = "if that is the regulator, write eps"
+        raise InputError(f"no value for {', '.join(names)}; {mend}")

@@ -159,7 +159,9 @@ def _constant_in_u(front: sp.Expr, polynomial: sp.Expr) -> sp.Expr:
 
 def _shifts(form: Affine, symbols: Symbols) -> tuple[sp.Expr, list[sp.Expr], int]:
     """A base x with its constant in (0, 1], the factors that lead from Γ(x) to Γ(form), and their power."""
-    steps = 0 if set(form.names) - {EPS} else int(form.constant.ceil()) - 1
+    others = [c for name, c in form.terms if name != EPS]
+    rising = form.constant > 0 and all(c > 0 for c in others) and set(form.names) <= {EPS, *symbols}
+    steps = int(form.constant.ceil()) - 1 if rising or not others else 0
     x = (form - steps).expression(symbols)
     return x, [x + k for k in range(min(steps, 0), max(steps, 0))], 1 if steps > 0 else -1
 
@@ -174,71 +176,3 @@ def _polygamma(n: int, form: Affine, symbols: Symbols) -> sp.Expr:
     return sp.polygamma(n, x) + sign * (-1) ** n * factorial(n) * sp.Add(
         *(f ** (-n - 1) for f in factors)
     )
-
-
-def tidy(expression: sp.Expr) -> sp.Expr:
-    """Collect the terms with the same Gammas, then those with the same logarithms and polygammas."""
-    groups: dict[sp.Expr, dict[sp.Expr, sp.Expr]] = {}
-    for outer, inner, rational in _monomials(expression):
-        group = groups.setdefault(outer, {})
-        group[inner] = group.get(inner, 0) + rational
-    total = []
-    for outer, group in groups.items():
-        parts = sp.Add(*(sp.factor(rational) * inner for inner, rational in group.items()))
-        total.append(outer * sp.factor_terms(parts))
-    return sp.Add(*total)
-
-
-def _monomials(expression: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, sp.Expr]]:
-    """Each term as its Gammas, sums and symbolic powers; its other transcendentals; and the rest."""
-    hidden: dict[sp.Expr, sp.Dummy] = {}
-    outer_names = set()
-
-    def hide(part: sp.Expr) -> sp.Expr:
-        if part.is_Add or part.is_Mul:
-            return part.func(*map(hide, part.args))
-        if part.is_Pow and part.exp.is_Integer:
-            return hide(part.base) ** part.exp
-        if part.is_Rational or part.is_Symbol:
-            return part
-        whole = sp.floor(part.exp.as_coeff_Add()[0]) if part.is_Pow and not part.base.is_Add else 0
-        kept = part.base ** (part.exp - whole) if whole else part
-        name = hidden.setdefault(kept, sp.Dummy())
-        if not isinstance(kept, sp.log | sp.polygamma | sp.zeta) and not (
-            kept.is_NumberSymbol or kept == sp.I
-        ):
-            outer_names.add(name)
-        return name * hide(part.base) ** whole if whole else name
-
-    flat = _distribute(hide(expression), set(hidden.values()))
-    shown = {name: part for part, name in hidden.items()}
-    for monomial, rational in flat.items():
-        inner, outer = (
-            monomial.as_independent(*outer_names, as_Add=False)
-            if outer_names
-            else (monomial, sp.S.One)
-        )
-        yield outer.xreplace(shown), inner.xreplace(shown), rational
-
-
-def _distribute(expression: sp.Expr, names: set[sp.Dummy]) -> dict[sp.Expr, sp.Expr]:
-    """Multiply out as far as `names` demand, leaving the rational functions between them whole."""
-    if not expression.free_symbols & names:
-        return {sp.S.One: expression}
-    result: dict[sp.Expr, sp.Expr] = {}
-    if expression.is_Add:
-        for part in expression.args:
-            for monomial, c in _distribute(part, names).items():
-                result[monomial] = result.get(monomial, 0) + c
-        return result
-    if not expression.is_Mul and not (
-        expression.is_Pow and expression.base.is_Add and expression.exp > 0
-    ):
-        return {expression: sp.S.One}
-    result = {sp.S.One: sp.S.One}
-    for factor in expression.args if expression.is_Mul else [expression.base] * expression.exp:
-        before, result = result, {}
-        for right, b in _distribute(factor, names).items():
-            for left, a in before.items():
-                result[left * right] = result.get(left * right, 0) + a * b
-    return result

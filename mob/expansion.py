@@ -17,6 +17,8 @@ from mob.hypergeometric import Symbols, fresh, single
 from mob.mellin import Mellin
 from mob.regions import conditions, diverges, sizes_at, weight
 from mob.series import EPS, REGULATOR, Series, regulated
+from mob.sums import merged
+from mob.tidy import tidy
 from mob.watch import checkpoint
 
 __all__ = ["Expansion", "expand"]
@@ -87,9 +89,10 @@ def expand(
         checkpoint("expanding")
         for k, value in _piece(coefficient, series, symbols, order):
             total[k, power] = total.get((k, power), 0) + value
+    indices = [symbols[n] for n in sorted(names - {REGULATOR})]
     tidied: dict[int, sp.Expr] = {}
     for (k, _), value in total.items():
-        tidied[k] = tidied.get(k, 0) + exact.tidy(value)
+        tidied[k] = tidied.get(k, 0) + tidy(merged(value, indices))
     first = min([k for k, value in tidied.items() if value != 0] + [min(order or 0, 0)])
     return Expansion(
         {k: tidied.get(k, sp.S.Zero) for k in range(first, (order or 0) + 1)},

@@ -125,6 +125,7 @@ class _Parser:
             return ValueError("it ends too early")
         hint = "; write products with *" if token[0].isalnum() or token == "(" else ""
         hint = "; write decimals with a point" if token == "," else hint
+        hint = "; put a space after the colon" if token == ":" else hint
         return ValueError(f"{token[:20]!r} is not expected there{hint}")
 
     def sum(self, depth: int) -> _Value:

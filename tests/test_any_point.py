@@ -153,3 +153,13 @@ def test_infrared_boxes_obey_the_dimension_shift(masses, invariants):
     }
     assert want[-1] != 0
     assert_close(value(4), want, 12)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "invariants", [[-1, -3, "-3/2", -2, "-7/2", "-5/2"], [1, 25, "3/2", 2, "-7/2", "1/2"]]
+)
+def test_the_general_box_agrees_with_quadrature(invariants):
+    integral, point = one_loop([4, 1, 2, 3], invariants)
+    want = feynman_quadrature([4, 1, 2, 3], invariants, nodes=90)
+    assert_close(integral.evaluate(point), {0: want[0]}, 9)

@@ -163,3 +163,12 @@ def test_barnes_lemmas_against_the_contour_integral(second):
         want = mp.quad(integrand, [-12, -2, 0, 2, 12]) / (2 * mp.pi)
     assert short.index == 0
     assert abs(mob.regions([short])[0][0].formulas()[0].evalf(20) - want.real) < 1e-14
+
+
+def test_sums_of_rational_terms_are_done():
+    a, b, s = sp.symbols("m1sq m2sq s")
+    result = gallery("bubble_two_masses").expand("s", 2, order=0).coefficients
+    at_rest = 1 - sp.EulerGamma - (a * sp.log(a) - b * sp.log(b)) / (a - b)
+    slope = (a + b) / (2 * (a - b) ** 2) - a * b * (sp.log(a) - sp.log(b)) / (a - b) ** 3
+    assert result[-1] == 1
+    assert sp.simplify(result[0] - at_rest - s * slope) == 0

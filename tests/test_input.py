@@ -88,3 +88,15 @@ def test_kinematics_in_any_form_give_the_same_f():
     squares = diagram(BOX + "  (p1+p2)^2: s\n  (p2+p3)^2: t")
     products = diagram(BOX + "  p3*p4: s/2\n  p1.p3: -(s+t)/2\n  2*p1*p4: t")
     assert sp.expand(squares.F - products.F) == 0
+
+
+@pytest.mark.parametrize("key", ["m", "m2", "msq", "nu"])
+def test_a_mass_under_another_name_is_not_dropped(key):
+    with pytest.raises(feyn.InputError, match=f"unknown key '{key}'"):
+        feyn.Diagram([(1, 1, {key: 1, "color": "red"})])
+
+
+def test_a_forgotten_leg_mass_is_named():
+    text = "{nickel: e12|e3|e3|e|, kinematics: {p1^2: 0, p2^2: 0, p3^2: 0, (p1+p2)^2: s, (p1+p3)^2: t}}"
+    with pytest.raises(feyn.InputError, match=r"fix \(p1\+p2\+p3\)\^2"):
+        diagram(text)

@@ -172,3 +172,9 @@ def test_command_reports_divergence():
 def test_command_refuses_bad_input(words):
     done = command("integrate", *words)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+
+
+@pytest.mark.parametrize("text", ["x^a", "exp(-r)*r^2"])
+def test_an_integrand_without_a_scale_has_no_formula(text):
+    with pytest.raises(mob.Divergent, match="no scale"):
+        _ = mob.integrate(text, (sp.Symbol("x"), 0, sp.oo)).regions

@@ -31,3 +31,10 @@ def test_index_is_the_least_known(name):
 @pytest.mark.parametrize(("name", "case"), list(cases()))
 def test_coefficients_and_their_errors(name, case):
     check(name, case, 30 if REFERENCE[name]["index"] < 2 else 14)
+
+
+@pytest.mark.slow
+def test_the_leading_poles_of_the_double_box():
+    case = REFERENCE["double_box"]["points"][0]
+    want = {int(k): mp.mpc(*parts) for k, parts in case["coefficients"].items() if int(k) <= -3}
+    assert_close(known("double_box").evaluate(case["point"], order=-3, digits=6), want, 6)

@@ -51,6 +51,11 @@ def test_what_is_ambiguous_is_refused(tmp_path, data, message):
         read(tmp_path, data)
 
 
+def test_one_column_has_decimal_points(tmp_path):
+    (tmp_path / "t.csv").write_text("s\n-1.125\n")
+    assert read_table(tmp_path / "t.csv").points({"s"}, {"s"}) == [{"s": "-9/8"}]
+
+
 def test_ranges_are_exact():
     assert scan([], ["s=-1:0.5:4", "t=1:100:3:log"]).ranges == [
         ("s", ["-1", "-1/2", "0", "1/2"]),

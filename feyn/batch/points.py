@@ -60,8 +60,7 @@ class Scan:
 
 def _merged(parts: Sequence[Mapping[str, str]], needed: set[str]) -> Point:
     point = {name: x for part in parts for name, x in part.items() if name in needed}
-    if missing := sorted(needed - point.keys()):
-        raise InputError(f"no value for {', '.join(missing)}; give one, as in --at {missing[0]}=1")
+    values.require(needed - point.keys(), "give one, as in --at ")
     return point
 
 

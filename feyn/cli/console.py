@@ -13,6 +13,7 @@ import typer
 import mob
 from feyn.batch.plan import Report
 from feyn.errors import InputError
+from feyn.formats.notes import counted
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 T = TypeVar("T")
@@ -59,7 +60,8 @@ def reporting() -> Iterator[Report]:
         complain("interrupted")
         raise typer.Exit(INTERRUPTED) from None
     if report.computed > 1 and (report.bad or report.failed):
-        complain(f"summary: {len(report.bad)} bad inputs, {len(report.failed)} results missing")
+        bad, failed = counted(len(report.bad), "bad input"), counted(len(report.failed), "result")
+        complain(f"summary: {bad}, {failed} missing")
         report.told = 0
     flush(report)
     for message in report.failed:

@@ -16,6 +16,7 @@ from feyn.batch.plan import Entry, Report, Settings, plan
 from feyn.batch.points import scan
 from feyn.batch.tasks import time_limit
 from feyn.cli import console, options
+from feyn.errors import extra
 from feyn.formats import files as disk
 from feyn.formats import notes, records, result_table
 from feyn.formats.point_table import read_table
@@ -66,6 +67,7 @@ def run(
             report.notes.append(f"{entry.path} has no points; for numbers, give one with --at")
         execute: runs.Executor = partial(local.results, jobs=jobs or local.cores())
         if scheduler:
+            extra("distributed", "cluster")
             execute = partial(cluster.results, address=scheduler)
         if out and entries:
             _save(entries, execute, out, as_json, report)
@@ -84,7 +86,7 @@ def _save(
                 if as_json:
                     console.say([json.dumps(record)])
     report.notes.append(
-        f"{out}: {report.computed} points computed, {report.kept} were there already"
+        f"{out}: {notes.counted(report.computed, 'point')} computed, {report.kept} there already"
     )
 
 

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from feyn.errors import InputError
+from feyn.gallery import examples
 
 # UTF-32 comes first, since its little-endian mark begins like that of UTF-16.
 _MARKS = (
@@ -26,7 +27,12 @@ def read_text(path: Path, most_bytes: int) -> str:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}; check the path") from None
+        mend = (
+            f"'feyn examples {path.stem} > {path.stem}.yaml' writes that example"
+            if path.stem in examples()
+            else "check the path"
+        )
+        raise InputError(f"{path}: cannot be read: {error.strerror}; {mend}") from None
     if len(data) > most_bytes:
         raise InputError(
             f"{path}: the file is larger than {most_bytes // 10**6} MB, which is the limit"

@@ -28,6 +28,8 @@ def heading(integral: Integral) -> Iterator[str]:
     sizes = [counted(family.loops, "loop"), counted(len(family.lines), "line")]
     sizes += [counted(len(family.numerators), "numerator")] * bool(family.numerators)
     yield f"{diagram.name}: {', '.join(sizes)}, D = {plain_text(family.dimension.expression())}"
+    if not family.dimension["eps"]:
+        yield "a fixed D is the limit of dimensional regularisation, which drops power divergences"
     yield f"convention {integral.convention}: {MEANINGS[integral.convention]}"
     yield ""
     for name, polynomial in (("U", diagram.U), ("F", diagram.F)):

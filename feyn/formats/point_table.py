@@ -48,7 +48,8 @@ class Table:
             return (r for r in below if _names(r[1]) != header and not _COMMENT.match(r[1][0]))
 
         mark = _decimal_mark(
-            (cells[j] for _, cells in body() for j in columns.values() if j < len(cells)), delimiter
+            (cells[j] for _, cells in body() for j in columns.values() if j < len(cells)),
+            delimiter * (len(header) > 1),
         )
         points = []
         for number, cells in body():

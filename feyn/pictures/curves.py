@@ -20,7 +20,14 @@ def curves(heading: Record, symbol: str, results: Sequence[Record], logarithmic:
     xs = [float(values.exact(result["point"][symbol]).as_real_imag()[0]) for result in results]
     for axes, k in zip(panels, powers, strict=True):
         for part, label, line in (("re", "real part", "-"), ("im", "imaginary part", "--")):
-            axes.plot(xs, [_part(result, k, part) for result in results], line, label=label)
+            axes.plot(
+                xs,
+                [_part(result, k, part) for result in results],
+                line,
+                marker=".",
+                markersize=3,
+                label=label,
+            )
         axes.set_ylabel(f"coefficient of $\\epsilon^{{{k}}}$")
         axes.grid(alpha=0.3)
     fixed = "".join(f", {name} = {x}" for name, x in results[0]["point"].items() if name != symbol)

@@ -11,6 +11,7 @@ import sympy as sp
 from mob.affine import Affine
 from mob.barnes import shorten
 from mob.cones import Basis
+from mob.errors import Divergent
 from mob.hypergeometric import fresh
 from mob.integrand import symbolic
 from mob.integrand.closed import agree, derivative_at_zero, simplest
@@ -45,6 +46,13 @@ class Derivation:
         self._taken = {symbol.name for symbol in integrand.free_symbols}
         self._form = unnested(integrand, variables)
         self._terms = [expand(part, variables) for part in next(variants(self._form, variables))]
+        if self._terms and not any(
+            term.comb or term.series.solve() or symbolic.has_symbolic_slopes(term)
+            for term in self._terms
+        ):
+            raise Divergent(
+                "the integral diverges for any parameters: in some variable it has no scale"
+            )
         small = [*map(shift, range(len(variables))), *map(log_exponent, range(8)), WINDOW]
         self._sample = {**sample, RATE: sp.Integer(100), **dict.fromkeys(small, sp.S.Zero)}
 

@@ -44,7 +44,7 @@ def integrate(integrand: sp.Expr | str, *variables: sp.Symbol | str) -> Result:
         read(integrand) if isinstance(integrand, str) else sp.sympify(integrand, strict=True)
     )
     known = {symbol.name: symbol for symbol in expression.free_symbols}
-    symbols = [read(x) if isinstance(x, str) else x for x in variables]
+    symbols = list(map(_variable, variables))
     if not 1 <= len(set(symbols)) == len(symbols) <= MOST_VARIABLES or not all(
         x.is_Symbol for x in symbols
     ):
@@ -52,6 +52,14 @@ def integrate(integrand: sp.Expr | str, *variables: sp.Symbol | str) -> Result:
     if len(known) < len(expression.free_symbols):
         raise ValueError("two symbols of the integrand have one name; rename one")
     return Result(_exact(expression), tuple(known.get(x.name, x) for x in symbols))
+
+
+def _variable(given: Any) -> sp.Expr:
+    if isinstance(given, tuple | list | sp.Tuple):
+        if tuple(given[1:]) != (0, sp.oo):
+            raise ValueError("every variable runs from 0 to oo; substitute to make it so")
+        given = given[0]
+    return read(given) if isinstance(given, str) else sp.sympify(given, strict=True)
 
 
 def _exact(expression: sp.Expr) -> sp.Expr:
@@ -90,7 +98,9 @@ class Result:
                 read(given) if isinstance(given, str) else _exact(sp.sympify(given, strict=True))
             )
             if not number.is_number or not number.is_finite:
-                raise ValueError(f"the value of {key} is not a finite number")
+                raise ValueError(
+                    f"the value of {key} is not a finite number; for i, write sqrt(-1)"
+                )
             values[known[str(key)]] = number
         integrand = substituted(self.integrand, values)
         if integrand.has(sp.zoo, sp.nan, sp.oo):
