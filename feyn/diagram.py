@@ -166,33 +166,20 @@ class Diagram:
         """
         if (internal_lines is None) == (propagators is None):
             raise InputError("give exactly one of internal_lines and propagators")
-        given = list(replacement_rules)
+        rules = notation.rules(replacement_rules)
+        powers = list(powerlist) or None
         if propagators is not None:
-            if external_momenta is None:
-                external_momenta = notation.momenta(propagators, loop_momenta, given)
-            rules = notation.rules(given, external_momenta)
-            lines = list(map(rules.apply, propagators))
-            powers = list(powerlist) or None
-            return cls.from_propagators(
-                lines,
-                loop_momenta,
-                external_momenta,
-                powers,
-                rules.products,
-                dimensionality,
-                **settings,
+            lines, external, products = notation.family(
+                propagators, loop_momenta, external_momenta, rules
             )
-        legs = notation.legs(external_lines)
-        rules = notation.rules(given, legs)
-        edges = []
+            return cls.from_propagators(
+                lines, loop_momenta, external, powers, products, dimensionality, **settings
+            )
         internal = list(internal_lines or ())
-        for line, power in zip(
-            internal, _each(list(powerlist) or None, 1, len(internal), "powerlist"), strict=True
-        ):
-            mass, ends = notation.pair(line, "an internal line is ['m', [1, 2]]")
-            data = {"mass2": rules.apply(values.expression(mass) ** 2), "power": power}
-            edges.append((*notation.pair(ends, "a line has two ends"), data))
-        return cls(edges, legs, rules.products, dimensionality, **settings)
+        exponents = _each(powers, 1, len(internal), "powerlist")
+        return cls(
+            *notation.graph(internal, exponents, external_lines, rules), dimensionality, **settings
+        )
 
     def _fill(
         self,

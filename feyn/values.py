@@ -28,7 +28,7 @@ def expression(value: object, names: Mapping[str, sp.Expr] = _NAMES) -> sp.Expr:
         isinstance(value, bool)
         or value is None
         or isinstance(value, list | dict | tuple)
-        or getattr(value, "ndim", 0)
+        or getattr(value, "shape", ()) != ()
     ):
         raise InputError("one number or expression is needed here")
     if isinstance(value, sp.Expr):
@@ -93,7 +93,10 @@ def number(value: object) -> sp.Expr:
         raise InputError(
             f"{shown(value)} is not a number; write one like -7/2, 0.1, 1e-3 or 2-0.1i"
         )
-    return sp.expand_complex(result)
+    result = sp.expand_complex(result)
+    if result.has(sp.nan, sp.zoo):
+        raise InputError(f"{shown(value)} divides by zero; correct it")
+    return result
 
 
 def exact(text: str) -> sp.Expr:

@@ -41,6 +41,8 @@ def test_the_box_reads_like_notes():
         ["--order", 99],
         ["--convention", "ms"],
         ["--vary", "s=1"],
+        ["--vary", "s=1:2", "--at", "s=3"],
+        ["--at", "s=1/((1+i)^2-2*i),t=1"],
         ["--points", "none.csv"],
     ],
 )

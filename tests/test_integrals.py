@@ -9,6 +9,7 @@ import sympy as sp
 from helpers import DATA, command
 
 import mob
+from mob.integrand.functions import RULES
 
 PAPERS = json.loads((DATA / "integrals.json").read_text())["integrals"]
 TABLE = [x.split(" | ") for x in (DATA / "table.txt").read_text().splitlines() if x[0] != "#"]
@@ -178,3 +179,44 @@ def test_command_refuses_bad_input(words):
 def test_an_integrand_without_a_scale_has_no_formula(text):
     with pytest.raises(mob.Divergent, match="no scale"):
         _ = mob.integrate(text, (sp.Symbol("x"), 0, sp.oo)).regions
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(-8)^(1/3)*exp(-x)",
+        "asin(2)*exp(-x)",
+        "exp(-(-1)^(1/3)*x)",
+        "besselj(1/3,-x)*exp(-x)",
+        "besseli(1/3,-x)*exp(-2*x)",
+        "besselj(1,cos(2)*x)*exp(-x)",
+        "erfc((1-sqrt(2))*x)*exp(-x)",
+        "airyai(cos(2)*x)*exp(-x)",
+        "Ei((pi-4)*x)*exp(-x)",
+        "acot(cos(2)*x)*exp(-x)",
+        "1/(cosh(x)*cosh(2*x))",
+        "exp(-x)*exp(-exp(-20*x))",
+    ],
+)
+def test_signs_that_do_not_show_and_gaps_in_a_series(text, monkeypatch):
+    monkeypatch.setattr("mob.integrand.values.confirm", lambda *_: None)
+    result = mob.integrate(text, "x")
+    function = sp.lambdify(result.variables, result.integrand, "mpmath")
+    with mp.workdps(20):
+        want = mp.quad(function, [0, 0.2, 1, 10, 30, 90])
+    assert abs(result.evaluate() - want) < 1e-13
+
+
+@pytest.mark.parametrize(
+    "text", ["1/(cosh(x)*cosh(1.05*x))", "exp(-x)/((1+exp(-x))*(1+exp(-150*x)))"]
+)
+def test_long_periods_are_refused_and_not_extrapolated(text, monkeypatch):
+    monkeypatch.setattr("mob.integrand.values.confirm", lambda *_: None)
+    with pytest.raises(mob.Unreachable, match="cannot be summed"):
+        mob.integrate(text, "x").evaluate(digits=6)
+
+
+def test_a_wrong_transform_is_vetoed(monkeypatch):
+    monkeypatch.setitem(RULES, sp.erf, lambda z: z)
+    with pytest.raises(mob.Unreachable, match="disagree"):
+        mob.integrate("erf(x)*exp(-x)", "x").evaluate()

@@ -23,6 +23,7 @@ def read(tmp_path, data):
         "s\tμ\n-1.5\t2\n0.001\t-3.5\n".encode("utf-16"),
         "Scan of s, by me\n\nμ;s;note\n2;-1,5;a\n-3,5;1,0E-03;b\n",
         'sep=,\n"s", "µ"\n"−1,5",2\n10⁻³,−7/2\n',
+        "id,s,μ\nA,-1.5,2\n#2,1e-3,-3.5\n",
         "# s  μ\n-1.5  2\n# a comment\n1e-3 -3.5\n",
     ],
 )
@@ -43,6 +44,7 @@ def test_tables_as_people_save_them(tmp_path, data):
         ("s,m\n1,2\n", "no column μ"),
         ("s,μ\n1,2\n".encode("cp1253"), "save the file as UTF-8"),
         ("s,μ\n", "no points"),
+        ('s,μ,note\n1,2,"a\n3,4,b\n', "a quote opened"),
         ("s,μ\n1,2\n#DIV/0!,2\n", ":3: s: cannot read"),
     ],
 )

@@ -28,11 +28,14 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def results(tasks: Iterable[Task], jobs: int) -> Results:
-    """Each task with its record, as it finishes. A task whose worker dies is tried once more."""
+def results(tasks: Iterable[Task], jobs: int, isolated: bool = False) -> Results:
+    """Each task with its record, as it finishes. A task whose worker dies is tried once more.
+
+    A single task runs here, where its progress shows, unless it must be `isolated` or may need killing.
+    """
     stream = iter(tasks)
     first = list(islice(stream, 2))
-    if len(first) == 1:
+    if len(first) == 1 and not isolated and not first[0].job.timeout:
         yield first[0], compute(first[0].job, first[0].point)
         return
     workers: list[_Worker] = []

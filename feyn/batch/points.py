@@ -86,6 +86,8 @@ def scan(at: Sequence[str], vary: Sequence[str], table: Table | None = None) -> 
         ]
     with prefixed("--vary"):
         ranges = [(name, _range(x)) for name, x in assignments(",".join(vary))]
+        for name in dict(ranges).keys() & {name for point in points for name in point}:
+            raise InputError(f"{name} is in --at too; keep one of them")
     return Scan(points, ranges, table)
 
 

@@ -55,7 +55,7 @@ def _encoding(data: bytes) -> str:
 
 def write_new(path: Path, data: bytes, ours: bytes = b"") -> None:
     """Write a file whole or not at all. One that is there must start with `ours` to be replaced."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    draft = path.parent / f".{path.name}.{os.getpid()}"
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: this is not a plain file; give another --out")
@@ -67,7 +67,7 @@ def write_new(path: Path, data: bytes, ours: bytes = b"") -> None:
                     )
         try:
             draft.write_bytes(data)
-            draft.replace(path.resolve())
+            draft.replace(os.path.realpath(path))
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:

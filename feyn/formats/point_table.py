@@ -22,7 +22,7 @@ Row = tuple[int, list[str]]  # with its line
 # 1,234 and 1.234 are a fraction in one country and a thousand in another.
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _DATE = re.compile(r"\d+([-/.])\d+\1\d+|\d+-\d+")
-_COMMENT = re.compile(r"#(?![A-Z#])")  # and not a spreadsheet's #DIV/0! or ####
+_COMMENT = re.compile(r"#(\s|$)")  # and not a label #2, or a spreadsheet's #DIV/0!
 _BRACKETED = re.compile(r"\([\d.,]+\)")
 
 
@@ -54,6 +54,10 @@ class Table:
         points = []
         for number, cells in body():
             with prefixed(f"{self.path}:{number}"):
+                if any("\n" in cell for cell in cells):
+                    raise InputError(
+                        "a quote opened on an earlier line runs on to here; close it on its own line"
+                    )
                 if any(cells[len(header) :]) or (
                     delimiter in ", " and len(cells) > len(header) + 1
                 ):

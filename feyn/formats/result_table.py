@@ -24,13 +24,14 @@ def export(path: Path, out: TextIO) -> None:
     """Write the results in `path`, from --out or --json, as CSV."""
     symbols: dict[str, object] = {}
     powers: set[int] = set()
-    for _, point, coefficients in _rows(path):
+    rows = list(_rows(path))
+    for _, point, coefficients in rows:
         symbols |= point
         powers |= coefficients.keys()
     columns = [f"{part}_eps^{k}" for k in sorted(powers) for part in _PARTS]
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(map(_text, [*_FIRST, *symbols, *columns, *_LAST]))
-    for about, point, coefficients in _rows(path):
+    for about, point, coefficients in rows:
         cells = [about.get(name, "") for name in _FIRST] + [point.get(x, "") for x in symbols]
         for k in sorted(powers):
             # Below the leading pole a coefficient is zero; above the order it is unknown.
@@ -66,14 +67,15 @@ def _parsed(line: bytes) -> list[Row]:
     record = json.loads(line)
     if record["format"] != FORMAT:
         raise ValueError(record["format"])
-    return [
-        (
-            record | result,
-            dict(result["point"]),
-            {
-                int(k): [x[part] for part in _PARTS]
-                for k, x in result.get("coefficients", {}).items()
-            },
+    rows = []
+    for result in record["points"]:
+        numbers = {"0": result["value"]} if "value" in result else result.get("coefficients", {})
+        about = {name: x for name, x in (record | result).items() if name in _FIRST + _LAST}
+        rows.append(
+            (
+                about,
+                dict(result["point"]),
+                {int(k): [x[part] for part in _PARTS] for k, x in numbers.items()},
+            )
         )
-        for result in record["points"]
-    ]
+    return rows

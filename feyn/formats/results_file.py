@@ -32,7 +32,7 @@ class ResultsFile:
     """An open file of results, which no other run can write to meanwhile."""
 
     def __init__(self, path: Path) -> None:
-        self._name, self._path = path, path.resolve()
+        self._name, self._path = path, Path(os.path.realpath(path))
         self._file = self._locked()
 
     def close(self) -> None:

@@ -72,11 +72,23 @@ def _series(function: sp.Expr, count: int) -> acb_series:
     return getattr(inner, function.func.__name__)()
 
 
+def _degree(function: sp.Expr) -> int:
+    """The degree in DECAY of numerator and denominator together, with any function as its argument."""
+    if function == DECAY:
+        return 1
+    degrees = [_degree(part) for part in function.args]
+    if function.is_Pow and function.exp.is_Integer:
+        return degrees[0] * abs(int(function.exp))
+    return sum(degrees) if function.is_Mul else max(degrees, default=0)
+
+
 class Accelerator:
     """Sums one series, and remembers how many asymptotic families its tail has."""
 
     def __init__(self, function: sp.Expr, start: int) -> None:
-        self._function, self._start = function, start
+        # Whatever pattern the coefficients have, it shows within this many of them.
+        self._span = _degree(function)
+        self._function, self._start = function, start + 2 * self._span
         self._families = 1
 
     def sum(self, integral: Callable[[int, int], acb], bits: int) -> acb:
@@ -94,11 +106,12 @@ class Accelerator:
             with precision(working):
                 for n, c in list(enumerate(coefficients(self._function, count)))[len(terms) :]:
                     terms.append(acb(0) if c.contains(0) else c * integral(n, working))
-                    if n > self._start + 12 and largest(terms[-12:]) < largest(terms) - bits - 16:
+                    last = terms[-12 - self._span :]
+                    if n > self._start + 12 and largest(last) < largest(terms) - bits - 16:
                         return widened(sum(terms), largest(terms) - bits)
                 best, other = (
                     _fit(terms, first, families, depth),
-                    _fit(terms, first - 3, families, depth - 2),
+                    _fit(terms, first - 2 - self._span, families, depth - 2),
                 )
                 if (
                     best is not None

@@ -4,9 +4,25 @@ from functools import lru_cache
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
+from sympy.core.function import AppliedUndef
 
 from mob.affine import rational
 from mob.errors import Unreachable
+
+MOST_BITS = 10**6  # in the exponent of a number
+
+
+def is_complex(expression: sp.Expr) -> bool:
+    """Whether a constant in it is not real. It need not hold I: (-8)^(1/3) and asin(2) do not."""
+    if (
+        getattr(expression, "is_number", False)
+        and not expression.is_Rational
+        and not expression.has(AppliedUndef)
+    ):
+        return bool(
+            expression.has(sp.I) or (not expression.is_real and sp.im(expression.evalf()) != 0)
+        )
+    return any(map(is_complex, expression.args))
 
 
 def constant(number: sp.Expr) -> acb:
@@ -30,4 +46,6 @@ def rounded(number: sp.Expr, bits: int) -> sp.Expr:
         parts = number.evalf(bits * 3 // 10 + 8, chop=False).as_real_imag()
     if not all(part.is_Number and part.is_finite for part in parts):
         raise Unreachable(f"the constant {number} has no finite value")
+    if any(part.is_Float and abs(part._mpf_[2]) > MOST_BITS + 2 * bits for part in parts):
+        raise Unreachable(f"the constant {number} is too large or too small")
     return sp.Rational(parts[0]) + sp.I * sp.Rational(parts[1])

@@ -15,6 +15,7 @@ from mob.errors import Divergent
 from mob.hypergeometric import fresh
 from mob.integrand import symbolic
 from mob.integrand.closed import agree, derivative_at_zero, simplest
+from mob.integrand.constants import is_complex
 from mob.integrand.effort import bounded
 from mob.integrand.normal import Variables, unnested
 from mob.integrand.rules import DECAY, RATE, Comb, Term, expand, log_exponent, shift
@@ -118,7 +119,7 @@ class Derivation:
         series = dict(zip(self._mellins, region.formulas(self._taken), strict=True))
         total = sp.Add(*(self._formula(term, series.get(term)) for term in self._terms))
         total = self._at_zero(total, _REGULATOR, sp.S.Zero)
-        if total.has(sp.I) and not self._form.has(sp.I):
+        if is_complex(total) and not is_complex(self._form):
             # Zeros of denominators cancel in the integrand, but leave each term half a residue.
             total = sp.re(total, evaluate=False)
         edges = {_edge(*pair) for pair in zip(region.integrals, region.bases, strict=True)}
@@ -176,7 +177,7 @@ class Derivation:
                 return None
             # A negative term may make an exponential grow or a denominator vanish.
             bases = [base for base, _ in solved.powers if not base.is_positive]
-            if any(base.is_number or base.is_negative or base.has(sp.I) for base in bases):
+            if any(base.is_number or base.is_negative or is_complex(base) for base in bases):
                 return None
             found |= {*bases} | {
                 sp.factor_terms(form.xreplace(zeros)).as_content_primitive()[1]

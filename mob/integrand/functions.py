@@ -22,13 +22,19 @@ MOST_ORDER = 300
 THIRD = S.One / 3
 
 
+def points_left(z: sp.Expr) -> bool:
+    """Whether an argument is negative; if parameters leave that open, whether it is written so."""
+    known = z.is_negative
+    return bool(z.could_extract_minus_sign() if known is None else known)
+
+
 def _bessel_i(v: sp.Expr, z: sp.Expr) -> sp.Expr:
     return (z / 2) ** v / gamma(v + 1) * hyper([], [v + 1], z**2 / 4)
 
 
 def _airy(z: sp.Expr, prime: bool, second: bool) -> sp.Expr:
     """Ai and Bi, or their derivatives, by Bessel functions of order 1/3 or 2/3."""
-    negative = z.could_extract_minus_sign()
+    negative = points_left(z)
     size = -z if negative else z
     v, zeta, front = THIRD * (1 + prime), 2 * size ** (3 * HALF) / 3, size if prime else sqrt(size)
     if negative:
@@ -50,7 +56,9 @@ def _erf(z: sp.Expr, sign: int) -> sp.Expr:
 
 
 def _erfc(z: sp.Expr) -> sp.Expr:
-    return 2 - _erfc(-z) if z.could_extract_minus_sign() else UpperGamma(HALF, z**2) / sqrt(pi)
+    if z.is_positive:
+        return UpperGamma(HALF, z**2) / sqrt(pi)
+    return 2 - _erfc(-z) if z.is_negative else 1 - _erf(z, -1)
 
 
 def _fresnel(z: sp.Expr, k: int) -> sp.Expr:
@@ -82,7 +90,7 @@ def _terminating(upper: sp.Tuple, lower: sp.Tuple, z: sp.Expr) -> sp.Expr | None
 
 
 def _ei(z: sp.Expr) -> sp.Expr:
-    return -UpperGamma(0, -z) if z.could_extract_minus_sign() else exp(z) * ScaledEi(z)
+    return -UpperGamma(0, -z) if points_left(z) else exp(z) * ScaledEi(z)
 
 
 # Each rule gives the function in simpler ones, or None to leave it.
@@ -128,7 +136,7 @@ RULES: dict[Callable[..., sp.Expr], Callable[..., sp.Expr | None]] = {
 def scaled(call: sp.Expr, decaying: bool) -> sp.Expr:
     """A growing function as an exponential times one that is not; a `decaying` one too, if asked."""
     *orders, z = call.args
-    if isinstance(call, hyper) and not z.could_extract_minus_sign():
+    if isinstance(call, hyper) and not points_left(z):
         if len(call.ap) == len(call.bq) == 1:  # Kummer's transformation
             upper = call.bq[0] - call.ap[0]
             return exp(z) * (
@@ -183,14 +191,12 @@ _SPELLINGS = {
 CONSTANTS = {"pi": pi, "π": pi, "EulerGamma": sp.EulerGamma, "Catalan": sp.Catalan}
 
 
-def read(text: str, symbols: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
+def read(text: str) -> sp.Expr:
     """An integrand or a value from text. Only pi, EulerGamma and Catalan are not plain symbols."""
     known = (
         {function.__name__: function for function in (*RULES, *_OTHERS)} | _SPELLINGS | REGISTERED
     )
-    result = parse(
-        text, CONSTANTS | dict(symbols or {}), {name: limited(f) for name, f in known.items()}
-    )
+    result = parse(text, CONSTANTS, {name: limited(f) for name, f in known.items()})
     if not isinstance(result, sp.Expr):
         raise ValueError("it is a list, not an expression")
     return result
@@ -203,6 +209,8 @@ def substituted(expression: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp
     if expression.is_Symbol:
         return values[expression]
     parts = [substituted(part, values) for part in expression.args]
+    if any(part.has(sp.nan, sp.zoo) for part in parts):
+        raise ValueError("the integrand divides by zero there")
     if expression.is_Pow and parts[1].is_number and abs(parts[1]) > 10 * MOST_ORDER:
         raise ValueError(f"an exponent is above {10 * MOST_ORDER}")
     return limited(expression.func)(*parts) if expression.is_Function else expression.func(*parts)

@@ -7,10 +7,13 @@ from collections.abc import Sequence
 import sympy as sp
 
 from mob.errors import Outside
+from mob.integrand.constants import is_complex
 from mob.integrand.functions import RULES
+from mob.integrand.transforms import TRANSFORMS
 
 Variables = Sequence[sp.Symbol]
 MOST_DEGREE = 60
+_PERIODIC = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh)
 
 
 def outside(factor: sp.Expr, why: str = "") -> Outside:
@@ -93,6 +96,16 @@ def normal(expression: sp.Expr, variables: Variables) -> sp.Expr:
         return _logarithm(_sums(parts[0], variables), variables)
     if expression.is_Function and any(part.has(*variables) for part in parts[:-1]):
         raise outside(expression, "its order holds a variable")
+    if expression.is_Function and not isinstance(expression, _PERIODIC) and is_complex(parts[-1]):
+        raise outside(expression, "its argument is complex")
+    if (
+        expression.func in TRANSFORMS
+        and not isinstance(expression, _PERIODIC)
+        and parts[-1].is_negative
+    ):
+        if not isinstance(expression, sp.besselj):
+            raise outside(expression, "it is not real")
+        return (-1) ** parts[0] * sp.besselj(parts[0], -parts[1])
     if expression.func in RULES and (simpler := RULES[expression.func](*parts)) is not None:
         return normal(simpler, variables)
     return expression.func(*parts)

@@ -12,6 +12,7 @@ import sympy as sp
 from mob.affine import Affine, rational
 from mob.brackets import BracketSeries
 from mob.errors import Outside
+from mob.integrand.constants import is_complex
 from mob.integrand.normal import Variables, by_monomial, is_negative, outside
 from mob.integrand.splitting import Product
 from mob.integrand.transforms import argument, is_known, kernel
@@ -201,7 +202,10 @@ class _Builder:
         if is_negative(coefficient):
             coefficient = -coefficient
             self._series = self._series.times(sp.S.NegativeOne, self._form(exponent))
-        if coefficient.has(sp.I) or not all(f.is_positive for f in sp.Mul.make_args(coefficient)):
+        # A coefficient is taken apart into bases, and cos(2)² is positive while its base is not.
+        if not all(
+            f.is_positive and f.as_base_exp()[0].is_positive for f in sp.Mul.make_args(coefficient)
+        ):
             place = sp.Dummy()
             self._series = self._series.times(place, self._form(exponent)).replace(
                 place, coefficient
@@ -261,7 +265,7 @@ class _Builder:
             for monomial, c in parts.items()
             for size, powers in [self._monomial(monomial)]
         ]
-        if any(c.has(sp.I) for c, _ in terms):
+        if any(is_complex(c) for c, _ in terms):
             raise outside(total, "its coefficients are complex")
         terms.sort(
             key=lambda term: (

@@ -45,9 +45,7 @@ def variants(integrand: sp.Expr, variables: Variables) -> Iterator[list[Product]
         total = sp.Add(*terms)
         if total not in seen:
             seen.append(total)
-            parts = [
-                _product(c, body, variables) for body, c in by_monomial(total, variables).items()
-            ]
+            parts = [_product(c, body) for body, c in by_monomial(total, variables).items()]
             yield _reciprocal_logs(parts, variables)
 
 
@@ -147,7 +145,7 @@ def _paired(bessels: list[sp.Expr]) -> sp.Expr:
     return result * sp.Mul(*single.values())
 
 
-def _product(coefficient: sp.Expr, term: sp.Expr, variables: Variables) -> Product:
+def _product(coefficient: sp.Expr, term: sp.Expr) -> Product:
     body, logs = sp.S.One, []
     for factor in sp.Mul.make_args(term):
         call, power = factor.as_base_exp()

@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import product as choices
 from math import comb, prod
 
+import mpmath
 import sympy as sp
 from flint import acb, arb, fmpq
 
@@ -19,8 +20,9 @@ from mob.barnes import shorten
 from mob.brackets import BracketSeries
 from mob.errors import Unreachable
 from mob.integrand.combs import Accelerator
-from mob.integrand.constants import constant, rounded
+from mob.integrand.constants import MOST_BITS, constant, is_complex, rounded
 from mob.integrand.convergence import require_convergence
+from mob.integrand.guard import confirm
 from mob.integrand.normal import Variables, unnested
 from mob.integrand.rules import RATE, Term, expand, log_exponent, shift
 from mob.integrand.splitting import WINDOW, variants
@@ -38,13 +40,17 @@ def value(integrand: sp.Expr, variables: Variables, digits: int) -> Laurent:
     """The integral of a function of the variables alone, as the coefficient of eps^0."""
     form = unnested(integrand, variables)
     has_zeros = require_convergence(form, variables)
-    is_real = not integrand.has(sp.I)
+    is_real = not is_complex(form)
     if has_zeros and not is_real:
         raise Unreachable("the integrand is complex and a denominator of it vanishes")
     failures: list[Unreachable] = []
     for total in _by_cost(form, variables, digits, failures):
         try:
             result = laurent(total.real if is_real else total, 0, digits, 0, total.loss)
+            if result[0] and abs(mpmath.mag(result[0])) > MOST_BITS:
+                raise Unreachable("the value is too large or too small to be written out")
+            if len(variables) == 1:
+                confirm(integrand, variables[0], result[0])
             return replace(result, method=total.method)
         except Unreachable as error:
             failures.append(error)
