@@ -11,6 +11,7 @@ import sympy as sp
 from mob.affine import Affine, to_sympy
 from mob.series import REGULATOR, Series
 
+MOST_CLASSES = 12  # of residues, each of which makes a pFq; more are left as one sum
 Symbols = Mapping[str, sp.Symbol]
 
 # Pochhammer symbols (above, below) in the sum of all indices, then in each index alone.
@@ -45,7 +46,7 @@ def single(series: Series, symbols: Symbols, named: bool = False) -> sp.Expr:
     """One series."""
     if not series.indices:
         return _term(series, {}, symbols)
-    if len(series.indices) == 1:
+    if len(series.indices) == 1 and period(series, series.indices[0]) <= MOST_CLASSES:
         return sp.Add(*_by_residue(series, symbols))
     return _multiple(series, symbols, named) or _sum(series, symbols)
 

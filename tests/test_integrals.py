@@ -220,3 +220,11 @@ def test_a_wrong_transform_is_vetoed(monkeypatch):
     monkeypatch.setitem(RULES, sp.erf, lambda z: z)
     with pytest.raises(mob.Unreachable, match="disagree"):
         mob.integrate("erf(x)*exp(-x)", "x").evaluate()
+
+
+@pytest.mark.parametrize(
+    "text", ["x*besselj(0,3*a*x)*besselj(0,4*a*x)*besselj(0,5*a*x)", "atan(x)/(x*(1+x^2))"]
+)
+def test_no_formula_is_given_where_its_series_do_not_hold(text):
+    with pytest.raises(mob.Unreachable, match="only values"):
+        _ = mob.integrate(text, "x").regions

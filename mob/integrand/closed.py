@@ -7,6 +7,7 @@ from functools import cache
 from random import Random
 
 import sympy as sp
+from mpmath.libmp import NoConvergence
 
 from mob.integrand.effort import bounded
 from mob.watch import checkpoint
@@ -83,7 +84,12 @@ def _terms(expression: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
 
 def _vanishing(factor: sp.Expr, variable: sp.Symbol) -> int:
     base, power = factor.as_base_exp()
-    linear = power.is_Integer and base.has(variable) and not base.diff(variable).has(variable)
+    linear = (
+        power.is_Integer
+        and base.has(variable)
+        and base.is_polynomial(variable)
+        and sp.degree(base, variable) == 1
+    )
     return int(power) if linear and base.subs(variable, 0) == 0 else 0
 
 
@@ -127,17 +133,22 @@ def simplest(expression: sp.Expr) -> sp.Expr:
             expression = expression.xreplace({call: _tried(call, _elementary, 6)})
     if expression.has(sp.hyper, sp.Sum, sp.appellf1):
         return expression
-    # simplify would move every factor of a logarithm into its exponent.
-    last = sp.factor if expression.has(sp.log) else sp.simplify
-    for step in (sp.gammasimp, sp.powdenest, sp.factor_terms, last):
-        expression = _tried(expression, step, 1)
-    return expression
+    tidied = expression
+    steps = [sp.gammasimp] * (len(expression.atoms(sp.gamma)) > 1) + [sp.powdenest, sp.factor_terms]
+    steps += [_exponential] if expression.has(sp.sinh, sp.cosh) else [sp.factor]
+    for step in steps:
+        tidied = _shorter(tidied, step, 1)
+    return tidied if tidied != expression and agree(expression, tidied) else expression
+
+
+def _exponential(expression: sp.Expr) -> sp.Expr:
+    return sp.factor_terms(sp.expand(expression.rewrite([sp.sinh, sp.cosh], sp.exp)))
 
 
 @cache
 def _load_tables() -> None:
     """SymPy builds its table of closed forms on first use, which must not count as effort."""
-    bounded(lambda: sp.hyperexpand(sp.hyper([], [], sp.Dummy())), 10**8)
+    sp.hyperexpand(sp.hyper([], [], sp.Dummy()))
 
 
 def _summed(call: sp.Expr) -> sp.Expr:
@@ -152,9 +163,17 @@ def _elementary(call: sp.hyper) -> sp.Expr:
 
 
 def _tried(expression: sp.Expr, step: Callable[[sp.Expr], sp.Expr], growth: int) -> sp.Expr:
+    result = _shorter(expression, step, growth)
+    return result if result != expression and agree(expression, result) else expression
+
+
+def _shorter(expression: sp.Expr, step: Callable[[sp.Expr], sp.Expr], growth: int) -> sp.Expr:
+    """The result of `step`, if it comes soon and is at most about `growth` times as long."""
     checkpoint("simplifying formulas")
+    # With plain numbers for parameters, a closed form is slow to come but usually does.
+    likely = isinstance(expression, sp.hyper) and not sp.Tuple(*expression.args[:2]).free_symbols
     try:
-        result = bounded(lambda: step(expression), 250_000)
+        result = bounded(lambda: step(expression), 700_000 if likely else 150_000)
     except (
         ArithmeticError,
         AttributeError,
@@ -170,7 +189,7 @@ def _tried(expression: sp.Expr, step: Callable[[sp.Expr], sp.Expr], growth: int)
         or sp.count_ops(result) > growth * (sp.count_ops(expression) + 4) - 4
     ):
         return expression
-    return result if agree(expression, result) else expression
+    return result
 
 
 def agree(left: sp.Expr, right: sp.Expr) -> bool:
@@ -200,5 +219,8 @@ def agree(left: sp.Expr, right: sp.Expr) -> bool:
 
 
 def _value(expression: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
-    value = bounded(lambda: expression.xreplace(point).evalf(20))
+    try:
+        value = bounded(lambda: expression.xreplace(point).evalf(20))
+    except (ArithmeticError, ValueError, NoConvergence):
+        return sp.nan
     return sp.nan if value is None else value

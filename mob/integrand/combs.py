@@ -96,7 +96,8 @@ class Accelerator:
         depth = bits // 4 + 8
         working = 2 * bits + 64
         terms: list[acb] = []
-        for families in range(self._families, MOST_FAMILIES + 1):
+        # A long period has more families than can be fitted, and trying them all takes minutes.
+        for families in range(self._families, MOST_FAMILIES + 1 if self._span < 40 else 2):
             first = self._start + depth // 2
             count = first + families * (depth + 1) + 4
             if count > MOST_TERMS:

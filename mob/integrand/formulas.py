@@ -11,7 +11,7 @@ import sympy as sp
 from mob.affine import Affine
 from mob.barnes import shorten
 from mob.cones import Basis
-from mob.errors import Divergent
+from mob.errors import Divergent, Unreachable
 from mob.hypergeometric import fresh
 from mob.integrand import symbolic
 from mob.integrand.closed import agree, derivative_at_zero, simplest
@@ -22,6 +22,7 @@ from mob.integrand.rules import DECAY, RATE, Comb, Term, expand, log_exponent, s
 from mob.integrand.splitting import WINDOW, variants
 from mob.integrand.symbolic import Sample
 from mob.mellin import Mellin
+from mob.numeric.sector import is_flat
 from mob.regions import Region, regions
 from mob.series import pinched
 from mob.watch import checkpoint
@@ -97,6 +98,16 @@ class Derivation:
     @cached_property
     def cases(self) -> tuple[Case, ...]:
         """One case for each region. Regions whose series are one analytic function count once."""
+        for mellin in self._mellins.values():
+            # Waves make formulas that jump, so a series does not continue past where it converges.
+            if (
+                mellin.index > 1
+                and is_flat(mellin)
+                and 1 in regions([mellin.reflected], [self._sample], 1)[0][0].small
+            ):
+                raise Unreachable(
+                    "no series converges at these frequencies, so only values can be had"
+                )
         found = [self._case(region) for region in self._regions]
         closed = not any(case.expression.has(sp.hyper, sp.Sum, sp.Limit) for case in found)
         if len(found) == 1:
@@ -119,7 +130,9 @@ class Derivation:
         series = dict(zip(self._mellins, region.formulas(self._taken), strict=True))
         total = sp.Add(*(self._formula(term, series.get(term)) for term in self._terms))
         total = self._at_zero(total, _REGULATOR, sp.S.Zero)
-        if is_complex(total) and not is_complex(self._form):
+        if total.has(sp.nan, sp.zoo) or any(map(_is_infinite, total.atoms(sp.hyper))):
+            raise Unreachable("its series are infinite one by one, so only values can be had")
+        if total.has(sp.I) and not is_complex(self._form):
             # Zeros of denominators cancel in the integrand, but leave each term half a residue.
             total = sp.re(total, evaluate=False)
         edges = {_edge(*pair) for pair in zip(region.integrals, region.bases, strict=True)}
@@ -169,6 +182,9 @@ class Derivation:
     @cached_property
     def conditions(self) -> sp.Basic | None:
         """Inequalities under which each term converges by itself; None if there are none."""
+        return bounded(self._conditions, 2_000_000)
+
+    def _conditions(self) -> sp.Basic | None:
         zeros = {x: v for x, v in self._sample.items() if v == 0 and (x.is_Dummy or "#" in x.name)}
         found = set()
         for term in self._terms:
@@ -217,6 +233,13 @@ class Derivation:
         for region in self._regions:
             yield f"E3{' for small ' * bool(region.small)}{', '.join(map(str, region.small))}:"
             yield from (f"  {line}" for line in region.steps(6))
+
+
+def _is_infinite(call: sp.hyper) -> bool:
+    excess = sp.Add(*call.bq) - sp.Add(*call.ap)
+    return bool(
+        len(call.ap) > len(call.bq) and call.argument == 1 and excess.is_number and excess <= 0
+    )
 
 
 def _edge(mellin: Mellin, bases: Sequence[Basis]) -> sp.Expr:

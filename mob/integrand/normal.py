@@ -105,7 +105,9 @@ def normal(expression: sp.Expr, variables: Variables) -> sp.Expr:
     ):
         if not isinstance(expression, sp.besselj):
             raise outside(expression, "it is not real")
-        return (-1) ** parts[0] * sp.besselj(parts[0], -parts[1])
+        # SymPy would take the sign of besselj(v, -z) straight back out.
+        v, z = parts
+        return (z / 2) ** v / sp.gamma(v + 1) * sp.hyper([], [v + 1], -(z**2) / 4)
     if expression.func in RULES and (simpler := RULES[expression.func](*parts)) is not None:
         return normal(simpler, variables)
     return expression.func(*parts)

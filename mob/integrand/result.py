@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import mpmath
 import sympy as sp
 
 from mob.errors import Unreachable
 from mob.integrand.convergence import require_convergence
-from mob.integrand.effort import bounded
 from mob.integrand.formulas import Case, Derivation
 from mob.integrand.functions import read, substituted
 from mob.integrand.normal import unnested
@@ -23,8 +22,6 @@ from mob.numeric.numbers import EXCLUSIVE
 __all__ = ["Case", "Result", "integrate"]
 
 MOST_VARIABLES = 4
-MOST_CALLS = 8_000_000  # of Python functions, in deriving a formula
-T = TypeVar("T")
 Point = Mapping[Any, Any]
 
 
@@ -129,14 +126,6 @@ class Result:
         """A rough value and its error from mpmath, to compare with."""
         return quadrature(*self._numeric(point))
 
-    def _derived(self, part: Callable[[Derivation], T]) -> T:
-        found = bounded(lambda: [part(self._derivation)], MOST_CALLS)
-        if found is None:
-            raise Unreachable(
-                "the formula is too large to derive; values at points can still be had"
-            )
-        return found[0]
-
     @cached_property
     def _derivation(self) -> Derivation:
         if not self.parameters:  # the formal rules would give a divergent integral a value too
@@ -165,17 +154,17 @@ class Result:
     @property
     def index(self) -> int:
         """The number of sums."""
-        return self._derived(lambda derivation: derivation.index)
+        return self._derivation.index
 
     @property
     def regions(self) -> tuple[Case, ...]:
         """The formula for each region, in closed form where one was found."""
-        return tuple(map(self._own_case, self._derived(lambda derivation: derivation.cases)))
+        return tuple(map(self._own_case, self._derivation.cases))
 
     @property
     def boundary(self) -> Case | None:
         """The formula where two regions meet, read as a limit."""
-        case = self._derived(lambda derivation: derivation.boundary)
+        case = self._derivation.boundary
         return case and self._own_case(case)
 
     @property
@@ -189,13 +178,13 @@ class Result:
     @property
     def conditions(self) -> sp.Basic | None:
         """Inequalities that suffice for convergence; None if it is only decided point by point."""
-        conditions = self._derived(lambda derivation: derivation.conditions)
+        conditions = self._derivation.conditions
         return None if conditions is None else self._own(conditions)
 
     @property
     def steps(self) -> tuple[str, ...]:
         """The derivation, line by line."""
-        return self._derived(lambda derivation: tuple(derivation.steps()))
+        return tuple(self._derivation.steps())
 
     def __repr__(self) -> str:
         return f"<Integral of {self.integrand} over {', '.join(map(str, self.variables))}>"

@@ -13,6 +13,7 @@ from mob.affine import Affine
 from mob.cones import cone, generic
 from mob.hypergeometric import fresh, power
 from mob.integrand.rules import Term
+from mob.watch import checkpoint
 
 Sample = Mapping[sp.Symbol, sp.Expr]
 
@@ -109,6 +110,7 @@ def formula(solved: Solved, sample: Sample, taken: set[str]) -> sp.Expr:
     indices = [fresh(f"n{i + 1}", taken) for i in range(len(variables))]
     total = sp.S.Zero
     for basis in cone(tuple(whole(slope(form)) for form in solved.above), weight):
+        checkpoint("writing formulas")
         values: dict[sp.Symbol, sp.Expr] = {}
         size = sp.S.One
         if basis:
