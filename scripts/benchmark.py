@@ -263,6 +263,9 @@ def _integrals_alone() -> None:
         raise _Late
 
     signal.signal(signal.SIGALRM, late)
+    # Both use SymPy's late imports and tables, which whichever went first would pay for alone.
+    for program in (ours, theirs):
+        program(mob.integrate("x*exp(-3*x^2-x)", "x"), {})
     report: list[object] = []
     for program in (ours, theirs):
         times = {}

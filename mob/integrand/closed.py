@@ -128,13 +128,20 @@ def simplest(expression: sp.Expr) -> sp.Expr:
         if isinstance(call, sp.lerchphi) or (len(call.limits) == 1 and not call.has(sp.gamma)):
             expression = expression.xreplace({call: _tried(call, _summed, 3)})
     for call in expression.atoms(sp.hyper):
-        _load_tables()
-        if len(call.ap) + len(call.bq) <= 5:
+        size, free = len(call.ap) + len(call.bq), sp.Tuple(*call.args[:2]).free_symbols
+        if not call.bq and size < 2:
+            z = call.argument
+            expression = expression.xreplace({call: (1 - z) ** -call.ap[0] if size else sp.exp(z)})
+        # With several free parameters, only the shortest series have closed forms.
+        elif size <= (5 if len(free) < 2 else 2):
+            _load_tables()
             expression = expression.xreplace({call: _tried(call, _elementary, 6)})
     if expression.has(sp.hyper, sp.Sum, sp.appellf1):
         return expression
     tidied = expression
-    steps = [sp.gammasimp] * (len(expression.atoms(sp.gamma)) > 1) + [sp.powdenest, sp.factor_terms]
+    nested = any(x.base.is_Pow or x.base.is_Mul for x in expression.atoms(sp.Pow))
+    steps = [sp.gammasimp] * (len(expression.atoms(sp.gamma)) > 1)
+    steps += [sp.powdenest] * nested + [sp.factor_terms]
     steps += [_exponential] if expression.has(sp.sinh, sp.cosh) else [sp.factor]
     for step in steps:
         tidied = _shorter(tidied, step, 1)
@@ -198,7 +205,7 @@ def agree(left: sp.Expr, right: sp.Expr) -> bool:
     symbols = sorted(left.free_symbols | right.free_symbols, key=str)
     for trial in range(TRIALS if symbols else 1):
         point = {
-            x: sp.Rational(random.randint(17, 97), 101) * 4 ** ((trial + i) % 2)
+            x: sp.Float(random.randint(17, 97), 40) / 101 * 4 ** ((trial + i) % 2)
             for i, x in enumerate(symbols)
         }
         if any(
