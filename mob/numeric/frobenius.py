@@ -7,8 +7,8 @@ constants of integration. One more order of the series is kept back, to test the
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, reduce
 from itertools import count
 from math import factorial, inf
 from operator import add
@@ -59,7 +59,13 @@ def summed(
     resolvent = Resolvent(residue)
     # Powers that differ by a multiple of eps count as one order.
     starts = [int((family.power + fmpq(1, 97)).floor()) for family in families]
-    streams = [_terms(system, resolvent, family, t, floor) for family in families]
+
+    @cache
+    def parts(real: bool) -> list[Recurrence]:
+        origin = arb(0) if real else acb(0)
+        return [recurrence(block, origin, 1, 0, 1) for block in system.blocks]
+
+    streams = [_terms(parts, resolvent, family, t, floor, system.is_real) for family in families]
     known = max(start + len(family.orders) for start, family in zip(starts, families, strict=True))
     total = zero = acb_mat(residue.nrows(), 1)
     quiet = 0
@@ -76,13 +82,17 @@ def summed(
 
 
 def _terms(
-    system: Fractions, resolvent: Resolvent, family: Family, t: acb, floor: float
+    recurrences: Callable[[bool], list[Recurrence]],
+    resolvent: Resolvent,
+    family: Family,
+    t: acb,
+    floor: float,
+    is_real: bool,
 ) -> Iterator[acb_mat]:
     """The orders of one family at t, without end."""
     power = t ** acb(family.power)
-    known, phase = _columns(family, floor - magnitude(power) if system.is_real else -inf)
-    real = isinstance(known[0][0], arb_mat)
-    parts = [recurrence(block, 0, 1, 0) for block in system.blocks(real)]
+    known, phase = _columns(family, floor - magnitude(power) if is_real else -inf)
+    parts = recurrences(isinstance(known[0][0], arb_mat))
     states = [[part.rest for part in parts] for _ in known[0]]
     logs = [t.log() ** k / factorial(k) for k in range(len(states))]
     power *= phase

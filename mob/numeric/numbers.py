@@ -42,10 +42,21 @@ def largest(numbers: Iterable[arb | acb]) -> float:
     return magnitude(max((abs(number).mid() for number in numbers), default=arb(0)))
 
 
+def identity(like: Matrix) -> Matrix:
+    """The unit matrix of the same size and kind as a square one."""
+    unit = type(like)(like.nrows(), like.nrows())
+    for i in range(like.nrows()):
+        unit[i, i] = 1
+    return unit
+
+
+def adjoint(matrix: Matrix) -> Matrix:
+    return (matrix.conjugate() if isinstance(matrix, acb_mat) else matrix).transpose()
+
+
 def norm(column: Matrix) -> float:
     """The magnitude of a column's length."""
-    row = (column.conjugate() if isinstance(column, acb_mat) else column).transpose()
-    return magnitude((row * column)[0, 0]) / 2
+    return magnitude((adjoint(column) * column)[0, 0]) / 2
 
 
 def uncertainty(number: arb | acb) -> float:

@@ -9,14 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import accumulate
-from math import factorial
+from math import factorial, isqrt
 from typing import Any
 
-from flint import acb, acb_mat, acb_poly, arb_poly, ctx
+from flint import acb, acb_mat, acb_poly, arb_mat, arb_poly, ctx
 
-from mob.numeric.numbers import largest, magnitude, precision, uncertainty
+from mob.numeric.numbers import Matrix, Number, identity, largest, magnitude, precision, uncertainty
 from mob.numeric.product import Block, Pole, blocks
 from mob.watch import checkpoint
 
@@ -25,58 +24,63 @@ Polynomial = Any  # an arb_poly or an acb_poly
 
 @dataclass(frozen=True)
 class Fractions:
-    """M as a sum of poles. Its constant part counts as poles of order 0."""
+    """M as a sum of poles, in blocks. Its constant part counts as poles of order 0."""
 
-    poles: tuple[Pole, ...]
+    blocks: list[Block]
     is_real: bool
     accuracy: float  # bits to which the parts are known, less those by which they may cancel
     cancellation: int
-    bits: int  # that the parts were computed with
-
-    @cached_property
-    def _blocks(self) -> dict[bool, list[Block]]:
-        return {}
-
-    def blocks(self, real: bool) -> list[Block]:
-        """The poles, laid out for multiplying real or complex series."""
-        if real not in self._blocks:
-            with precision(2 * self.bits):
-                self._blocks[real] = blocks(self.poles, real)
-        return self._blocks[real]
 
 
 def partial_fractions(
     q: Polynomial, rows: Sequence[Sequence[Polynomial]], roots: Sequence[tuple[acb, int]]
 ) -> Fractions:
     """rows/q, given the roots of q with upper bounds on their multiplicities."""
-    size, real = len(rows), isinstance(q, arb_poly)
-    length = max(1, *(p.length() for row in rows for p in row))
-    # Every part is a linear function of the coefficients, so one product of matrices gives all.
+    real = isinstance(q, arb_poly)
+    entries = [p for row in rows for p in row]
+    length = max(1, *(p.length() for p in entries))
     wanted = [
         (root, *part)
         for root, most in roots
+        if not (real and root.imag < 0)
         for part in _principal(acb_poly(q), root, most, length)
     ]
     wanted += [(None, *part) for part in _polynomial(acb_poly(q), length)]
-    padded = [[*p.coeffs(), *[0] * (length - p.length())] for row in rows for p in row]
-    parts = (acb_mat([weights for _, _, weights in wanted]) * acb_mat(padded).transpose()).tolist()
+    parts = _parts([weights for _, _, weights in wanted], entries, real)
 
     poles = []
     sizes, errors = [0.0], [float("-inf")]
-    for (root, order, _), entries in zip(wanted, parts, strict=True):
+    for (root, order, _), matrix in zip(wanted, parts, strict=True):
         checkpoint("carrying the value to the point")
         scale = order * magnitude(root) if root is not None and not root.is_zero() else 0
-        matrix = acb_mat(size, size, entries)
         if order:
             factors, matrix = _low_rank(matrix)
-            poles += [Pole(root, order, column, row) for column, row in factors]
             sizes += [largest(column) - scale for column, _ in factors if root is not None]
         else:
-            units = ([acb(int(i == j)) for i in range(size)] for j in range(size))
-            poles += [Pole(None, 0, entries[j::size], unit) for j, unit in enumerate(units)]
+            factors = list(zip(matrix.transpose().tolist(), identity(matrix).tolist(), strict=True))
+        poles += [Pole(root, order, column, row) for column, row in factors]
         errors.append(magnitude(max(x.rad() for x in matrix.entries())) - scale)
     errors += [uncertainty(root) - magnitude(root) for root, _ in roots if not root.is_zero()]
-    return Fractions(tuple(poles), real, -max(errors) - max(sizes), int(max(sizes)), ctx.prec)
+    with precision(2 * ctx.prec):
+        return Fractions(blocks(poles, real), real, -max(errors) - max(sizes), int(max(sizes)))
+
+
+def _parts(weights: list[list[acb]], entries: list[Polynomial], real: bool) -> Iterator[Matrix]:
+    """For each row of weights, the square matrix of the entries' weighted sums of coefficients.
+
+    One product of matrices gives them all. What is real stays so, since that is far faster.
+    """
+    size, length, kind = isqrt(len(entries)), len(weights[0]), arb_mat if real else acb_mat
+    table = kind([[*p.coeffs(), *[0] * (length - p.length())] for p in entries]).transpose()
+    if not real:
+        yield from (acb_mat(size, size, row) for row in (acb_mat(weights) * table).tolist())
+        return
+    halves = [[[x.real for x in row], [x.imag for x in row]] for row in weights]
+    halves = [pair[:1] if all(x.is_zero() for x in pair[1]) else pair for pair in halves]
+    sums = iter((arb_mat([half for pair in halves for half in pair]) * table).tolist())
+    for pair in halves:
+        first, *second = (arb_mat(size, size, next(sums)) for _ in pair)
+        yield acb_mat(first) + acb_mat(*second) * 1j if second else first
 
 
 def _principal(q: acb_poly, root: acb, most: int, length: int) -> Iterator[tuple[int, list[acb]]]:
@@ -108,11 +112,11 @@ def _polynomial(q: acb_poly, length: int) -> Iterator[tuple[int, list[acb]]]:
         yield power, ([acb(0)] * (degree + power) + inverse)[:length]
 
 
-def _low_rank(matrix: acb_mat) -> tuple[list[tuple[list[acb], list[acb]]], acb_mat]:
+def _low_rank(matrix: Matrix) -> tuple[list[tuple[list[Number], list[Number]]], Matrix]:
     """Columns and rows whose products add up to the matrix, and the remainder, which may be zero."""
-    size = matrix.nrows()
-    factors: list[tuple[list[acb], list[acb]]] = []
-    while len(factors) < size and not matrix.contains(acb_mat(size, size)):
+    size, kind = matrix.nrows(), type(matrix)
+    factors: list[tuple[list[Number], list[Number]]] = []
+    while len(factors) < size and not matrix.contains(kind(size, size)):
         entries = matrix.entries()
         lower = [x.abs_lower() for x in entries]
         i, j = divmod(lower.index(max(lower)), size)
@@ -121,5 +125,5 @@ def _low_rank(matrix: acb_mat) -> tuple[list[tuple[list[acb], list[acb]]], acb_m
             [x / entries[i * size + j] for x in entries[i * size : (i + 1) * size]],
         )
         factors.append((column, row))
-        matrix -= acb_mat(size, 1, column) * acb_mat(1, size, row)
+        matrix -= kind(size, 1, column) * kind(1, size, row)
     return factors, matrix

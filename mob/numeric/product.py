@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 from flint import acb, acb_mat, arb_mat, ctx
 
-from mob.numeric.numbers import Matrix, Number, precision
+from mob.numeric.numbers import Matrix, Number, identity, precision
 
+WIDE = 20  # unknowns, from which it pays to keep a real system's matrices real
 BLOCK = 20  # states; more would spend time on the zeros, and fewer on calls
 EXACT = 1200  # bits that hold any point of a path
 
@@ -25,8 +26,8 @@ class Pole:
 
     root: acb | None
     order: int
-    column: list[acb]
-    row: list[acb]
+    column: list[Number]
+    row: list[Number]
 
 
 class Block(NamedTuple):
@@ -37,7 +38,7 @@ class Block(NamedTuple):
 
 
 def blocks(poles: Sequence[Pole], real: bool) -> list[Block]:
-    """The poles as blocks. For `real` ones, the poles must come in conjugate pairs."""
+    """The poles as blocks. In `real` ones, a complex pole stands for its conjugate too."""
     groups: list[list[Block]] = [[]]
     for block in _real_blocks(poles) if real else map(_single, poles):
         if sum(part.fixed.nrows() for part in groups[-1]) >= BLOCK:
@@ -81,7 +82,7 @@ def _real_blocks(poles: Sequence[Pole]) -> Iterator[Block]:
                 doubled(moving),
                 arb_mat(rows.real.tolist() + rows.imag.tolist()),
             )
-        elif pole.root is None or not pole.root.imag < 0:
+        else:
             yield Block(*(matrix.real for matrix in _single(pole)))
 
 
@@ -100,12 +101,28 @@ def _joined(parts: Sequence[Block], kind: type) -> Block:
     return Block(columns.mid(), fixed.mid(), moving.mid(), rows.mid())
 
 
+@dataclass(frozen=True)
+class _Real:
+    """A real matrix, after which a sparse complex one may act.
+
+    It multiplies the two parts of a vector apart, at half the cost of a complex matrix.
+    """
+
+    matrix: arb_mat
+    after: acb_mat | None = None
+
+    def __mul__(self, vector: acb_mat) -> acb_mat:
+        real, imaginary = (acb_mat(self.matrix * part) for part in (vector.real, vector.imag))
+        product = real + imaginary * 1j
+        return product if self.after is None else self.after * product
+
+
 class Recurrence(NamedTuple):
     """state ← decay·state + inputs·(a coefficient of Y); outputs·state is then one of the product."""
 
-    outputs: Matrix
+    outputs: Matrix | _Real
     decay: Matrix
-    inputs: Matrix
+    inputs: Matrix | _Real
 
     @property
     def rest(self) -> Matrix:
@@ -113,10 +130,19 @@ class Recurrence(NamedTuple):
         return type(self.decay)(self.decay.nrows(), 1)
 
 
-def recurrence(block: Block, centre: Number, reach: Number, bend: Number) -> Recurrence:
-    """The recurrence that multiplies a series in x by the block, and divides it by 1 - bend·x."""
+def recurrence(
+    block: Block, centre: Number, reach: Number, bend: Number, factor: Number
+) -> Recurrence:
+    """The recurrence that multiplies a series in x by the block, and by factor/(1 - bend·x)."""
+    columns, fixed, moving, rows = block
+    mixed = isinstance(centre, acb) and isinstance(rows, arb_mat)
+    if mixed:
+        fixed, moving = acb_mat(fixed), acb_mat(moving)
     # The centre may be very near a root.
     with precision(ctx.prec + EXACT):
-        lead = (block.fixed + block.moving * centre).mid()
-    decay = lead.solve((block.fixed * bend - block.moving * reach).mid(), algorithm="approx")
-    return Recurrence(block.columns, decay.mid(), lead.solve(block.rows, algorithm="approx").mid())
+        lead = (fixed + moving * centre).mid()
+    inverse = lead.solve(identity(lead), algorithm="approx")
+    decay, gain = (inverse * (fixed * bend - moving * reach)).mid(), (inverse * factor).mid()
+    if mixed and rows.ncols() >= WIDE:
+        return Recurrence(_Real(columns), decay, _Real(rows, gain))
+    return Recurrence(type(lead)(columns), decay, (gain * rows).mid())

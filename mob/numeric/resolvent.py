@@ -8,7 +8,7 @@ from functools import cached_property
 
 from flint import acb_mat, arb, arb_mat
 
-from mob.numeric.numbers import Matrix
+from mob.numeric.numbers import Matrix, adjoint, identity
 
 SMALL = 9  # below this size, the change of basis costs what it saves
 
@@ -40,7 +40,7 @@ class Resolvent:
 def _reduced(matrix: Matrix) -> tuple[Matrix, ...]:
     """The unit matrix, H, Q* and Q, with matrix = Q·H·Q*. A small matrix is left as it is."""
     size, kind = matrix.nrows(), type(matrix)
-    unit = kind([[int(i == j) for j in range(size)] for i in range(size)])
+    unit = identity(matrix)
     if size < SMALL:
         return unit, matrix
     change = unit
@@ -51,14 +51,10 @@ def _reduced(matrix: Matrix) -> tuple[Matrix, ...]:
         norm = sum((abs(x) ** 2 for x in column), arb(0)).sqrt()
         column[0] += norm if column[0].is_zero() else norm * column[0] / abs(column[0])
         normal = kind(size, 1, [0] * (k + 1) + column).mid()
-        dual = (_adjoint(normal) * (2 / (_adjoint(normal) * normal)[0, 0])).mid()
+        dual = (adjoint(normal) * (2 / (adjoint(normal) * normal)[0, 0])).mid()
         matrix = (matrix - normal * (dual * matrix)).mid()
         matrix = (matrix - (matrix * normal) * dual).mid()
         change = (change - (change * normal) * dual).mid()
         for i in range(k + 2, size):
             matrix[i, k] = 0
-    return unit, matrix, _adjoint(change), change
-
-
-def _adjoint(matrix: Matrix) -> Matrix:
-    return (matrix.conjugate() if isinstance(matrix, acb_mat) else matrix).transpose()
+    return unit, matrix, adjoint(change), change

@@ -14,12 +14,13 @@ from flint import acb, acb_mat, arb_mat, ctx
 
 from mob.errors import Unreachable
 from mob.numeric.numbers import Matrix, Number, largest, magnitude, norm, precision
+from mob.numeric.path import Stride
 from mob.numeric.poles import Fractions
 from mob.numeric.product import recurrence
 from mob.watch import checkpoint
 
 GUARD = 24
-FALL = 0.9  # bits a term, in a step that goes little more than half-way to a singular point
+STRAIGHT = Stride(0, 1.0)  # a step that goes at most half-way to a singular point
 STRIDE = 6  # terms between looks at their size
 
 
@@ -32,10 +33,17 @@ class Step:
 
 
 def step(
-    system: Fractions, values: Sequence[Number], start: acb, end: acb, bits: int, bend: complex = 0
+    system: Fractions,
+    values: Sequence[Number],
+    start: acb,
+    end: acb,
+    bits: int,
+    stride: Stride = STRAIGHT,
 ) -> Step:
     """Carry Y from `start` to `end`, with a tail below 2^-bits of its first entry."""
-    result = attempt(system, values, (start, end, acb(bend)), bits, 6 * bits + 2000, FALL)
+    way = start, end, acb(stride.bend)
+    # Poles of high order converge more slowly at first than their distance says.
+    result = attempt(system, values, way, bits, 12 * bits + 2000, 0.7 * stride.fall)
     if result is None:
         raise Unreachable("a Taylor series of the differential system does not converge")
     return result
@@ -55,7 +63,7 @@ def attempt(
     Every part of the recurrence shrinks by at least `fall` bits a term, and precision with it.
     """
     real = system.is_real and all(acb(x).imag.is_zero() for x in (*way, *values))
-    start, end, bend, *values = (acb(x).real if real else x for x in (*way, *values))
+    start, end, bend, *values = (acb(x).real if real else acb(x) for x in (*way, *values))
     size = largest(values)
     if size == -inf:
         return Step(list(values), [])
@@ -66,8 +74,7 @@ def attempt(
     with precision(full):
         length = (end - start) * (1 - bend)
         reach = (length - bend * start).mid()
-        parts = [recurrence(block, start, reach, bend) for block in system.blocks(real)]
-        parts = [part._replace(outputs=(part.outputs * (length / start)).mid()) for part in parts]
+        parts = [recurrence(block, start, reach, bend, length / start) for block in system.blocks]
         states, drag = [part.rest for part in parts], (-reach / start).mid()
         terms = [(arb_mat if real else acb_mat)(len(values), 1, values)]
         term = terms[0]

@@ -97,12 +97,14 @@ class Transport:
         # Once a check has seen none, the other values of its fit need not look again.
         sharp, end = bits + smallness(eps), path.points[-1]
         if not self._threshold:
-            goal = bits if self._smooth and not check else sharp
+            goal = bits if path.harmless_end or (self._smooth and not check) else sharp
             system, values = self._carry(eps, path, goal + 4 * GUARD)
             with precision(goal + 8 * GUARD):
                 if (value := analytic_value(system, values, end, goal)) is not None:
                     self._smooth |= check
                     return value
+            if path.harmless_end:
+                raise Unreachable("a Taylor series of the differential system does not converge")
             self._threshold = True
         unit = smallness(eps) + 8
         for _ in range(4):
@@ -120,8 +122,8 @@ class Transport:
         with precision(EXACT):
             points = [point.exact() for point in path.points]
         system, values = self._start(eps, points[0], bits)
-        for (here, there), bend in zip(pairwise(points), path.bends, strict=True):
-            values = step(system, values, here, there, bits, bend).values
+        for (here, there), stride in zip(pairwise(points), path.strides, strict=True):
+            values = step(system, values, here, there, bits, stride).values
         return system, values
 
     def _equations(self, eps: fmpq, bits: int) -> tuple[Sheared, Fractions]:
