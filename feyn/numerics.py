@@ -14,6 +14,7 @@ from feyn.cache import Forms
 from feyn.derivation import Block, derive
 from feyn.errors import InputError
 from feyn.family import Family
+from feyn.search import least_rank
 from feyn.symanzik import symanzik
 from feyn.values import EPS, Point
 
@@ -118,4 +119,6 @@ def _forms(block: Block, point: Point) -> Forms:
         )
     whole = [(mellin, is_global) for mellin, is_global in usable if is_global]
     near = [form for form in usable if form[0].index <= usable[0][0].index + 1]
-    return tuple(dict.fromkeys([*near[:MOST_FORMS], *whole[:1]]))
+    plain = least_rank(block.family)
+    spare = [(plain, True)] if plain and _in_half_plane(plain, point) else []
+    return tuple(dict.fromkeys([*near[:MOST_FORMS], *whole[:1], *spare]))

@@ -59,8 +59,7 @@ class Factorisation:
 
 def factorisations(polynomials: Symanzik, width: int, least: int = -1) -> list[Factorisation]:
     """One factorisation for each way of writing the mass terms, by rising index."""
-    count = len(polynomials.masses)
-    variables = tuple(sp.Dummy(f"x{i + 1}") for i in range(count))
+    variables = _variables(polynomials)
     result: list[Factorisation] = []
     for parts in (parts for f in _mass_terms(polynomials) for parts in _coefficients(f)):
         scales = sorted({scale for _, _, scale in parts} - {sp.S.One}, key=str)
@@ -73,13 +72,31 @@ def factorisations(polynomials: Symanzik, width: int, least: int = -1) -> list[F
             continue
         beam = max(1, width if size <= 40 else width * 800 // size**2)
         (u, terms), sums = mob.factorise(
-            [first, second], [*variables, U, *symbols], beam, least + count - 1
+            [first, second], [*variables, U, *symbols], beam, least + len(variables) - 1
         )
         ordered = _outermost_first(sums | {U: u})
         result.append(
             Factorisation(variables, tuple(terms), ordered, dict(zip(symbols, scales, strict=True)))
         )
     return sorted(result, key=lambda one: one.index)
+
+
+def unfactorised(polynomials: Symanzik) -> Factorisation:
+    """U and F as they stand, with one term for each monomial."""
+    variables = _variables(polynomials)
+
+    def term(monomial: Monomial, coefficient: sp.Expr) -> sp.Expr:
+        return sp.Mul(coefficient, *(x**k for x, k in zip(variables, monomial, strict=True)))
+
+    f = sorted(polynomials.f().items())
+    scales = {sp.Dummy("c"): coefficient for _, coefficient in f}
+    terms = tuple(term(monomial, c) for (monomial, _), c in zip(f, scales, strict=True))
+    u = [term(*pair) for pair in sorted(polynomials.u.items())]
+    return Factorisation(variables, terms, {U: u}, scales)
+
+
+def _variables(polynomials: Symanzik) -> tuple[sp.Symbol, ...]:
+    return tuple(sp.Dummy(f"x{i + 1}") for i in range(len(polynomials.masses)))
 
 
 def plain_index(polynomials: Symanzik) -> int:

@@ -14,13 +14,14 @@ import sympy as sp
 
 import mob
 from feyn.family import Family
-from feyn.schwinger import Factorisation, factorisations
+from feyn.schwinger import Factorisation, factorisations, unfactorised
 from feyn.subloops import subloops
 from feyn.symanzik import symanzik
 
 BUDGET = 8
 DIMENSION = "#D"
 ANALYTIC = "#regulator"
+PLAIN_INDICES = range(3, 15)  # below, any form is cheap; above, the system cannot be built
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,9 @@ class Recipe:
     @property
     def is_global(self) -> bool:
         return len(self.steps) == 1
+
+
+START = Recipe("", (), mob.BracketSeries())
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,21 +76,36 @@ def least_index(block: Family) -> int:
 @lru_cache(maxsize=256)
 def representations(block: Family, budget: int) -> tuple[Representation, ...]:
     """The representations found, best first."""
-    powers = [mob.Affine.of(f"#a{i + 1}") for i in range(len(block.lines))]
-    lines = tuple(
-        replace(line, power=power) for line, power in zip(block.lines, powers, strict=True)
-    )
-    recipes = _recipes(replace(block, lines=lines, dimension=mob.Affine.of(DIMENSION)), budget)
-    found = (_specialise(recipe, block) for recipe in recipes)
+    found = (_specialise(recipe, block) for recipe in _recipes(_general(block), budget))
     return tuple(sorted((one for one in found if one), key=lambda one: one.rank))
+
+
+@lru_cache(maxsize=256)
+def least_rank(block: Family) -> mob.Mellin | None:
+    """One loop of N lines, expanded term by term; None where that has nothing to offer.
+
+    Its differential system has a rank below 2^N. Where scales are equal, shared sums and
+    Barnes' lemmas lower the index, but they can raise the rank tenfold.
+    """
+    way = unfactorised(symanzik(block)) if block.loops == 1 else None
+    if way is None or way.index not in PLAIN_INDICES:
+        return None
+    general = _extended(START, _general(block), way).series.solve()
+    return general and _with_powers(general, block)
+
+
+def _general(block: Family) -> Family:
+    """The block with symbols for its powers and dimension."""
+    lines = (replace(x, power=mob.Affine.of(f"#a{i + 1}")) for i, x in enumerate(block.lines))
+    return replace(block, lines=tuple(lines), dimension=mob.Affine.of(DIMENSION))
 
 
 @lru_cache(maxsize=128)
 def _recipes(block: Family, budget: int) -> list[Recipe]:
     least = least_index(block)
-    whole = _finish(Recipe("", (), mob.BracketSeries()), block, budget, least)
+    whole = _finish(START, block, budget, least)
     found: list[Recipe] = []
-    beam = [(Recipe("", (), mob.BracketSeries()), block)] if whole[0].series.index > least else []
+    beam = [(START, block)] if whole[0].series.index > least else []
     for _ in range(block.loops - 1):
         children: dict[object, tuple[Recipe, Family]] = {}
         for recipe, family in beam:
@@ -121,14 +140,15 @@ def _finish(recipe: Recipe, family: Family, budget: int, least: int) -> list[Rec
     polynomials = symanzik(family)
     if not polynomials.u or any(c.has(sp.Dummy) for c in polynomials.f().values()):
         return []
+    return [_extended(recipe, family, way) for way in factorisations(polynomials, budget, least)]
+
+
+def _extended(recipe: Recipe, family: Family, way: Factorisation) -> Recipe:
+    series = way.expand(recipe.series, [line.power for line in family.lines], family.dimension)
+    for symbol, scale in way.scales.items():
+        series = series.replace(symbol, scale)
     label = f"{recipe.label}then the rest" if recipe.steps else "global"
-    result = []
-    for way in factorisations(polynomials, budget, least):
-        series = way.expand(recipe.series, [line.power for line in family.lines], family.dimension)
-        for symbol, scale in way.scales.items():
-            series = series.replace(symbol, scale)
-        result.append(Recipe(label, (*recipe.steps, way), series))
-    return result
+    return Recipe(label, (*recipe.steps, way), series)
 
 
 @lru_cache(maxsize=1024)
@@ -138,13 +158,18 @@ def _solved(recipe: Recipe) -> mob.Mellin | None:
 
 
 def _specialise(recipe: Recipe, block: Family) -> Representation | None:
-    """Put in the powers. They keep an analytic regulator only if the contour is pinched without it."""
     general = _solved(recipe)
     if general is None:
         return None
+    mellin = _with_powers(general, block)
+    return Representation(recipe, mellin if ANALYTIC in mellin.parameters else mob.shorten(mellin))
+
+
+def _with_powers(general: mob.Mellin, block: Family) -> mob.Mellin:
+    """Put in the powers. They keep an analytic regulator only if the contour is pinched without it."""
     shift = mob.Affine.of(ANALYTIC)
     values = {f"#a{i + 1}": line.power + shift * 3**i for i, line in enumerate(block.lines)}
     mellin = general.substitute(values | {DIMENSION: block.dimension - shift / 7})
-    if not mob.pinched(mellin, [ANALYTIC]):
-        mellin = mob.shorten(mellin.substitute({ANALYTIC: mob.Affine()}))
-    return Representation(recipe, mellin)
+    return (
+        mellin if mob.pinched(mellin, [ANALYTIC]) else mellin.substitute({ANALYTIC: mob.Affine()})
+    )

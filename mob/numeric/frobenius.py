@@ -17,7 +17,7 @@ from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx, fmpq
 
 from mob.errors import Unreachable
 from mob.numeric.boundary import Family
-from mob.numeric.numbers import Matrix, largest, magnitude, norm
+from mob.numeric.numbers import Matrix, largest, magnitude, norm, precision
 from mob.numeric.poles import Fractions
 from mob.numeric.product import Recurrence, recurrence
 from mob.numeric.resolvent import Resolvent
@@ -29,8 +29,12 @@ STRIDE = 4  # orders between looks at their size
 
 def last_exponent(residue: acb_mat) -> int:
     """An integer above every exponent at t = 0. They are all real, so Descartes' rule is exact."""
-    characteristic = acb_poly(residue.charpoly())
+    # The radii of the entries would swamp the coefficients, though they hardly move the roots.
+    with precision(ctx.prec + residue.nrows() * int(max(largest(residue.entries()), 0) + 8)):
+        return _above_roots(acb_poly(residue.mid().charpoly()))
 
+
+def _above_roots(characteristic: acb_poly) -> int:
     def above(x: int) -> bool:
         return all(c.real > 0 for c in characteristic(acb_poly([x + fmpq(1, 3), 1])).coeffs())
 

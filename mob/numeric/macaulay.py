@@ -7,8 +7,10 @@ monomials of the top degree never reduce, and the system, which has a lower rank
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 from math import comb, lcm
+from operator import mul
 from random import Random
 from typing import NamedTuple
 
@@ -17,7 +19,7 @@ from flint import fmpz_mat, nmod, nmod_mat
 from mob.cones import volume
 from mob.errors import Unreachable
 from mob.lattice import Vector, dot, pivots
-from mob.numeric.modular import imaginary_unit, primes
+from mob.numeric.modular import imaginary_unit, primes, series_degree
 from mob.numeric.problem import Problem
 from mob.numeric.relations import Relation, monomials, relation_count, relations
 from mob.watch import checkpoint
@@ -28,6 +30,7 @@ MOST_ENTRIES = 12_000_000
 Entry = tuple[int, int, int, bool, int]  # column, powers of t and eps, whether times i, coefficient
 
 
+Powers = dict[int, nmod_mat]  # a matrix for each power of t
 Parts = dict[tuple[int, int, bool], fmpz_mat]  # a matrix for each monomial in t, eps and i
 
 
@@ -54,6 +57,32 @@ class Macaulay:
 
     def at(self, prime: int, unit: int, eps: int) -> Callable[[int], Sequence[nmod]]:
         """The entries of M as a function of t, with `unit` for the imaginary unit."""
+        square, right, outputs, direct = self._pencil(prime, unit, eps)
+
+        def entries(t: int) -> Sequence[nmod]:
+            checkpoint("deriving the differential system")
+            solved = _evaluate(square, t).solve(_evaluate(right, t))
+            return list((direct - outputs * solved).entries())
+
+        return entries
+
+    def degree(self) -> int:
+        """The degree of M in t, from the Taylor series of a random combination of its entries.
+
+        That takes one inverse, where the values of M take one for each degree.
+        """
+        prime, random = next(primes()), Random(2)
+        centre, eps = random.getrandbits(60), random.getrandbits(60)
+        square, right, outputs, _ = self._pencil(prime, imaginary_unit(prime), eps)
+        size = len(self.basis)
+        mix = [random.getrandbits(60) for _ in range(2 * size)]
+        row, column = nmod_mat(1, size, mix[:size], prime), nmod_mat(size, 1, mix[size:], prime)
+        sources = [part * column for part in _shifted(right, centre)]
+        row *= outputs
+        return series_degree((row * x)[0, 0] for x in _quotient(sources, _shifted(square, centre)))
+
+    def _pencil(self, prime: int, unit: int, eps: int) -> tuple[Powers, Powers, nmod_mat, nmod_mat]:
+        """A(t), B(t), C and D, where M = D - C·A^-1·B."""
         still, moving, theta = (
             [_by_power(parts, prime, unit, eps) for parts in row] for row in self._blocks
         )
@@ -62,13 +91,7 @@ class Macaulay:
             for blocks in (moving, theta):
                 for power, part in blocks[0].items():
                     blocks[column][power] = blocks[column][power] - part * solved
-
-        def entries(t: int) -> Sequence[nmod]:
-            checkpoint("deriving the differential system")
-            solved = _evaluate(moving[1], t).solve(_evaluate(moving[2], t))
-            return list((theta[2][0] - theta[1][0] * solved).entries())
-
-        return entries
+        return moving[1], moving[2], theta[1][0], theta[2][0]
 
 
 class _Shape(NamedTuple):
@@ -171,17 +194,37 @@ def _split(rows: list[list[Entry]], columns: list[int]) -> Parts:
     return parts
 
 
-def _by_power(parts: Parts, prime: int, unit: int, eps: int) -> dict[int, nmod_mat]:
-    result: dict[int, nmod_mat] = {}
+def _by_power(parts: Parts, prime: int, unit: int, eps: int) -> Powers:
+    result: Powers = {}
     for (power, k, imaginary), part in parts.items():
         term = nmod_mat(part, prime) * (pow(eps, k, prime) * unit**imaginary % prime)
         result[power] = result[power] + term if power in result else term
     return result
 
 
-def _evaluate(parts: dict[int, nmod_mat], t: int) -> nmod_mat:
+def _evaluate(parts: Powers, t: int) -> nmod_mat:
     total = parts[0]
     for power, part in parts.items():
         if power:
             total = total + part * pow(t, power, total.modulus())
     return total
+
+
+def _shifted(parts: Powers, centre: int) -> list[nmod_mat]:
+    """The coefficients of the powers of t - centre."""
+    zero = parts[0] * 0
+    return [
+        _evaluate({0: zero} | {p - k: x * comb(p, k) for p, x in parts.items() if p >= k}, centre)
+        for k in range(max(parts) + 1)
+    ]
+
+
+def _quotient(sources: list[nmod_mat], square: list[nmod_mat]) -> Iterator[nmod_mat]:
+    """The Taylor coefficients of square^-1·sources, without end."""
+    inverse, zero = square[0].inv(), sources[0] * 0
+    recent: list[nmod_mat] = []
+    for n in count():
+        checkpoint("choosing a line")
+        known = sum(map(mul, square[1:], recent), zero)
+        recent = [inverse * ((sources[n] if n < len(sources) else zero) - known), *recent]
+        yield recent[0]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import chain, count
+from itertools import chain, count, islice
 from operator import mul
 from random import Random
 
@@ -134,6 +134,18 @@ def _pade(
         previous, current = current, remainder
         before, cofactor = cofactor, before - quotient * cofactor
     return None
+
+
+def series_degree(coefficients: Iterator[nmod]) -> int:
+    """The degree of the rational function that has this endless Taylor series."""
+    known = list(islice(coefficients, 8))
+    prime = known[0].modulus()
+    x = nmod_poly([0, 1], prime)
+    while not (fit := _pade(nmod_poly(known, prime), x ** len(known), None)):
+        if not any(known):
+            return 0
+        known += islice(coefficients, len(known) // 5)
+    return max(fit[1].numerator, fit[1].denominator)
 
 
 def combine(known: Sequence[int], modulus: int, new: Sequence[int], prime: int) -> list[int]:

@@ -23,11 +23,13 @@ from mob.numeric.sector import margins, sector
 from mob.numeric.shears import Sheared, sheared
 from mob.numeric.system import System
 from mob.numeric.taylor import step
-from mob.numeric.weights import lines
+from mob.numeric.weights import best_line
 
 GUARD = 12
 START = 0.2  # of the way to the nearest singular point
 MOST_RANK = 130
+DEAR = 1.0  # seconds for one value, from which it pays to measure several lines
+MOST_MEASURED = 12
 
 
 def transport_cost(problem: Problem, bits: int) -> float:
@@ -62,10 +64,7 @@ class Transport:
 
     @cached_property
     def _weight(self) -> Vector:
-        found = lines(self._problem)
-        if not found:
-            raise Unreachable("no line from the series to the point stays on the physical sheet")
-        return found[0][1]
+        return best_line(self._problem, MOST_MEASURED if self.cost > DEAR else 1)
 
     @cached_property
     def _system(self) -> System:
@@ -155,7 +154,7 @@ class Transport:
             if system.pole:
                 with precision(2 * working):
                     return fractions, boundary.value(eps, t, 2 * bits)
-            with precision(working + self._lost_in_system + 8 * size):
+            with precision(working + self._lost_in_system):
                 residue = system.residue
                 last = last_exponent(residue)
             cut = max(boundary.last_start, last + system.depth) + 2

@@ -3,27 +3,47 @@
 Any w inside a cone will do if it leaves a sector of arg t free of singularities. The degree of
 the differential system grows with w, and the number of steps with the distance from the cone, so
 good weights are found by descent on the degree, once for each pattern of phases, and the point
-then picks among them.
+then picks among them. That degree is a guess, so for a large system the true ones are measured.
 """
 
 from collections.abc import Callable
 from functools import lru_cache
-from math import gcd, pi, sin
+from math import gcd, inf, pi, sin
 from operator import add, mul
 from random import Random
 
 from mob.cones import cone, generic, rays
+from mob.errors import Unreachable
 from mob.lattice import Vector, dot, generators, kernel
 from mob.mellin import Mellin
+from mob.numeric.macaulay import Macaulay
 from mob.numeric.problem import Problem, inside
 from mob.numeric.sector import Margins, margins, sector
 from mob.watch import checkpoint
 
 MOST_STARTS = 40
+FIXED_STEPS = 15  # what building and starting a system cost, in steps
+
+
+def best_line(problem: Problem, measured: int) -> Vector:
+    """The weight that promises the least work, among the `measured` that look best."""
+    found = lines(problem)[:measured]
+    if not found:
+        raise Unreachable("no line from the series to the point stays on the physical sheet")
+    if len(found) == 1:
+        return found[0][1]
+
+    def work(line: tuple[float, Vector]) -> float:
+        try:
+            return Macaulay(problem, line[1]).degree() * (line[0] + FIXED_STEPS)
+        except Unreachable:
+            return inf
+
+    return min(found, key=work)[1]
 
 
 def lines(problem: Problem) -> list[tuple[float, Vector]]:
-    """Usable weights with an estimate of their degree times their steps, best first."""
+    """Usable weights, each after a guess at its number of steps; the likeliest to be quick first."""
     mellin, room = problem.mellin, margins(problem)
     inward = tuple(round(-z.imag / pi, 3) for z in problem.arguments)
     sizes = [z.real for z in problem.arguments]
@@ -34,8 +54,8 @@ def lines(problem: Problem) -> list[tuple[float, Vector]]:
         low, high = sector(room, weight)
         if high >= low:
             steps = 4 + max(reach + 1.5, 0) * 2.5 / sin(max((high - low) / 2, 0.05))
-            result.append((_degree(mellin, weight) * steps, weight))
-    return sorted(result)
+            result.append((steps, weight))
+    return sorted(result, key=lambda line: (line[0] * _degree(mellin, line[1]), line[1]))
 
 
 @lru_cache(maxsize=64)
