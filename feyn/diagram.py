@@ -8,15 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from feyn import arguments, values
 from feyn import kinematics as invariants
-from feyn import values
 from feyn.errors import (
     MOST_DIGITS,
     MOST_LEGS,
-    MOST_LINES,
     MOST_ORDER,
     InputError,
-    suggestion,
     within,
 )
 from feyn.family import Family, Line, Numerator
@@ -35,7 +33,6 @@ if TYPE_CHECKING:
 __all__ = ["Diagram"]
 
 DIMENSION = "4 - 2*eps"
-_FOR_DRAWING = {"color", "colour", "id", "key", "label", "name", "pos", "style", "weight", "width"}
 Table = Mapping[Any, Any]
 EdgeData = tuple[Hashable, Hashable, Table]
 
@@ -72,13 +69,13 @@ class Diagram:
         **settings: Any,
     ) -> None:
         listed = list(graph.edges(data=True) if hasattr(graph, "edges") else graph)
-        _check_count(len(listed), "edges")
+        arguments.check_count(len(listed), "edges")
         edges = []
         for i, (start, end, data) in enumerate(listed):
             with within("edges", i):
-                edges.append(_edge(start, end, data))
+                edges.append(arguments.edge(start, end, data))
         with within("legs"):
-            places = dict(zip(_momenta(legs or {}), (legs or {}).values(), strict=True))
+            places = dict(zip(arguments.momenta(legs or {}), (legs or {}).values(), strict=True))
         loops, momenta = route(edges, places)
         *free, last = places or [sp.Dummy()]
         gram = invariants.solve(free, kinematics or {}, {last: -sp.Add(*free)} if places else {})
@@ -98,14 +95,16 @@ class Diagram:
         **settings: Any,
     ) -> Diagram:
         """A family given as q² - m² for each line. A power 0 drops a line; -1, -2, … make it a numerator."""
-        _check_count(len(propagators), "propagators")
+        arguments.check_count(len(propagators), "propagators")
         with within("loop_momenta"):
-            loops = _momenta(loop_momenta)
+            loops = arguments.momenta(loop_momenta)
         with within("external_momenta"):
-            external = _momenta([*loops, *external_momenta], MOST_LEGS + len(loops))[len(loops) :]
+            external = arguments.momenta([*loops, *external_momenta], MOST_LEGS + len(loops))[
+                len(loops) :
+            ]
         gram = invariants.solve(external, kinematics or {}, {})
         factors = []
-        for i, power in enumerate(_each(powers, 1, len(propagators), "powers")):
+        for i, power in enumerate(arguments.each(powers, 1, len(propagators), "powers")):
             with within("powers", i):
                 exponent = values.exponent(power)
             with within("propagators", i):
@@ -126,10 +125,10 @@ class Diagram:
     ) -> Diagram:
         """A graph by its Nickel index. Legs are p1, p2, … and lists follow the lines, as they appear."""
         ends, legs = nickel(index)
-        _check_count(len(ends), "nickel")
+        arguments.check_count(len(ends), "nickel")
         masses, exponents = (
-            _each(masses2, 0, len(ends), "masses2"),
-            _each(powers, 1, len(ends), "powers"),
+            arguments.each(masses2, 0, len(ends), "masses2"),
+            arguments.each(powers, 1, len(ends), "powers"),
         )
         for i in range(len(ends)):
             with within("masses2", i):
@@ -176,7 +175,7 @@ class Diagram:
                 lines, loop_momenta, external, powers, products, dimensionality, **settings
             )
         internal = list(internal_lines or ())
-        exponents = _each(powers, 1, len(internal), "powerlist")
+        exponents = arguments.each(powers, 1, len(internal), "powerlist")
         return cls(
             *notation.graph(internal, exponents, external_lines, rules), dimensionality, **settings
         )
@@ -256,48 +255,6 @@ class Diagram:
 
     def __repr__(self) -> str:
         return f"<Diagram {self.name}: {len(self._family.lines)} lines, {self.loops} loops>"
-
-
-def _edge(start: Hashable, end: Hashable, data: Table) -> Edge:
-    # A mass under any other name would be lost without a word, so only drawing's names may stay.
-    for key in sorted(map(str, data.keys() - {"mass", "mass2", "power"} - _FOR_DRAWING)):
-        raise InputError(
-            f"unknown key {key!r}; {suggestion(key, ('mass', 'mass2', 'power'))}", (key,)
-        )
-    if "mass" in data and "mass2" in data:
-        raise InputError("give mass or mass2, not both", ("mass",))
-    key = "mass" if "mass" in data else "mass2"
-    with within(key):
-        mass = values.scale(data.get(key, 0))
-    with within("power"):
-        power = values.exponent(data.get("power", 1))
-    return Edge((start, end), sp.expand(mass**2) if key == "mass" else mass, power)
-
-
-def _momenta(names: Iterable[object], most: int = MOST_LEGS) -> list[sp.Symbol]:
-    listed = list(names)
-    if len(listed) > most:
-        raise InputError(f"there are more than {MOST_LEGS} momenta, which is the limit")
-    momenta = list(map(values.name, listed))
-    for momentum in momenta:
-        if momenta.count(momentum) > 1 or momentum == values.EPS:
-            raise InputError(f"the name {momentum} is already in use; give each momentum its own")
-    return momenta
-
-
-def _check_count(count: int, key: str) -> None:
-    if not 1 <= count <= MOST_LINES:
-        raise InputError(
-            f"a diagram needs from 1 to {MOST_LINES} lines, and this has {count}", (key,)
-        )
-
-
-def _each(given: Sequence[object] | None, default: int, count: int, key: str) -> Sequence[object]:
-    if given is not None and len(given) != count:
-        raise InputError(
-            f"{key} has {len(given)} entries for {count} lines; give one for each", (key,)
-        )
-    return [default] * count if given is None else given
 
 
 def _require_invariants(family: Family) -> None:

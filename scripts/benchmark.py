@@ -215,10 +215,10 @@ def _secdec_alone(name: str) -> None:
 
 def hard() -> Rows:
     """The double box and the general box, to 16 digits through eps^0."""
+    import feyn as library
+
     yield ["Diagram", "Point", "Seconds", "MB"]
     for name in ("double_box", "box_general"):
-        import feyn as library
-
         for point in library.load(ROOT / "diagrams" / f"{name}.yaml").points:
             text = ",".join(f"{k}={x}" for k, x in point.items())
             run = feyn("run", name, "--at", text, "--order", 0)

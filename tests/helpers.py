@@ -12,6 +12,8 @@ import sympy as sp
 
 import feyn
 from feyn.formats.diagram_file import parse
+from mob.numeric.numbers import Gaussian
+from mob.numeric.problem import Problem
 
 GALLERY = Path(__file__).parent.parent / "diagrams"
 DATA = Path(__file__).parent / "data"
@@ -29,6 +31,12 @@ def known(name, **options):
 
 def gallery(name, **options):
     return feyn.Integral(feyn.load(GALLERY / f"{name}.yaml"), **options)
+
+
+def problem(name, point):
+    mellin = known(name)._terms[0].blocks[0].best
+    values = {sp.Symbol(k): sp.S(v) for k, v in point.items()}
+    return Problem(mellin, tuple(Gaussian.of(base.xreplace(values)) for base, _ in mellin.powers))
 
 
 def command(*words, **options):

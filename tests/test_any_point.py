@@ -157,7 +157,12 @@ def test_infrared_boxes_obey_the_dimension_shift(masses, invariants):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "invariants", [[-1, -3, "-3/2", -2, "-7/2", "-5/2"], [1, 25, "3/2", 2, "-7/2", "1/2"]]
+    "invariants",
+    [
+        [-1, -3, "-3/2", -2, "-7/2", "-5/2"],
+        [1, 25, "3/2", 2, "-7/2", "1/2"],
+        [-1, -3, -1, -1, -5, -1],  # its form of least index has rank 101
+    ],
 )
 def test_the_general_box_agrees_with_quadrature(invariants):
     integral, point = one_loop([4, 1, 2, 3], invariants)

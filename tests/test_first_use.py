@@ -123,6 +123,16 @@ def test_plot(tmp_path):
     assert "imaginary part" in (tmp_path / "p.svg").read_text()
 
 
+@pytest.mark.parametrize(("name", "word"), [("notes.svg", "something else"), ("a/p.svg", "path")])
+def test_plot_refuses_its_output_before_it_computes(tmp_path, name, word):
+    (tmp_path / "notes.svg").write_text("my notes")
+    # No point of the triple box has a value, so a later check would never be reached.
+    words = "--vary", "s=-2:-1:2", "--at", "t=-1", "--timeout", 1, "--out", tmp_path / name
+    done = command("plot", GALLERY / "triple_box.yaml", *words)
+    assert (done.returncode, word in done.stderr) == (2, True)
+    assert (tmp_path / "notes.svg").read_text() == "my notes"
+
+
 def test_lines_are_drawn_apart_and_labelled():
     edges = [(1, 2, {"mass2": "M"}), (1, 2, {"power": 2}), (1, 2, {}), (2, 2, {}), (2, 2, {})]
     (axes,) = feyn.Diagram(edges, {"p": 1, "q": 2}, {"p^2": "s"}, name="$\\x$").draw().axes

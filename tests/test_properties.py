@@ -8,24 +8,17 @@ import networkx as nx
 import pytest
 import sympy as sp
 from flint import fmpq
-from helpers import REFERENCE, assert_close, gallery, known
+from helpers import REFERENCE, assert_close, gallery, known, problem
 from ruamel.yaml import YAML
 
 import feyn
 import mob
-from mob.numeric.numbers import Gaussian, magnitude, precision
-from mob.numeric.problem import Problem
+from mob.numeric.numbers import magnitude, precision
 from mob.numeric.summation import summations
 from mob.numeric.transport import Transport
 from mob.numeric.weights import lines
 
 EPS = fmpq(1, 97)
-
-
-def problem(name, point):
-    mellin = known(name)._terms[0].blocks[0].best
-    values = {sp.Symbol(k): sp.S(v) for k, v in point.items()}
-    return Problem(mellin, tuple(Gaussian.of(base.xreplace(values)) for base, _ in mellin.powers))
 
 
 def agree(left, right, bits):

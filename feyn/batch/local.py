@@ -28,9 +28,10 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def results(tasks: Iterable[Task], jobs: int, isolated: bool = False) -> Results:
+def results(tasks: Iterable[Task], jobs: int | None, isolated: bool = False) -> Results:
     """Each task with its record, as it finishes. A task whose worker dies is tried once more.
 
+    `jobs` is the number of workers, by default one for each core.
     A single task runs here, where its progress shows, unless it must be `isolated` or may need killing.
     """
     stream = iter(tasks)
@@ -38,6 +39,7 @@ def results(tasks: Iterable[Task], jobs: int, isolated: bool = False) -> Results
     if len(first) == 1 and not isolated and not first[0].job.timeout:
         yield first[0], compute(first[0].job, first[0].point)
         return
+    jobs = jobs or cores()
     workers: list[_Worker] = []
     try:
         for task in chain(first, stream):

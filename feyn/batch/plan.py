@@ -40,7 +40,12 @@ class Report:
     computed: int = 0
     kept: int = 0  # found in the file of results
 
-    def count(self, entry: Entry, result: records.Record) -> None:
+    def add(self, entry: Entry, result: records.Record) -> None:
+        """Take in a result that this run computed."""
+        self.computed += 1
+        self.note_failure(entry, result)
+
+    def note_failure(self, entry: Entry, result: records.Record) -> None:
         if result["status"] != "ok":
             where = ",".join(f"{name}={value}" for name, value in result["point"].items())
             self.failed.append(f"{entry.path}{' at ' * bool(where)}{where}: {result['reason']}")
@@ -58,10 +63,7 @@ class Entry:
     @cached_property
     def settings(self) -> records.Record:
         """What its results depend on, besides the point."""
-        return {
-            "format": records.FORMAT,
-            "name": self.integral.diagram.name,
-            "convention": self.integral.convention,
+        return records.label(self.integral) | {
             "diagram": self.job.family.fingerprint,
             "order": self.job.order,
             "digits": self.job.digits,

@@ -50,8 +50,7 @@ def in_order(entries: Sequence[Entry], execute: Executor, report: Report) -> Ite
     for place in _places(entries):
         while place not in early:
             early.update([next(finished)])
-        report.computed += 1
-        report.count(entries[place[0]], early[place])
+        report.add(entries[place[0]], early[place])
         yield early.pop(place)
 
 
@@ -70,7 +69,7 @@ def missing(entries: Sequence[Entry], file: ResultsFile, report: Report) -> list
             again.add(found)
         elif found in wanted:
             report.kept += 1
-            report.count(entries[wanted.pop(found)[0]], result)
+            report.note_failure(entries[wanted.pop(found)[0]], result)
         stale += record["name"] in names and [record[name] for name in SETTINGS] not in current
     if again:
         file.remove(
@@ -95,6 +94,5 @@ def into_file(
     for (i, _), result in _finished(entries, places, execute):
         record = entries[i].heading | {"points": [result]}
         file.append(record)
-        report.computed += 1
-        report.count(entries[i], result)
+        report.add(entries[i], result)
         yield record

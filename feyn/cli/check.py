@@ -53,7 +53,7 @@ def check(
                 )
             )
             for result in results:
-                report.count(entry, opinion.verdict(result))
+                report.note_failure(entry, opinion.verdict(result))
             if as_json:
                 console.say([json.dumps(entry.heading | {"points": results})])
             else:

@@ -16,6 +16,7 @@ from feyn.pictures import figures
 from feyn.pictures.curves import curves
 from feyn.search import BUDGET
 
+DIGITS = 6  # more than a curve can show
 Out = Annotated[
     Path | None,
     typer.Option(
@@ -64,12 +65,12 @@ def plot(
             raise InputError("--vary: give the range of one symbol, as in s=-5:20")
         symbol = given.ranges[0][0]
         path = out or Path(f"{file.stem}_{symbol}.png")
-        figures.kind(path)
+        figures.require_writable(path)
         extra("matplotlib", "plot")
-        for entry in plan([file], given, Settings(convention, BUDGET, order, 6, timeout), report)[
-            :1
-        ]:
-            execute = partial(local.results, jobs=jobs or local.cores())
+        settings = Settings(convention, BUDGET, order, DIGITS, timeout)
+        execute = partial(local.results, jobs=jobs)
+        # A folder gives many entries, and there is one picture.
+        for entry in plan([file], given, settings, report)[:1]:
             with console.progress(len(entry.points)) as advance:
                 results = list(console.counting(runs.in_order([entry], execute, report), advance))
             if any(result["status"] == "ok" for result in results):

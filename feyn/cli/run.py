@@ -65,9 +65,7 @@ def run(
         console.flush(report)
         for entry in (entry for entry in entries if not entry.points):
             report.notes.append(f"{entry.path} has no points; for numbers, give one with --at")
-        execute: runs.Executor = partial(
-            local.results, jobs=jobs or local.cores(), isolated=bool(out)
-        )
+        execute: runs.Executor = partial(local.results, jobs=jobs, isolated=bool(out))
         if scheduler:
             extra("distributed", "cluster")
             execute = partial(cluster.results, address=scheduler)

@@ -2,6 +2,8 @@
 
 import codecs
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from feyn.errors import InputError
@@ -53,22 +55,36 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def write_new(path: Path, data: bytes, ours: bytes = b"") -> None:
-    """Write a file whole or not at all. One that is there must start with `ours` to be replaced."""
-    draft = path.parent / f".{path.name}.{os.getpid()}"
-    try:
-        if path.exists() and not path.is_file():
+def require_replaceable(path: Path, ours: bytes) -> None:
+    """Raise InputError unless the file is new, empty, or starts with `ours`."""
+    with _writing(path):
+        if not path.exists():
+            path.parent.stat()
+        elif not path.is_file():
             raise InputError(f"{path}: this is not a plain file; give another --out")
-        if path.exists():
+        else:
             with path.open("rb") as file:
                 if file.read(len(ours)) not in (ours, b""):
                     raise InputError(
                         f"{path}: it holds something else; give another --out, or remove it"
                     )
+
+
+def write_new(path: Path, data: bytes, ours: bytes) -> None:
+    """Write a file whole or not at all. One that is there must start with `ours` to be replaced."""
+    require_replaceable(path, ours)
+    draft = path.parent / f".{path.name}.{os.getpid()}"
+    with _writing(path):
         try:
             draft.write_bytes(data)
             draft.replace(os.path.realpath(path))
         finally:
             draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}; check the path") from None

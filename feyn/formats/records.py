@@ -17,10 +17,13 @@ FORMAT = 1
 Record = dict[str, Any]
 
 
-def heading(integral: Integral) -> Record:
+def label(integral: Integral) -> Record:
     """What every line about a diagram starts with."""
-    name, convention = integral.diagram.name, integral.convention
-    return {"format": FORMAT, "name": name, "convention": convention, "index": integral.index}
+    return {"format": FORMAT, "name": integral.diagram.name, "convention": integral.convention}
+
+
+def heading(integral: Integral) -> Record:
+    return label(integral) | {"index": integral.index}
 
 
 def series(integral: Integral) -> Record:

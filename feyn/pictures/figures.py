@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from feyn.errors import InputError, extra
-from feyn.formats.files import write_new
+from feyn.formats.files import require_replaceable, write_new
 
 Figure = Any
 # How a file of each kind starts; one that does not is not a picture, and is never replaced.
@@ -16,7 +16,7 @@ def figure(width: float, height: float) -> Figure:
     return extra("matplotlib.figure", "plot").Figure(figsize=(width, height), layout="constrained")
 
 
-def kind(path: Path) -> str:
+def _kind(path: Path) -> str:
     """The format that `path` asks for."""
     if (suffix := path.suffix.lower()[1:]) not in KINDS:
         raise InputError(f"{path}: a picture's name must end in .png, .svg or .pdf")
@@ -29,5 +29,10 @@ def rendered(picture: Figure, form: str) -> bytes:
     return data.getvalue()
 
 
+def require_writable(path: Path) -> None:
+    """Raise InputError now, if `save` would refuse the name after the work is done."""
+    require_replaceable(path, KINDS[_kind(path)])
+
+
 def save(picture: Figure, path: Path) -> None:
-    write_new(path, rendered(picture, kind(path)), ours=KINDS[kind(path)])
+    write_new(path, rendered(picture, _kind(path)), ours=KINDS[_kind(path)])

@@ -22,6 +22,7 @@ from mob.numeric.numbers import EXCLUSIVE
 __all__ = ["Case", "Result", "integrate"]
 
 MOST_VARIABLES = 4
+MOST_DIGITS = 10_000
 Point = Mapping[Any, Any]
 
 
@@ -113,8 +114,8 @@ class Result:
 
     def laurent(self, point: Point | None = None, digits: int = 16) -> Laurent:
         """The value as the coefficient 0, with its error and method. Raises Divergent if it diverges."""
-        if not 1 <= digits <= 10_000:
-            raise ValueError("digits must be from 1 to 10000")
+        if not 1 <= digits <= MOST_DIGITS:
+            raise ValueError(f"digits must be from 1 to {MOST_DIGITS}")
         with EXCLUSIVE:
             return value(*self._numeric(point), digits)
 

@@ -39,16 +39,6 @@ def evaluate(
 
     Raises Unreachable if the result cannot be had or confirmed.
     """
-    with EXCLUSIVE:
-        return _evaluate(terms, point, order, digits, poles)
-
-
-def _evaluate(
-    terms: Sequence[Term], point: Mapping[sp.Symbol, sp.Expr], order: int, digits: int, poles: int
-) -> Laurent:
-    bits = working_bits(digits, order)
-    distinct = {forms for _, integrals in terms for forms in integrals}
-    evaluators = {forms: Evaluator(forms, point, bits) for forms in distinct}
     coefficients = [coefficient.xreplace(point) for coefficient, _ in terms]
 
     def function(eps: fmpq, bits: int, check: bool) -> acb:
@@ -56,16 +46,20 @@ def _evaluate(
         with precision(bits + 64):
             products = (prod(values[forms] for forms in integrals) for _, integrals in terms)
             return sum(
-                (_ball(c, eps) * x for c, x in zip(coefficients, products, strict=True)), acb(0)
+                (_coefficient(c, eps) * x for c, x in zip(coefficients, products, strict=True)),
+                acb(0),
             )
 
-    result = laurent(function, order, digits, poles, loss=poles / 2)
+    with EXCLUSIVE:
+        distinct = {forms for _, integrals in terms for forms in integrals}
+        evaluators = {x: Evaluator(x, point, working_bits(digits, order)) for x in distinct}
+        result = laurent(function, order, digits, poles, loss=poles / 2)
     methods = {evaluator.method for evaluator in evaluators.values()}
     return replace(result, method="transport" if "transport" in methods else "series")
 
 
-def _ball(expression: sp.Expr, eps: fmpq) -> acb:
-    """The value of a coefficient, at the working precision."""
+def _coefficient(expression: sp.Expr, eps: fmpq) -> acb:
+    """Its value at the working precision. SymPy's own would cost more than a quick integral."""
     if expression.is_Rational:
         return acb(rational(expression))
     if expression.is_Symbol and expression.name == EPS:
@@ -87,4 +81,6 @@ def _ball(expression: sp.Expr, eps: fmpq) -> acb:
     }
     if expression.func not in operations:
         raise Unreachable(f"{expression} has no value at this point")
-    return operations[expression.func](*(_ball(argument, eps) for argument in expression.args))
+    return operations[expression.func](
+        *(_coefficient(argument, eps) for argument in expression.args)
+    )

@@ -11,8 +11,9 @@ from __future__ import annotations
 from cmath import phase, rect
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import repeat
 from math import log2, sqrt
-from operator import itemgetter
+from operator import itemgetter, sub, truediv
 from typing import NamedTuple
 
 from flint import acb
@@ -83,7 +84,10 @@ def route(singular: tuple[Point, ...], low: float, high: float, start: float, ra
         return Path((END,), (), 0, False, True)
     radius = min(start * nearest, 0.45)
     obstacles = {p: low + EDGE < phase(p.t) < high - EDGE for p in singular} | {ORIGIN: False}
-    angles = [share * edge for edge in (high, low) if edge for share in (0.9, 0.65, 0.4, 0.2)]
+    places = {point.t for point in singular}
+    mirrored = low == -high and all(t.conjugate() in places for t in places)
+    edges = [edge for edge in ((high,) if mirrored else (high, low)) if edge]
+    angles = [share * edge for edge in edges for share in (0.9, 0.65, 0.4, 0.2)]
     corners = [rect(size, angle) for angle in angles for size in (0.5, 0.8, 1.1)]
     if low < 0 < high or low == high:
         corners.insert(0, 0.5)
@@ -157,13 +161,14 @@ def _stride(
         middle = middle.real
 
     def steps(centre: complex) -> float:
-        radius = max(abs(z - centre) / x for z, x in zip(inverses, limits, strict=True))
+        radius = max(map(truediv, map(abs, map(sub, inverses, repeat(centre))), limits))
         return centre.real + sqrt(radius**2 - centre.imag**2)
 
     count, centre = min(
         ((steps(k * middle), k * middle) for k in (1, 0.7, 0.4, 0)), key=itemgetter(0)
     )
     share = 1 / max(count, 1)
-    rates = [max(share * abs(z - centre) / abs(1 - share * centre), 1e-3) for z in inverses]
+    scale = share / abs(1 - share * centre)
+    rates = [abs(z - centre) * scale + 1e-3 for z in inverses]
     stride = Stride(share * centre / (share * centre - 1), -log2(max(rates)))
     return share, stride, max(r for r, x in zip(rates, limits, strict=True) if x == ratio)
