@@ -31,6 +31,7 @@ class Formulas:
     boundary: mob.Case | None = None
     conditions: sp.Basic | None = None
     steps: tuple[str, ...] = ()
+    complete: bool = True
     reason: str = ""
 
 
@@ -116,7 +117,12 @@ def formulas(result: mob.Result, values: Sequence[Record], timeout: float | None
     try:
         with time_limit(min(timeout or BESIDE_VALUES, BESIDE_VALUES) if values else timeout):
             return Formulas(
-                result.index, result.regions, result.boundary, result.conditions, result.steps
+                result.index,
+                result.regions,
+                result.boundary,
+                result.conditions,
+                result.steps,
+                result.regions_complete,
             )
     except (mob.Unreachable, ValueError) as error:
         return Formulas(reason=str(error))

@@ -25,6 +25,7 @@ def record(result: mob.Result, formulas: Formulas, values: Sequence[Record], ste
         "convention": "default",
         "index": formulas.index,
         "regions": list(map(case, formulas.regions)),
+        "regions_complete": formulas.complete,
         "boundary": formulas.boundary and case(formulas.boundary),
         "conditions": None if formulas.conditions is None else sympy_text(formulas.conditions),
         **({"reason": formulas.reason} if formulas.reason else {}),
@@ -65,6 +66,8 @@ def _lines(
             "",
             f"for {_condition(formulas.boundary.condition)}: the mean of their two limits",
         )
+    if not formulas.complete:
+        yield from ("", "There are more regions; --at gives the value in any of them.")
     if formulas.regions and result.parameters:
         yield ""
         yield "The formulas take the parameters as positive, and hold where the integral converges."

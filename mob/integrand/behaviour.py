@@ -123,7 +123,7 @@ def _laurent(
 
 def _saddle(transform: Kernel, z: Expansion, depth: int, negative: bool) -> Expansion:
     """The leading exponential for large z, or for large -z if the argument is `negative`."""
-    forms = [(1, *form) for form in transform.above] + [(-1, *form) for form in transform.below]
+    forms = transform.gammas
     slope = _exact(sum(sign * v for sign, _, v in forms))
     turn = _exact(sp.S(sum(sign * v for sign, _, v in forms if v < 0))) + negative
     if slope < 0 or (slope == 0 and (turn >= 0 or negative)):

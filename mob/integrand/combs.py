@@ -21,6 +21,7 @@ from flint import acb, acb_mat, acb_series, arb, ctx
 
 from mob.errors import Unreachable
 from mob.integrand.constants import constant
+from mob.integrand.functions import bessel_series
 from mob.integrand.normal import outside
 from mob.integrand.rules import DECAY
 from mob.numeric.numbers import largest, magnitude, precision, widened
@@ -60,8 +61,7 @@ def _series(function: sp.Expr, count: int) -> acb_series:
             return reduce(mul, [base if power > 0 else 1 / base] * abs(int(power)))
         return (base.log() * constant(power)).exp()
     if isinstance(function, sp.besselj):
-        v, z = function.args
-        return _series((z / 2) ** v / sp.gamma(v + 1) * sp.hyper([], [v + 1], -(z**2) / 4), count)
+        return _series(bessel_series(*function.args, sign=-1), count)
     inner = _series(function.args[-1], count)
     if isinstance(function, sp.hyper):
         return acb_series.hypgeom(

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,11 +15,14 @@ from mob.cones import Basis
 from mob.errors import Divergent, Unreachable
 from mob.hypergeometric import fresh
 from mob.integrand import symbolic
+from mob.integrand.builder import shift
+from mob.integrand.chambers import Chamber, chamber, samples
 from mob.integrand.closed import agree, derivative_at_zero, simplest
+from mob.integrand.comb_formulas import summed
 from mob.integrand.constants import is_complex
 from mob.integrand.effort import bounded
 from mob.integrand.normal import Variables, unnested
-from mob.integrand.rules import DECAY, RATE, Comb, Term, expand, log_exponent, shift
+from mob.integrand.rules import RATE, Term, expand, log_exponent
 from mob.integrand.splitting import WINDOW, variants
 from mob.integrand.symbolic import Sample
 from mob.mellin import Mellin
@@ -27,7 +31,7 @@ from mob.regions import Region, regions
 from mob.series import pinched
 from mob.watch import checkpoint
 
-MOST_REGIONS = 6
+MOST_REGIONS = 8
 _REGULATOR = sp.Symbol("regulator#")
 
 
@@ -41,10 +45,10 @@ class Case:
 
 
 class Derivation:
-    """An integrand's bracket series, with its parameters as symbols. Signs are those at `sample`."""
+    """An integrand's bracket series, with its parameters as symbols. The region of `sample` is first."""
 
     def __init__(self, integrand: sp.Expr, variables: Variables, sample: Sample) -> None:
-        self._variables = variables
+        self._variables, self._parameters = variables, list(sample)
         self._taken = {symbol.name for symbol in integrand.free_symbols}
         self._form = unnested(integrand, variables)
         self._terms = [expand(part, variables) for part in next(variants(self._form, variables))]
@@ -77,8 +81,28 @@ class Derivation:
         return {term: shorten(mellin.substitute(values)) for term, (mellin, _) in result.items()}
 
     @cached_property
-    def _regions(self) -> list[Region]:
-        return regions(list(self._mellins.values()), [self._sample], MOST_REGIONS)[0]
+    def _regions(self) -> tuple[list[Region], bool]:
+        return regions(list(self._mellins.values()), [self._sample], MOST_REGIONS)
+
+    @cached_property
+    def _chambers(self) -> list[dict[Term, Chamber]]:
+        """The choices of series for the other terms; one more than are listed, if there are more."""
+        others = (term for term in self._terms if term not in self._mellins)
+        solved = {term: x for term in others if (x := symbolic.solve(term, self._sample))}
+        found: list[dict[Term, Chamber]] = []
+        for sample in samples(self._sample, self._parameters):
+            if not any(all(x.holds(sample) for x in choice.values()) for choice in found):
+                choice = {term: chamber(x, sample) for term, x in solved.items()}
+                found += [choice] * (choice not in found)
+            if len(found) > MOST_REGIONS:
+                break
+        return found
+
+    @property
+    def complete(self) -> bool:
+        """Whether every region that was found is among the cases."""
+        found, complete = self._regions
+        return complete and len(found) * len(self._chambers) <= MOST_REGIONS
 
     @property
     def index(self) -> int:
@@ -108,11 +132,13 @@ class Derivation:
                 raise Unreachable(
                     "no series converges at these frequencies, so only values can be had"
                 )
-        found = [self._case(region) for region in self._regions]
+        pairs = list(itertools.product(self._chambers, self._regions[0]))
+        found = [self._case(region, choice) for choice, region in pairs[:MOST_REGIONS]]
         closed = not any(case.expression.has(sp.hyper, sp.Sum, sp.Limit) for case in found)
-        if len(found) == 1:
+        if len(found) == 1 and not self._chambers[0]:
             return (Case(found[0].expression, small=tuple(x for x in found[0].small if x == 1)),)
-        if closed and all(agree(found[0].expression, other.expression) for other in found[1:]):
+        first, *others = (case.expression for case in found)
+        if closed and others and self.complete and all(agree(first, x) for x in others):
             return (Case(min((case.expression for case in found), key=sp.count_ops)),)
         return tuple(found)
 
@@ -120,33 +146,28 @@ class Derivation:
     def boundary(self) -> Case | None:
         """Between two regions, the mean of their limits; they differ only if the integral jumps."""
         conditions = [case.condition for case in self.cases]
-        if len(conditions) != 2 or not isinstance(conditions[0], sp.StrictLessThan):
+        if len(conditions) != 2 or not all(isinstance(x, sp.StrictLessThan) for x in conditions):
             return None
         return Case(
             sp.Add(*(case.expression for case in self.cases)) / 2, sp.Eq(*conditions[0].args)
         )
 
-    def _case(self, region: Region) -> Case:
+    def _case(self, region: Region, chambers: Mapping[Term, Chamber]) -> Case:
+        condition, small = _extent(region, chambers.values())
         series = dict(zip(self._mellins, region.formulas(self._taken), strict=True))
-        total = sp.Add(*(self._formula(term, series.get(term)) for term in self._terms))
+        series |= {t: symbolic.formula(x.solved, x.bases, self._taken) for t, x in chambers.items()}
+        total = sp.Add(*(self._formula(term, series.get(term, sp.S.Zero)) for term in self._terms))
         total = self._at_zero(total, _REGULATOR, sp.S.Zero)
         if total.has(sp.nan, sp.zoo) or any(map(_is_infinite, total.atoms(sp.hyper))):
             raise Unreachable("its series are infinite one by one, so only values can be had")
         if total.has(sp.I) and not is_complex(self._form):
             # Zeros of denominators cancel in the integrand, but leave each term half a residue.
             total = sp.re(total, evaluate=False)
-        edges = {_edge(*pair) for pair in zip(region.integrals, region.bases, strict=True)}
-        edges = {x for x in edges if not x.is_number and not x.has(RATE)}
-        exact = all(mellin.index < 2 for mellin in self._mellins.values())
-        small = tuple(x for x in region.small if not x.has(RATE))
-        return Case(simplest(total), sp.And(*(x < 1 for x in edges)) if exact else sp.true, small)
+        return Case(simplest(total), condition, small)
 
-    def _formula(self, term: Term, series: sp.Expr | None) -> sp.Expr:
+    def _formula(self, term: Term, series: sp.Expr) -> sp.Expr:
         checkpoint("writing formulas")
         product = term.product
-        if series is None:
-            solved = symbolic.solve(term, self._sample)
-            series = symbolic.formula(solved, self._sample, self._taken) if solved else sp.S.Zero
         series = series.xreplace(
             {sp.Symbol(name): meaning for name, meaning in term.meanings.items()}
         )
@@ -156,7 +177,7 @@ class Derivation:
         if isinstance(series, sp.Limit):
             series = self._at_zero(series.args[0], series.args[1], sp.S.Zero)
         if term.comb:
-            series = _summed(series, term.comb, fresh("k", self._taken))
+            series = summed(series, term.comb, fresh("k", self._taken))
         for i, (_, order) in enumerate(product.logs):
             series = self._at_zero(series, log_exponent(i), order)
         total = product.coefficient * term.constant * series
@@ -191,13 +212,14 @@ class Derivation:
             solved = symbolic.solve(term, self._sample)
             if not solved or term.comb or term.product.window:
                 return None
+            if (strip := symbolic.strip(solved)) is None:
+                return None
             # A negative term may make an exponential grow or a denominator vanish.
             bases = [base for base, _ in solved.powers if not base.is_positive]
             if any(base.is_number or base.is_negative or is_complex(base) for base in bases):
                 return None
             found |= {*bases} | {
-                sp.factor_terms(form.xreplace(zeros)).as_content_primitive()[1]
-                for form in symbolic.strip(solved, self._sample)
+                sp.factor_terms(form.xreplace(zeros)).as_content_primitive()[1] for form in strip
             }
         if any(form.is_number and form <= 0 for form in found):
             return None
@@ -230,7 +252,7 @@ class Derivation:
             )
             if term in self._mellins:
                 yield f"  E1, E2: {self._mellins[term]}"
-        for region in self._regions:
+        for region in self._regions[0]:
             yield f"E3{' for small ' * bool(region.small)}{', '.join(map(str, region.small))}:"
             yield from (f"  {line}" for line in region.steps(6))
 
@@ -242,6 +264,18 @@ def _is_infinite(call: sp.hyper) -> bool:
     )
 
 
+def _extent(region: Region, chambers: Collection[Chamber]) -> tuple[sp.Basic, tuple[sp.Expr, ...]]:
+    """The condition of a case, if an exact one is known, and its small monomials."""
+    signs, vague = sp.And(*(x.condition for x in chambers)), {m for x in chambers for m in x.small}
+    small = (*(x for x in region.small if not x.has(RATE)), *sorted(vague, key=str))
+    if vague or any(mellin.index > 1 for mellin in region.integrals):
+        if signs != sp.true:
+            raise Unreachable("its exponents allow too many cases, so only values can be had")
+        return sp.true, tuple(dict.fromkeys(small))
+    edges = (_edge(*pair) for pair in zip(region.integrals, region.bases, strict=True))
+    return sp.And(signs, *(x < 1 for x in edges if not x.is_number and not x.has(RATE))), small
+
+
 def _edge(mellin: Mellin, bases: Sequence[Basis]) -> sp.Expr:
     """What is below 1 where a balanced series of one sum is the value; 0 if there is no edge."""
     if mellin.index != 1 or any(mellin.imbalance) or not any(v for (v,) in mellin.poles):
@@ -251,55 +285,3 @@ def _edge(mellin: Mellin, bases: Sequence[Basis]) -> sp.Expr:
     # Poles of a falling Gamma lie to the right. With no series, the region is the side without poles.
     slope = mellin.poles[bases[0][0]][0] if bases else -max(mellin.poles, key=any)[0]
     return z if slope < 0 else 1 / z
-
-
-def _summed(series: sp.Expr, comb: Comb, k: sp.Symbol) -> sp.Expr:
-    """Σ c_k·series at rate k, as ζ or Lerch functions where c_k is a polynomial times a power."""
-    first = int(comb.start == 0)  # at rate zero a pure power has no scale
-    coefficient = _coefficient(comb.function, k)
-    front, rest = series.as_independent(RATE, as_Add=False)
-    base, power = sp.powsimp(rest).as_base_exp()
-    ratio, polynomial = coefficient.as_independent(
-        *(f for f in coefficient.atoms(sp.Pow) if f.exp == k), as_Add=False
-    )[::-1]
-    if base == RATE and ratio.as_base_exp()[1] in (k, 1) and polynomial.is_polynomial(k):
-        z, offset = ratio.subs(k, 1), comb.start / comb.step + first
-        terms = sp.Poly(polynomial.subs(k, RATE - comb.start / comb.step), RATE).terms()
-        lerch = (
-            c
-            * (
-                sp.zeta(-power - j, *[offset] * (offset != 1))
-                if z == 1
-                else z**first * sp.lerchphi(z, -power - j, offset)
-            )
-            for (j,), c in terms
-        )
-        return front * comb.step**power * sp.Add(*lerch)
-    total = sp.Sum(
-        coefficient * rest.xreplace({RATE: comb.start + k * comb.step}), (k, first, sp.oo)
-    )
-    if first and base != RATE:
-        return front * (
-            total + coefficient.subs(k, 0).doit() * sp.Limit(rest.xreplace({RATE: k}), k, 0)
-        )
-    return front * total
-
-
-def _coefficient(function: sp.Expr, k: sp.Symbol) -> sp.Expr:
-    """The coefficient of DECAY^k."""
-    base, power = function.as_base_exp()
-    start, rest = (power if base is sp.E else base).as_independent(DECAY, as_Add=True)
-    slope = rest / DECAY
-    if slope.has(DECAY):
-        y = sp.Symbol(f"{k.name}_y")
-        return sp.Subs(sp.Derivative(function.xreplace({DECAY: y}), (y, k)), y, 0) / sp.factorial(k)
-    if base is sp.E:
-        return sp.exp(start) * slope**k / sp.factorial(k)
-    if power.is_Integer and power < 0:
-        return (
-            start**power
-            * (-slope / start) ** k
-            * sp.expand(sp.rf(k + 1, -power - 1))
-            / sp.factorial(-power - 1)
-        )
-    return start**power * sp.binomial(power, k) * (slope / start) ** k

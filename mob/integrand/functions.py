@@ -1,24 +1,21 @@
-"""The functions that an integrand may name, and how each is written with those that have transforms."""
+"""How each function of an integrand is written with those that have transforms."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import sympy as sp
 from sympy import S, exp, gamma, hyper, pi, sqrt
 
 from mob.integrand.transforms import (
     HALF,
-    REGISTERED,
     ScaledEi,
     ScaledGamma,
     ScaledI,
     ScaledK,
     UpperGamma,
 )
-from mob.parse import parse
 
-MOST_ORDER = 300
 THIRD = S.One / 3
 
 
@@ -28,8 +25,9 @@ def points_left(z: sp.Expr) -> bool:
     return bool(z.could_extract_minus_sign() if known is None else known)
 
 
-def _bessel_i(v: sp.Expr, z: sp.Expr) -> sp.Expr:
-    return (z / 2) ** v / gamma(v + 1) * hyper([], [v + 1], z**2 / 4)
+def bessel_series(v: sp.Expr, z: sp.Expr, sign: int = 1) -> sp.Expr:
+    """I_v(z), or J_v(z) if `sign` is -1."""
+    return (z / 2) ** v / gamma(v + 1) * hyper([], [v + 1], sign * z**2 / 4)
 
 
 def _airy(z: sp.Expr, prime: bool, second: bool) -> sp.Expr:
@@ -43,7 +41,7 @@ def _airy(z: sp.Expr, prime: bool, second: bool) -> sp.Expr:
             return front / sqrt(3) * (minus + plus if prime else minus - plus)
         return front / 3 * (plus - minus if prime else plus + minus)
     if second:
-        return front / sqrt(3) * (_bessel_i(-v, zeta) + _bessel_i(v, zeta))
+        return front / sqrt(3) * (bessel_series(-v, zeta) + bessel_series(v, zeta))
     return (-1) ** prime * front / (pi * sqrt(3)) * sp.besselk(v, zeta)
 
 
@@ -106,7 +104,7 @@ RULES: dict[Callable[..., sp.Expr], Callable[..., sp.Expr | None]] = {
     sp.acot: lambda z: hyper([HALF, 1], [3 * HALF], -(z**-2)) / z,
     sp.atanh: lambda z: (sp.log(1 + z) - sp.log(1 - z)) / 2,
     sp.asinh: lambda z: z * hyper([HALF, HALF], [3 * HALF], -(z**2)),
-    sp.besseli: _bessel_i,
+    sp.besseli: bessel_series,
     sp.besselk: _half_integer_k,
     sp.jn: lambda n, z: sqrt(pi / 2) / sqrt(z) * sp.besselj(n + HALF, z),
     sp.airyai: lambda z: _airy(z, prime=False, second=False),
@@ -152,65 +150,3 @@ def scaled(call: sp.Expr, decaying: bool) -> sp.Expr:
     if decaying and call.func in (sp.besselk, UpperGamma):
         return exp(-z) * (ScaledK if call.func is sp.besselk else ScaledGamma)(*orders, z)
     return call
-
-
-def limited(function: Callable[..., sp.Expr]) -> Callable[..., sp.Expr]:
-    """`function`, refusing orders for which SymPy would multiply out a huge polynomial or number."""
-
-    def call(*arguments: sp.Expr) -> sp.Expr:
-        counted = arguments if function in _COMBINATORIAL else arguments[:-1]
-        flat = [x for item in counted for x in (item if isinstance(item, sp.Tuple) else [item])]
-        if any(x.is_number and abs(x) > MOST_ORDER for x in flat):
-            raise ValueError(f"an order or index of a function is above {MOST_ORDER}")
-        if function in (sp.laguerre, sp.assoc_laguerre) and _is_fraction(arguments[0]):
-            return sp.S(RULES[function](*arguments))  # SymPy refuses a fractional degree
-        return function(*arguments)
-
-    return call
-
-
-def _is_fraction(degree: sp.Expr) -> bool:
-    return bool(degree.is_number and not degree.is_Integer)
-
-
-_COMBINATORIAL = (gamma, sp.factorial, sp.binomial, sp.zeta, sp.polygamma, sp.loggamma)
-# These may hold parameters, or multiply out as polynomials; of a variable they are named as outside.
-_OTHERS = (
-    *(exp, sp.log, sp.sqrt, sp.cbrt, sp.sin, sp.cos, sp.Ci, sp.besselj, sp.bessely, sp.E1),
-    *(sp.tan, sp.cot, sp.sec, sp.csc, sp.asin, sp.acos, sp.acosh, sp.Abs, sp.floor, sp.sign),
-    *(sp.hermite, sp.legendre, sp.chebyshevt, sp.chebyshevu, sp.gegenbauer),
-    *_COMBINATORIAL,
-)
-_SPELLINGS = {
-    "ln": sp.log,
-    "arctan": sp.atan,
-    "arcsinh": sp.asinh,
-    "arccot": sp.acot,
-    "abs": sp.Abs,
-}
-CONSTANTS = {"pi": pi, "π": pi, "EulerGamma": sp.EulerGamma, "Catalan": sp.Catalan}
-
-
-def read(text: str) -> sp.Expr:
-    """An integrand or a value from text. Only pi, EulerGamma and Catalan are not plain symbols."""
-    known = (
-        {function.__name__: function for function in (*RULES, *_OTHERS)} | _SPELLINGS | REGISTERED
-    )
-    result = parse(text, CONSTANTS, {name: limited(f) for name, f in known.items()})
-    if not isinstance(result, sp.Expr):
-        raise ValueError("it is a list, not an expression")
-    return result
-
-
-def substituted(expression: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
-    """Like xreplace, but ValueError in place of a power or a polynomial that would take for ever."""
-    if not expression.free_symbols & values.keys():
-        return expression
-    if expression.is_Symbol:
-        return values[expression]
-    parts = [substituted(part, values) for part in expression.args]
-    if any(part.has(sp.nan, sp.zoo) for part in parts):
-        raise ValueError("the integrand divides by zero there")
-    if expression.is_Pow and parts[1].is_number and abs(parts[1]) > 10 * MOST_ORDER:
-        raise ValueError(f"an exponent is above {10 * MOST_ORDER}")
-    return limited(expression.func)(*parts) if expression.is_Function else expression.func(*parts)

@@ -8,11 +8,12 @@ import sympy as sp
 
 from mob.errors import Outside
 from mob.integrand.constants import is_complex
-from mob.integrand.functions import RULES
+from mob.integrand.functions import RULES, bessel_series
 from mob.integrand.transforms import TRANSFORMS
 
 Variables = Sequence[sp.Symbol]
 MOST_DEGREE = 60
+MOST_TERMS = 2000
 _PERIODIC = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh)
 
 
@@ -32,15 +33,24 @@ def is_negative(coefficient: sp.Expr) -> bool:
 
 def by_monomial(expression: sp.Expr, variables: Variables) -> dict[sp.Expr, sp.Expr]:
     """The coefficient of each part that holds a variable, and of 1."""
+    return _collected(products(expression, variables), variables)
+
+
+def as_written(total: sp.Expr, variables: Variables) -> dict[sp.Expr, sp.Expr]:
+    """Like `by_monomial`, but nothing is multiplied out."""
+    return _collected(sp.Add.make_args(total), variables)
+
+
+def _collected(terms: Sequence[sp.Expr], variables: Variables) -> dict[sp.Expr, sp.Expr]:
     parts: dict[sp.Expr, sp.Expr] = {}
-    for term in products(expression, variables):
+    for term in terms:
         coefficient, monomial = term.as_independent(*variables, as_Add=False)
         monomial = sp.powsimp(monomial, combine="exp")
         parts[monomial] = parts.get(monomial, 0) + coefficient
     return {monomial: c for monomial, c in parts.items() if c != 0}
 
 
-def products(expression: sp.Expr, variables: Variables, most: int = 2000) -> list[sp.Expr]:
+def products(expression: sp.Expr, variables: Variables) -> list[sp.Expr]:
     """The terms, once products and whole powers of sums are multiplied out. Nothing inside changes."""
     if not expression.has(*variables):
         return [expression]
@@ -60,8 +70,8 @@ def products(expression: sp.Expr, variables: Variables, most: int = 2000) -> lis
     terms = [sp.S.One]
     for factor in factors:
         parts = products(factor, variables)
-        if len(terms) * len(parts) > most:
-            raise outside(factor, f"multiplied out, the integrand has more than {most} terms")
+        if len(terms) * len(parts) > MOST_TERMS:
+            raise outside(factor, f"multiplied out, the integrand has more than {MOST_TERMS} terms")
         terms = list(sp.Add.make_args(sp.Add(*(a * b for a in terms for b in parts))))
     return terms
 
@@ -106,8 +116,7 @@ def normal(expression: sp.Expr, variables: Variables) -> sp.Expr:
         if not isinstance(expression, sp.besselj):
             raise outside(expression, "it is not real")
         # SymPy would take the sign of besselj(v, -z) straight back out.
-        v, z = parts
-        return (z / 2) ** v / sp.gamma(v + 1) * sp.hyper([], [v + 1], -(z**2) / 4)
+        return bessel_series(*parts, sign=-1)
     if expression.func in RULES and (simpler := RULES[expression.func](*parts)) is not None:
         return normal(simpler, variables)
     return expression.func(*parts)

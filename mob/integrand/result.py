@@ -12,9 +12,9 @@ import sympy as sp
 from mob.errors import Unreachable
 from mob.integrand.convergence import require_convergence
 from mob.integrand.formulas import Case, Derivation
-from mob.integrand.functions import read, substituted
 from mob.integrand.normal import unnested
 from mob.integrand.quadrature import quadrature
+from mob.integrand.reading import read, substituted
 from mob.integrand.values import value
 from mob.numeric.laurent import Laurent
 from mob.numeric.numbers import EXCLUSIVE
@@ -125,7 +125,8 @@ class Result:
 
     def quadrature(self, point: Point | None = None) -> tuple[mpmath.mpf, mpmath.mpf]:
         """A rough value and its error from mpmath, to compare with."""
-        return quadrature(*self._numeric(point))
+        with EXCLUSIVE:
+            return quadrature(*self._numeric(point))
 
     @cached_property
     def _derivation(self) -> Derivation:
@@ -133,8 +134,10 @@ class Result:
             integrand, variables = self._numeric(None)
             with EXCLUSIVE:
                 require_convergence(unnested(integrand, variables), variables)
+        # The second part keeps sums such as a - 2·b + c from vanishing.
         sample = {
-            self._positive[x]: sp.Rational(11 + 6 * i, 7) for i, x in enumerate(self.parameters)
+            self._positive[x]: sp.Rational(11 + 6 * i, 7) + sp.Rational(1, 1009 + i)
+            for i, x in enumerate(self.parameters)
         }
         return Derivation(
             self.integrand.xreplace(self._positive),
@@ -163,6 +166,11 @@ class Result:
         return tuple(map(self._own_case, self._derivation.cases))
 
     @property
+    def regions_complete(self) -> bool:
+        """False if more regions were found than are listed."""
+        return self._derivation.complete
+
+    @property
     def boundary(self) -> Case | None:
         """The formula where two regions meet, read as a limit."""
         case = self._derivation.boundary
@@ -172,7 +180,7 @@ class Result:
     def expression(self) -> sp.Expr:
         """One formula: a Piecewise if the regions have exact conditions, and otherwise the first region's."""
         cases = [*self.regions, *filter(None, [self.boundary])]
-        if len(cases) == 1 or any(case.condition == sp.true for case in cases):
+        if any(case.condition == sp.true for case in cases):
             return cases[0].expression
         return sp.Piecewise(*((case.expression, case.condition) for case in cases))
 

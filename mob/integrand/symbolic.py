@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from math import lcm
+from dataclasses import dataclass, replace
+from itertools import product
 
 import sympy as sp
 
 from mob.affine import Affine
-from mob.cones import cone, generic
+from mob.cones import Basis
 from mob.hypergeometric import fresh, power
 from mob.integrand.rules import Term
 from mob.watch import checkpoint
 
 Sample = Mapping[sp.Symbol, sp.Expr]
+PROBES = tuple(map(sp.Integer, (0, 1, 2, 3, 60, 61)))  # indices at which poles are looked for
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,9 @@ class Solved:
     factor: sp.Expr
     bounds: list[sp.Expr]
 
+    def slope(self, form: sp.Expr) -> list[sp.Expr]:
+        return [sp.factor(form.diff(s)) for s in self.variables]
+
 
 def has_symbolic_slopes(term: Term) -> bool:
     indices = set(map(sp.Symbol, term.series.indices))
@@ -39,7 +43,7 @@ def has_symbolic_slopes(term: Term) -> bool:
 
 
 def solve(term: Term, sample: Sample) -> Solved | None:
-    """The brackets solved; None if they are dependent. Signs are those at `sample`."""
+    """The brackets solved; None if they are dependent. `sample` has generic values."""
     series = term.series
 
     def meant(form: Affine) -> sp.Expr:
@@ -53,7 +57,7 @@ def solve(term: Term, sample: Sample) -> Solved | None:
     if len(columns) < len(brackets):
         return None
     bound = [indices[::-1][j] for j in columns]
-    values, size = _eliminate(brackets, bound, sample)
+    values, size = _eliminate(brackets, bound)
 
     def final(expression: sp.Expr) -> sp.Expr:
         return sp.expand(expression.xreplace(values))
@@ -73,7 +77,7 @@ def solve(term: Term, sample: Sample) -> Solved | None:
 
 
 def _eliminate(
-    equations: sp.Matrix, unknowns: Sequence[sp.Symbol], sample: Sample
+    equations: sp.Matrix, unknowns: Sequence[sp.Symbol]
 ) -> tuple[dict[sp.Symbol, sp.Expr], sp.Expr]:
     """The solution of linear equations, and |det|."""
     matrix = equations.jacobian(unknowns)
@@ -81,68 +85,68 @@ def _eliminate(
     solution = (
         -matrix.adjugate() * equations.xreplace(dict.fromkeys(unknowns, sp.S.Zero)) / determinant
     )
-    return dict(zip(unknowns, solution, strict=True)), determinant * sp.sign(
-        determinant.xreplace(sample)
-    )
+    return dict(zip(unknowns, solution, strict=True)), abs(determinant)
 
 
-def formula(solved: Solved, sample: Sample, taken: set[str]) -> sp.Expr:
-    """The series of the cone that `sample` lies in."""
-    variables = solved.variables
-
-    def slope(form: sp.Expr) -> list[sp.Expr]:
-        return [form.diff(s).xreplace(sample) for s in variables]
-
-    def whole(vector: Sequence[sp.Expr]) -> tuple[int, ...]:
-        exact = [sp.Rational(x.evalf(20)) if not x.is_Rational else x for x in map(sp.S, vector)]
-        return tuple(int(x * lcm(*(y.q for y in exact))) for x in exact)
-
-    imbalance = slope(sp.Add(*solved.above) - sp.Add(*solved.below))
-    sizes = slope(
-        sp.Add(*(sp.log(abs(base.xreplace(sample))) * exponent for base, exponent in solved.powers))
-    )
-    weight = generic(
-        *(
-            [-x for x in whole(vector)]
-            for vector in (imbalance, [sp.floor(x * 2**20) for x in sizes])
-        )
-    )
-    indices = [fresh(f"n{i + 1}", taken) for i in range(len(variables))]
-    total = sp.S.Zero
-    for basis in cone(tuple(whole(slope(form)) for form in solved.above), weight):
-        checkpoint("writing formulas")
-        values: dict[sp.Symbol, sp.Expr] = {}
-        size = sp.S.One
-        if basis:
-            equations = sp.Matrix(
-                [solved.above[a] + n for a, n in zip(basis, indices, strict=True)]
-            )
-            values, size = _eliminate(equations, variables, sample)
-        factors = [
-            sp.gamma(sp.together(f.xreplace(values)))
-            for a, f in enumerate(solved.above)
-            if a not in basis
-        ]
-        factors += [1 / sp.gamma(sp.together(form.xreplace(values))) for form in solved.below]
-        factors += [
-            power(base, sp.together(exponent.xreplace(values))) for base, exponent in solved.powers
-        ]
-        term = sp.Mul(*factors, *((-1) ** n / sp.factorial(n) for n in indices))
-        total += (
-            solved.factor
-            / size
-            * (sp.Sum(term, *((n, 0, sp.oo) for n in indices)) if indices else term)
-        )
-    return total
+def formula(solved: Solved, bases: Sequence[Basis], taken: set[str]) -> sp.Expr:
+    """The sum of the series of `bases`; a limit, if poles of two Gammas coincide."""
+    indices = [fresh(f"n{i + 1}", taken) for i in range(len(solved.variables))]
+    terms = [_term(solved, basis, indices) for basis in bases]
+    if indices and any(_meets_pole(term, indices) for term in terms):
+        # Coincident poles lie on one side of the contour, so the integral is smooth as they part.
+        delta = fresh("delta", taken)
+        parted = replace(solved, above=[x + delta * 3**a for a, x in enumerate(solved.above)])
+        return sp.Limit(_sums([_term(parted, b, indices) for b in bases], indices), delta, 0)
+    return _sums(terms, indices)
 
 
-def strip(solved: Solved, sample: Sample) -> list[sp.Expr]:
-    """What must be positive for a straight contour to exist, by Fourier and Motzkin's elimination."""
+def _term(solved: Solved, basis: Basis, indices: Sequence[sp.Symbol]) -> sp.Expr:
+    checkpoint("writing formulas")
+    values: dict[sp.Symbol, sp.Expr] = {}
+    size = sp.S.One
+    if basis:
+        equations = sp.Matrix([solved.above[a] + n for a, n in zip(basis, indices, strict=True)])
+        values, size = _eliminate(equations, solved.variables)
+
+    def at_pole(form: sp.Expr) -> sp.Expr:
+        return sp.factor(form.xreplace(values))
+
+    factors = [sp.gamma(at_pole(form)) for a, form in enumerate(solved.above) if a not in basis]
+    factors += [1 / sp.gamma(at_pole(form)) for form in solved.below]
+    factors += [power(base, at_pole(exponent)) for base, exponent in solved.powers]
+    return sp.Mul(solved.factor / size, *factors, *((-1) ** n / sp.factorial(n) for n in indices))
+
+
+def _sums(terms: Sequence[sp.Expr], indices: Sequence[sp.Symbol]) -> sp.Expr:
+    if not indices:
+        return sp.Add(*terms)
+    parts = (term.as_independent(*indices, as_Add=False) for term in terms)
+    return sp.Add(*(c * sp.Sum(rest, *((n, 0, sp.oo) for n in indices)) for c, rest in parts))
+
+
+def _meets_pole(term: sp.Expr, indices: Sequence[sp.Symbol]) -> bool:
+    """Whether a Gamma above the line is infinite in some term, whatever the parameters."""
+    factors = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
+    forms = [f.args[0] for f, k in factors if isinstance(f, sp.gamma) and k > 0]
+    places = [dict(zip(indices, n, strict=True)) for n in product(PROBES, repeat=len(indices))]
+    values = (sp.expand(form.xreplace(place)) for form in forms for place in places)
+    return term.has(sp.zoo, sp.nan) or any(x.is_Integer and x <= 0 for x in values)
+
+
+def strip(solved: Solved) -> list[sp.Expr] | None:
+    """What must be positive for a straight contour to exist, by Fourier and Motzkin's elimination.
+
+    None if that depends on the sign of a slope.
+    """
     forms = {*solved.above, *solved.bounds}
     for s in solved.variables:
-        signs = {form: sp.sign(form.diff(s).xreplace(sample)) for form in forms}
-        forms = {form for form in forms if not signs[form]} | {
-            sp.expand(up / up.diff(s) - down / down.diff(s))
+        slopes = {form: sp.factor(form.diff(s)) for form in forms}
+        signs = {form: sp.sign(slope) for form, slope in slopes.items()}
+        if not all(sign.is_number for sign in signs.values()):
+            return None
+        starts = {form: form.xreplace({s: sp.S.Zero}) for form in forms}
+        forms = {starts[form] for form in forms if not signs[form]} | {
+            sp.expand(starts[up] / slopes[up] - starts[down] / slopes[down])
             for up in forms
             for down in forms
             if signs[up] > 0 > signs[down]

@@ -72,13 +72,17 @@ class Kernel:
     below: tuple[tuple[sp.Expr, sp.Rational], ...]
 
     @property
-    def wave_edge(self) -> sp.Expr | None:
-        """Where the strip ends because the function oscillates without dying away; None if it does not."""
-        forms = [(1, *form) for form in self.above] + [(-1, *form) for form in self.below]
+    def gammas(self) -> list[tuple[int, sp.Expr, sp.Rational]]:
+        """Each argument after its power, 1 or -1."""
+        return [(1, *form) for form in self.above] + [(-1, *form) for form in self.below]
+
+    def wave_edge(self, absolute: bool) -> sp.Expr | None:
+        """Where the transform of a wave stops converging, or doing so absolutely; None if it is no wave."""
+        forms = self.gammas
         slope = sum(sign * v for sign, _, v in forms)
         if not slope or sum(sign * abs(v) for sign, _, v in forms):
             return None
-        return (HALF - sum(sign * (c - HALF) for sign, c, _ in forms)) / slope
+        return (HALF - int(absolute) - sum(sign * (c - HALF) for sign, c, _ in forms)) / slope
 
 
 def register(

@@ -19,12 +19,13 @@ from mob.affine import Affine, to_sympy
 from mob.barnes import shorten
 from mob.brackets import BracketSeries
 from mob.errors import Unreachable
+from mob.integrand.builder import shift
 from mob.integrand.combs import Accelerator
 from mob.integrand.constants import MOST_BITS, constant, is_complex, rounded
 from mob.integrand.convergence import require_convergence
 from mob.integrand.guard import confirm
 from mob.integrand.normal import Variables, unnested
-from mob.integrand.rules import RATE, Term, expand, log_exponent, shift
+from mob.integrand.rules import RATE, Term, expand, log_exponent
 from mob.integrand.splitting import WINDOW, variants
 from mob.mellin import Mellin
 from mob.numeric.evaluator import Evaluator
