@@ -1,18 +1,24 @@
 """Check the lists that a diagram is made from: edges, momenta, masses and powers."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
 
 from feyn import values
-from feyn.errors import MOST_LEGS, MOST_LINES, InputError, suggestion, within
+from feyn.errors import InputError, shown, suggestion, within
 from feyn.graphs import Edge
+from feyn.limits import MOST_LEGS, MOST_LINES
 
 _FOR_DRAWING = {"color", "colour", "id", "key", "label", "name", "pos", "style", "weight", "width"}
 
 
-def edge(start: Hashable, end: Hashable, data: Mapping[Any, Any]) -> Edge:
+def edge(item: Any) -> Edge:
+    """An edge from its two ends, which a mapping with its mass and power may follow."""
+    parts = [*item] if isinstance(item, tuple | list) else []
+    if len(parts) not in (2, 3) or not all(isinstance(x, Mapping) for x in parts[2:]):
+        raise InputError(f"{shown(item)} is not an edge; write (1, 2) or (1, 2, {{'mass2': 'm2'}})")
+    start, end, data, *_ = *parts, dict[str, object]()
     # A mass under any other name would be lost without a word, so only drawing's names may stay.
     for key in sorted(map(str, data.keys() - {"mass", "mass2", "power"} - _FOR_DRAWING)):
         raise InputError(

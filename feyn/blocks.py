@@ -8,7 +8,8 @@ import sympy as sp
 from flint import fmpq_mat
 
 from feyn.family import Family, Line
-from feyn.symanzik import exact, symanzik
+from feyn.symanzik import symanzik
+from feyn.values import from_flint, to_flint
 from mob import Affine
 
 MOST_TIES = 120
@@ -16,7 +17,7 @@ MOST_TIES = 120
 
 def split(family: Family) -> tuple[list[tuple[sp.Expr, Affine]], list[Family]]:
     """The plain powers that come from bridges, and the blocks. U must not be zero."""
-    jacobian, lines = _in_own_momenta(_merged(family.lines), family.loops)
+    jacobian, lines = _in_own_momenta(_merged_if_scalar(family.lines), family.loops)
     powers = [(jacobian, -family.dimension)]
     groups: list[tuple[set[int], list[Line]]] = []
     for line in lines:
@@ -41,7 +42,7 @@ def split(family: Family) -> tuple[list[tuple[sp.Expr, Affine]], list[Family]]:
     return powers, blocks
 
 
-def _merged(lines: tuple[Line, ...]) -> tuple[Line, ...]:
+def _merged_if_scalar(lines: tuple[Line, ...]) -> tuple[Line, ...]:
     """Equal lines as one, unless their powers would add up to a numerator."""
     merged = merge(lines)
     return lines if any(line.power.is_pole() for line in merged) else merged
@@ -63,7 +64,7 @@ def _in_own_momenta(lines: tuple[Line, ...], loops: int) -> tuple[sp.Rational, t
     """Take the first independent lines' momenta as the loop momenta; also give the Jacobian."""
     if not loops:
         return sp.S.One, lines
-    rows = [list(map(exact, line.momentum)) for line in lines]
+    rows = [list(map(to_flint, line.momentum)) for line in lines]
     chosen: list[int] = []
     for i in range(len(rows)):
         if fmpq_mat([rows[j][:loops] for j in (*chosen, i)]).rank() > len(chosen):
@@ -72,12 +73,8 @@ def _in_own_momenta(lines: tuple[Line, ...], loops: int) -> tuple[sp.Rational, t
     change = fmpq_mat(
         [rows[i] for i in chosen] + [[int(a == b) for b in range(size)] for a in range(loops, size)]
     )
-    moved = (
-        (sp.Rational(int(c.p), int(c.q)) for c in row)
-        for row in (fmpq_mat(rows) * change.inv()).tolist()
-    )
-    jacobian = abs(change.det())
-    return sp.Rational(int(jacobian.p), int(jacobian.q)), tuple(
+    moved = (map(from_flint, row) for row in (fmpq_mat(rows) * change.inv()).tolist())
+    return from_flint(abs(change.det())), tuple(
         replace(line, momentum=tuple(row)) for line, row in zip(lines, moved, strict=True)
     )
 

@@ -10,16 +10,11 @@ import sympy as sp
 
 from feyn import arguments, values
 from feyn import kinematics as invariants
-from feyn.errors import (
-    MOST_DIGITS,
-    MOST_LEGS,
-    MOST_ORDER,
-    InputError,
-    within,
-)
+from feyn.errors import InputError, suggestion, within
 from feyn.family import Family, Line, Numerator
 from feyn.formats.formulas import latex
 from feyn.graphs import Edge, nickel, route
+from feyn.limits import MOST_DIGITS, MOST_LEGS, MOST_ORDER
 from feyn.numerators import scalar_terms
 from feyn.pictures.drawing import drawing
 from feyn.pictures.figures import Figure, rendered
@@ -33,8 +28,9 @@ if TYPE_CHECKING:
 __all__ = ["Diagram"]
 
 DIMENSION = "4 - 2*eps"
+_KEYWORDS = ("kinematics", "dimension", "name", "order", "digits", "points")
 Table = Mapping[Any, Any]
-EdgeData = tuple[Hashable, Hashable, Table]
+EdgeData = tuple[Hashable, Hashable] | tuple[Hashable, Hashable, Table]
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -71,9 +67,9 @@ class Diagram:
         listed = list(graph.edges(data=True) if hasattr(graph, "edges") else graph)
         arguments.check_count(len(listed), "edges")
         edges = []
-        for i, (start, end, data) in enumerate(listed):
+        for i, item in enumerate(listed):
             with within("edges", i):
-                edges.append(arguments.edge(start, end, data))
+                edges.append(arguments.edge(item))
         with within("legs"):
             places = dict(zip(arguments.momenta(legs or {}), (legs or {}).values(), strict=True))
         loops, momenta = route(edges, places)
@@ -191,7 +187,10 @@ class Diagram:
         order: object = 0,
         digits: object = 16,
         points: Iterable[Table] = (),
+        **unknown: object,
     ) -> None:
+        for key in unknown:
+            raise InputError(f"unknown keyword {key}; {suggestion(key, _KEYWORDS)}")
         with within("dimension"):
             form = values.exponent(dimension)
         lines = [x for x in factors if isinstance(x, Line)]

@@ -1,4 +1,4 @@
-"""The exception for bad input, and the limits that it enforces."""
+"""The exception for bad input, and the parts of its messages."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -7,16 +7,6 @@ from importlib import import_module
 from typing import Any
 
 __all__ = ["InputError"]
-
-MOST_BYTES = 1_000_000
-MOST_LINES = 30
-MOST_LEGS = 12
-MOST_DIGITS = 10_000
-MOST_ORDER = 50
-MOST_POWER = 100
-MOST_TREES = 20_000
-MOST_POINTS = 1_000_000
-MOST_RANK = 12  # of a numerator
 
 _PACKAGES = {"check": "pySecDec", "cluster": "'dask[distributed]'", "plot": "matplotlib"}
 

@@ -10,8 +10,9 @@ from functools import cached_property
 
 import sympy as sp
 
-from feyn.errors import MOST_RANK, InputError
+from feyn.errors import InputError
 from feyn.kinematics import Kinematics, Matrix, Momentum
+from feyn.limits import MOST_RANK
 from feyn.values import EPS, exponent
 from mob import Affine
 
@@ -71,10 +72,14 @@ class Family:
         )
 
     @cached_property
+    def invariants(self) -> tuple[sp.Expr, ...]:
+        """The products of the external momenta, and all squared masses."""
+        products = (x for row in self.kinematics.gram for x in row)
+        return (*products, *(x.mass2 for x in self.lines), *(x.mass2 for x in self.numerators))
+
+    @cached_property
     def scales(self) -> frozenset[sp.Symbol]:
-        parts = [x for row in self.kinematics.gram for x in row]
-        parts += [x.mass2 for x in self.lines] + [x.mass2 for x in self.numerators]
-        return frozenset(s for part in parts for s in part.free_symbols if not s.is_Dummy)
+        return frozenset(s for part in self.invariants for s in part.free_symbols if not s.is_Dummy)
 
     @cached_property
     def parameters(self) -> frozenset[sp.Symbol]:
@@ -85,8 +90,7 @@ class Family:
     @cached_property
     def fingerprint(self) -> str:
         """A short text that is the same for equal families, in any process and any version."""
-        values = [x for row in self.kinematics.gram for x in row]
-        values += [x.mass2 for x in self.lines] + [x.mass2 for x in self.numerators]
+        values = self.invariants
         # Products that the kinematics leave open are numbered as they were made.
         unknown = sorted(
             {d for x in values for d in x.atoms(sp.Dummy)}, key=lambda d: d.dummy_index

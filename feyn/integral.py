@@ -13,9 +13,10 @@ import mob
 from feyn import conventions, numerics, values
 from feyn.derivation import Term, derive
 from feyn.diagram import Diagram
-from feyn.errors import MOST_DIGITS, MOST_ORDER, InputError, suggestion
+from feyn.errors import InputError, suggestion
+from feyn.expansions import expansion
 from feyn.formats.formulas import latex
-from feyn.limits import expansion
+from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
 from feyn.schwinger import plain_index
 from feyn.search import ANALYTIC, BUDGET, least_index
 from feyn.symanzik import symanzik
@@ -23,6 +24,7 @@ from feyn.symanzik import symanzik
 __all__ = ["Integral", "Region"]
 
 MOST_REGIONS = 6
+MOST_PLACED = 200  # points of the diagram, whose regions are listed first
 
 
 @dataclass(frozen=True)
@@ -72,8 +74,8 @@ class Integral:
         if not isinstance(diagram, Diagram):
             raise InputError("Integral takes a Diagram; make one with feyn.load or feyn.Diagram")
         self.diagram, self.convention = diagram, convention
-        self._budget = values.integer(budget, 1, 10_000)
-        self._most_regions = values.integer(regions, 1, 10_000)
+        self._budget = values.integer(budget, 1, MOST_SEARCH)
+        self._most_regions = values.integer(regions, 1, MOST_SEARCH)
         self._factor = conventions.factor(convention, diagram._family)
 
     @cached_property
@@ -106,8 +108,11 @@ class Integral:
         integrals = [
             m for term in self._terms for m in (term.front, *(block.best for block in term.blocks))
         ]
-        found, complete = mob.regions(integrals, self.diagram.points[:200], self._most_regions)
+        found, complete = self._regions_of(integrals)
         return tuple(Region(series.small, self, series) for series in found), complete
+
+    def _regions_of(self, integrals: Sequence[mob.Mellin]) -> tuple[list[mob.Region], bool]:
+        return mob.regions(integrals, self.diagram.points[:MOST_PLACED], self._most_regions)
 
     @property
     def regions(self) -> tuple[Region, ...]:

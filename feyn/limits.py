@@ -1,37 +1,12 @@
-"""Exact expansions of a diagram: large masses, small masses, Regge limits."""
+"""The limits on what users may ask for."""
 
-from collections.abc import Sequence
-from math import prod
-
-import sympy as sp
-
-import mob
-from feyn.derivation import Term
-from feyn.values import Point
-
-MOST_TRIES = 8
-
-
-def expansion(
-    terms: Sequence[Term],
-    factor: sp.Expr,
-    small: Sequence[sp.Symbol],
-    count: int,
-    order: int | None,
-    point: Point,
-) -> mob.Expansion:
-    """The expansion from the first representation that allows one."""
-    choices = max((len(block.forms) for term in terms for block in term.blocks), default=1)
-    failures = []
-    for choice in range(min(choices, MOST_TRIES)):
-        products = []
-        for term in terms:
-            forms = (block.forms[min(choice, len(block.forms) - 1)] for block in term.blocks)
-            products.append(
-                (factor * term.coefficient, prod((mellin for mellin, _ in forms), start=term.front))
-            )
-        try:
-            return mob.expand(products, small, count, order, point)
-        except mob.Unreachable as error:
-            failures.append(error)
-    raise mob.Unreachable(f"there is no exact expansion: {failures[0]}; try more scales as small")
+MOST_BYTES = 1_000_000
+MOST_LINES = 30
+MOST_LEGS = 12
+MOST_DIGITS = 10_000
+MOST_ORDER = 50
+MOST_POWER = 100
+MOST_TREES = 20_000
+MOST_POINTS = 1_000_000
+MOST_RANK = 12  # of a numerator
+MOST_SEARCH = 10_000  # the budget, and the number of regions listed

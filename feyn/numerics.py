@@ -14,7 +14,7 @@ from feyn.cache import Forms
 from feyn.derivation import Block, derive
 from feyn.errors import InputError
 from feyn.family import Family
-from feyn.search import least_rank
+from feyn.search import plain_form
 from feyn.symanzik import symanzik
 from feyn.values import EPS, Point
 
@@ -27,12 +27,12 @@ def evaluate(
     """`factor` times the integral at `point`."""
     exponents = (family.dimension, *(line.power for line in family.lines))
     if any(EPS.name in form.names for form in exponents):
-        return _expand(family, factor, point, order, digits, budget)
+        return _laurent(family, factor, point, order, digits, budget)
     if factor.has(EPS):
         raise InputError("this convention needs eps in the dimension; use default or pysecdec")
     # A fixed dimension is the limit of a regulated one, if that limit exists.
     regulated = replace(family, dimension=family.dimension - 2 * mob.Affine.of(EPS.name))
-    result = _expand(regulated, factor, point, 0, digits, budget)
+    result = _laurent(regulated, factor, point, 0, digits, budget)
     if min(result) < 0:
         fixed = family.dimension.expression().xreplace(point)
         raise mob.Unreachable(
@@ -48,7 +48,7 @@ def evaluate(
     )
 
 
-def _expand(
+def _laurent(
     family: Family, factor: sp.Expr, point: Point, order: int, digits: int, budget: int
 ) -> mob.Laurent:
     special = degenerate(family, point)
@@ -74,10 +74,7 @@ def degenerate(family: Family, point: Point) -> Family:
     for symbol in sorted(family.scales - family.parameters, key=str):
         if (twin := first.setdefault(point[symbol], symbol)) != symbol:
             same[symbol] = twin
-    parts = [x for row in family.kinematics.gram for x in row] + [
-        line.mass2 for line in family.lines
-    ]
-    if any(x.xreplace(point).has(sp.zoo, sp.nan) for x in parts):
+    if any(x.xreplace(point).has(sp.zoo, sp.nan) for x in family.invariants):
         raise mob.Unreachable("a mass or an invariant divides by zero at this point")
     special = _substituted(family, tuple(same.items()))
     if any(sp.expand(c.xreplace(point)) == 0 for c in _coefficients(special)):
@@ -119,6 +116,6 @@ def _forms(block: Block, point: Point) -> Forms:
         )
     whole = [(mellin, is_global) for mellin, is_global in usable if is_global]
     near = [form for form in usable if form[0].index <= usable[0][0].index + 1]
-    plain = least_rank(block.family)
+    plain = plain_form(block.family)
     spare = [(plain, True)] if plain and _in_half_plane(plain, point) else []
     return tuple(dict.fromkeys([*near[:MOST_FORMS], *whole[:1], *spare]))

@@ -13,7 +13,7 @@ from itertools import combinations
 import sympy as sp
 
 import mob
-from feyn.symanzik import Monomial, Polynomial, Symanzik
+from feyn.symanzik import Monomial, Polynomial, Symanzik, term
 
 U = sp.Dummy("U")
 MOST_MASSES = 3  # with more, they are all merged into the momenta or all kept apart
@@ -41,7 +41,7 @@ class Factorisation:
         series = series.times_gammas(below=powers).times(U, -dimension / 2)
         for x, power in zip(self.variables, powers, strict=True):
             series = series.times(x, power)
-        series = series.exponential(term / U for term in self.f)
+        series = series.exponential(x / U for x in self.f)
         for symbol, terms in self.sums.items():
             series = series.multinomial(symbol, terms)
         for x in self.variables:
@@ -84,14 +84,10 @@ def factorisations(polynomials: Symanzik, width: int, least: int = -1) -> list[F
 def unfactorised(polynomials: Symanzik) -> Factorisation:
     """U and F as they stand, with one term for each monomial."""
     variables = _variables(polynomials)
-
-    def term(monomial: Monomial, coefficient: sp.Expr) -> sp.Expr:
-        return sp.Mul(coefficient, *(x**k for x, k in zip(variables, monomial, strict=True)))
-
     f = sorted(polynomials.f().items())
     scales = {sp.Dummy("c"): coefficient for _, coefficient in f}
-    terms = tuple(term(monomial, c) for (monomial, _), c in zip(f, scales, strict=True))
-    u = [term(*pair) for pair in sorted(polynomials.u.items())]
+    terms = tuple(term(monomial, c, variables) for (monomial, _), c in zip(f, scales, strict=True))
+    u = [term(*pair, variables) for pair in sorted(polynomials.u.items())]
     return Factorisation(variables, terms, {U: u}, scales)
 
 
@@ -143,8 +139,7 @@ def _mass_terms(polynomials: Symanzik) -> Iterator[Polynomial]:
 def _outermost_first(sums: dict[sp.Symbol, list[sp.Expr]]) -> dict[sp.Symbol, list[sp.Expr]]:
     """Order the sums so that each is expanded once, after all that hold it."""
     pending = {
-        symbol: set().union(*(term.free_symbols for term in terms))
-        for symbol, terms in sums.items()
+        symbol: set().union(*(x.free_symbols for x in terms)) for symbol, terms in sums.items()
     }
     ordered = {}
     while pending:

@@ -1,6 +1,6 @@
 """Search the representations of one block for the least index.
 
-Loops are integrated one at a time in every order, and at every stage the rest may be taken whole.
+Small subloops are integrated one at a time, and at every stage the rest may be taken whole.
 The search is a beam of fixed width over lines in canonical order, so it is deterministic and does
 not depend on labels. It runs with symbols for the powers, and so serves all of them.
 """
@@ -19,7 +19,7 @@ from feyn.subloops import subloops
 from feyn.symanzik import symanzik
 
 BUDGET = 8
-DIMENSION = "#D"
+ANY_DIMENSION = "#D"
 ANALYTIC = "#regulator"
 PLAIN_INDICES = range(3, 15)  # below, any form is cheap; above, the system cannot be built
 
@@ -48,7 +48,7 @@ class Representation:
     mellin: mob.Mellin
 
     @property
-    def rank(self) -> tuple[int, ...]:
+    def preference(self) -> tuple[int, ...]:
         """The lower the better: the index first, then plain ratios of the user's scales."""
         sums = sum(base.is_Add for base, _ in self.mellin.powers)
         gammas = len(self.mellin.slopes) - self.mellin.slopes.count((0,) * self.mellin.index)
@@ -77,11 +77,11 @@ def least_index(block: Family) -> int:
 def representations(block: Family, budget: int) -> tuple[Representation, ...]:
     """The representations found, best first."""
     found = (_specialise(recipe, block) for recipe in _recipes(_general(block), budget))
-    return tuple(sorted((one for one in found if one), key=lambda one: one.rank))
+    return tuple(sorted((one for one in found if one), key=lambda one: one.preference))
 
 
 @lru_cache(maxsize=256)
-def least_rank(block: Family) -> mob.Mellin | None:
+def plain_form(block: Family) -> mob.Mellin | None:
     """One loop of N lines, expanded term by term; None where that has nothing to offer.
 
     Its differential system has a rank below 2^N. Where scales are equal, shared sums and
@@ -97,7 +97,7 @@ def least_rank(block: Family) -> mob.Mellin | None:
 def _general(block: Family) -> Family:
     """The block with symbols for its powers and dimension."""
     lines = (replace(x, power=mob.Affine.of(f"#a{i + 1}")) for i, x in enumerate(block.lines))
-    return replace(block, lines=tuple(lines), dimension=mob.Affine.of(DIMENSION))
+    return replace(block, lines=tuple(lines), dimension=mob.Affine.of(ANY_DIMENSION))
 
 
 @lru_cache(maxsize=128)
@@ -169,7 +169,7 @@ def _with_powers(general: mob.Mellin, block: Family) -> mob.Mellin:
     """Put in the powers. They keep an analytic regulator only if the contour is pinched without it."""
     shift = mob.Affine.of(ANALYTIC)
     values = {f"#a{i + 1}": line.power + shift * 3**i for i, line in enumerate(block.lines)}
-    mellin = general.substitute(values | {DIMENSION: block.dimension - shift / 7})
+    mellin = general.substitute(values | {ANY_DIMENSION: block.dimension - shift / 7})
     return (
         mellin if mob.pinched(mellin, [ANALYTIC]) else mellin.substitute({ANALYTIC: mob.Affine()})
     )

@@ -18,7 +18,8 @@ from feyn.blocks import merge
 from feyn.family import Family, Line
 from feyn.kinematics import Momentum
 from feyn.schwinger import Factorisation, factorisations
-from feyn.symanzik import Symanzik, exact
+from feyn.symanzik import Symanzik
+from feyn.values import to_flint
 
 MOST_SUBSETS = 20_000
 MOST_LINES = 6  # in a subloop
@@ -87,7 +88,7 @@ def subloops(family: Family, width: int) -> Iterator[Subloop]:
 def _cycles(family: Family) -> Iterator[tuple[tuple[int, ...], int, list[Momentum]]]:
     """The least sets of lines that one loop momentum k runs through, each line as ±(k + offset)."""
     loops = family.loops
-    rows = [tuple(map(exact, line.momentum[:loops])) for line in family.lines]
+    rows = [tuple(map(to_flint, line.momentum[:loops])) for line in family.lines]
     directions = list({str(max(row, tuple(-c for c in row))): row for row in rows}.values())
     seen = set()
     for others in islice(combinations(directions, loops - 1), MOST_SUBSETS):

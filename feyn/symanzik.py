@@ -11,11 +11,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import sympy as sp
-from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
-from feyn.errors import MOST_TREES, InputError
+from feyn.errors import InputError
 from feyn.family import Family
 from feyn.kinematics import Kinematics, Matrix
+from feyn.limits import MOST_TREES
+from feyn.values import from_flint, to_flint
 
 Monomial = tuple[int, ...]
 Polynomial = dict[Monomial, sp.Expr]
@@ -45,10 +47,6 @@ def symanzik(family: Family) -> Symanzik:
     return Symanzik(*_polynomials(forms, family.loops, family.kinematics), masses)
 
 
-def exact(number: sp.Rational) -> fmpq:
-    return fmpq(number.p, number.q)
-
-
 def eliminate(
     forms: Sequence[Matrix], variables: Sequence[fmpq_mpoly], loops: int
 ) -> tuple[fmpq_mpoly, list[list[fmpq_mpoly]]]:
@@ -56,7 +54,10 @@ def eliminate(
     size, zero = len(forms[0]), variables[0] * 0
     pairs = list(zip(forms, variables, strict=False))
     matrix = [
-        [sum((exact(form[a][b]) * x for form, x in pairs if form[a][b]), zero) for b in range(size)]
+        [
+            sum((to_flint(form[a][b]) * x for form, x in pairs if form[a][b]), zero)
+            for b in range(size)
+        ]
         for a in range(size)
     ]
     pivot = zero + 1
@@ -81,7 +82,7 @@ def _polynomials(
     ones = fmpq_mat(
         loops,
         loops,
-        [exact(sum(f[a][b] for f in forms)) for a in range(loops) for b in range(loops)],
+        [to_flint(sum(f[a][b] for f in forms)) for a in range(loops) for b in range(loops)],
     )
     if ones.det() > MOST_TREES:
         raise InputError(f"U has {ones.det()} terms; the limit is {MOST_TREES}")
@@ -96,15 +97,15 @@ def _polynomials(
 
 
 def terms(polynomial: fmpq_mpoly) -> Polynomial:
-    return {tuple(map(int, m)): sp.Rational(int(c.p), int(c.q)) for m, c in polynomial.terms()}
+    return {tuple(map(int, m)): from_flint(c) for m, c in polynomial.terms()}
 
 
 def expression(polynomial: Polynomial, variables: Sequence[sp.Symbol]) -> sp.Expr:
-    powers = (
-        sp.Mul(c, *(x**k for x, k in zip(variables, m, strict=True) if k))
-        for m, c in polynomial.items()
-    )
-    return sp.Add(*powers)
+    return sp.Add(*(term(m, c, variables) for m, c in polynomial.items()))
+
+
+def term(monomial: Monomial, coefficient: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
+    return sp.Mul(coefficient, *(x**k for x, k in zip(variables, monomial, strict=True) if k))
 
 
 def is_scaleless(polynomials: Symanzik) -> bool:

@@ -11,7 +11,8 @@ import sympy as sp
 from flint import fmpq
 
 import mob
-from feyn.errors import MOST_POWER, InputError, shown, suggestion, within
+from feyn.errors import InputError, shown, suggestion, within
+from feyn.limits import MOST_POWER
 
 EPS = sp.Symbol("eps")
 _NAMES = {"ε": EPS}
@@ -103,9 +104,20 @@ def exact(text: str) -> sp.Expr:
     """A number that feyn itself printed, which may be longer than those that users may type."""
     first, sign, second = _PRINTED.fullmatch(text).groups("")  # type: ignore[union-attr]
     real, imaginary = (fmpq(part or "0") for part in (first, sign.strip("+") + second))
-    return sp.Rational(int(real.p), int(real.q)) + sp.I * sp.Rational(
-        int(imaginary.p), int(imaginary.q)
-    )
+    return from_flint(real) + sp.I * from_flint(imaginary)
+
+
+def printed_point(texts: Mapping[str, str]) -> Point:
+    """A point that feyn itself printed."""
+    return {sp.Symbol(key): exact(text) for key, text in texts.items()}
+
+
+def to_flint(fraction: sp.Rational) -> fmpq:
+    return fmpq(fraction.p, fraction.q)
+
+
+def from_flint(fraction: fmpq) -> sp.Rational:
+    return sp.Rational(int(fraction.p), int(fraction.q))
 
 
 def name(value: object) -> sp.Symbol:

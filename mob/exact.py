@@ -104,7 +104,7 @@ def _term(series: Series, symbols: Symbols, small: list[str], order: int) -> dic
 
     front, poles = to_sympy(series.factor), 0
     gammas: list[tuple[Affine, sp.Expr, int]] = []
-    for form, sign in [(f, 1) for f in series.above] + [(f, -1) for f in series.below]:
+    for form, sign in series.gammas:
         start, y = form.without(small), rate(form)
         if not _may_be_pole(series, form, small):
             gammas.append((start, y, sign))

@@ -29,7 +29,7 @@ def fresh(stem: str, taken: Iterable[str]) -> sp.Symbol:
     return sp.Symbol(next(name for k in count() if (name := stem + "_" * k) not in used))
 
 
-def formula(series: Sequence[Series], taken: Iterable[str] = (), named: bool = False) -> sp.Expr:
+def formula(series: Sequence[Series], taken: Iterable[str], named: bool) -> sp.Expr:
     """The sum of `series`, inside a Limit if they hold the regulator.
 
     With `named`, functions that SymPy lacks appear as F2, F4, FC and so on: for reading only.
@@ -90,9 +90,7 @@ def _by_residue(series: Series, symbols: Symbols) -> Iterator[sp.Expr]:
     """One pFq for each residue class of the index, by Gauss's multiplication formula."""
     (n,) = series.indices
     step = period(series, n)
-    gammas = [(form, 1) for form in series.above] + [
-        (form, -1) for form in (*series.below, Affine.of(n) + 1)
-    ]
+    gammas = [*series.gammas, (Affine.of(n) + 1, -1)]
     for residue in range(step):
         # Terms are zero while a rising Gamma below is at a pole, so the series starts after them.
         first = next(
@@ -133,7 +131,7 @@ def _multiple(series: Series, symbols: Symbols, named: bool) -> sp.Expr | None:
     signs = [-1] * size
     if (size > 2 and not named) or any(period(series, n) > 1 for n in indices):
         return None
-    for form, sign in [(form, 1) for form in series.above] + [(form, -1) for form in series.below]:
+    for form, sign in series.gammas:
         slope, start = tuple(int(x.p) for x in series.slope(form)), form.substitute(at)
         if min(slope) < 0:
             slope, start, sign = tuple(-x for x in slope), 1 - start, -sign
@@ -165,9 +163,8 @@ def _sum(series: Series, symbols: Symbols) -> sp.Expr:
     """The explicit sum, with whatever does not depend on the indices in front."""
     front = [to_sympy(series.factor)]
     inside: list[sp.Expr] = []
-    for forms, sign in ((series.above, 1), (series.below, -1)):
-        for form in forms:
-            (inside if any(series.slope(form)) else front).append(_gamma(form, symbols) ** sign)
+    for form, sign in series.gammas:
+        (inside if any(series.slope(form)) else front).append(_gamma(form, symbols) ** sign)
     front += [
         power(base, e.without(series.indices).expression(symbols)) for base, e in series.powers
     ]

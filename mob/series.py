@@ -32,6 +32,11 @@ class Series:
     factor: fmpq
     location: tuple[Affine, ...]  # the pole of the Mellin form that a term is the residue at
 
+    @property
+    def gammas(self) -> list[tuple[Affine, int]]:
+        """The argument of each Gamma, with its power 1 or -1."""
+        return [(form, 1) for form in self.above] + [(form, -1) for form in self.below]
+
     def slope(self, form: Affine) -> tuple[fmpq, ...]:
         return tuple(form[n] for n in self.indices)
 
@@ -76,7 +81,7 @@ def regulated(mellin: Mellin, bases: tuple[Basis, ...]) -> tuple[Series, ...]:
     the families give the same limit. That they do is checked exactly.
     """
     series = [solve(mellin, basis) for basis in bases]
-    clashes = {_relation(mellin, one, a) for one in series for a, _ in _infinite(mellin, one)}
+    clashes = {_relation(mellin, one, a) for one in series for a in _infinite(mellin, one)}
     if clashes:
         shifts = _parting_shifts(sorted(clashes), len(mellin.above))
         delta = Affine.of(REGULATOR)
@@ -107,15 +112,15 @@ def pinched(mellin: Mellin, at_zero: Sequence[str] = ()) -> bool:
     return False
 
 
-def _infinite(mellin: Mellin, series: Series) -> Iterator[tuple[int, Affine]]:
-    """The numerator Gammas that can be at a pole in some term, with their places in `mellin`."""
+def _infinite(mellin: Mellin, series: Series) -> Iterator[int]:
+    """The places in `mellin` of the numerator Gammas that can be at a pole in some term."""
     places = (a for a in range(len(mellin.above)) if a not in series.basis)
     for a, form in zip(places, series.above, strict=True):
         offset, slope = form.without(series.indices), series.slope(form)
         grain = lcm(*(int(x.q) for x in slope))
         on_grid = not offset.terms and (offset.constant * grain).q == 1
         if on_grid and (offset.constant <= 0 or any(x < 0 for x in slope)):
-            yield a, form
+            yield a
 
 
 def _relation(mellin: Mellin, series: Series, a: int) -> tuple[int, ...]:

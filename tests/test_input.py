@@ -100,3 +100,21 @@ def test_a_forgotten_leg_mass_is_named():
     text = "{nickel: e12|e3|e3|e|, kinematics: {p1^2: 0, p2^2: 0, p3^2: 0, (p1+p2)^2: s, (p1+p3)^2: t}}"
     with pytest.raises(feyn.InputError, match=r"fix \(p1\+p2\+p3\)\^2"):
         diagram(text)
+
+
+def test_edges_may_be_plain_pairs():
+    bubble = feyn.Diagram([(1, 2), [1, 2]], {"p1": 1, "p2": 2}, {"p1^2": "s"})
+    assert str(bubble.F) == "-s*x1*x2"
+
+
+@pytest.mark.parametrize(
+    ("edges", "keywords", "message"),
+    [
+        ([(1, 2), (1,)], {}, "is not an edge"),
+        ([(1, 2), (1, 2, "m")], {}, "is not an edge"),
+        ([(1, 2), (1, 2)], {"kinematic": {}}, "did you mean kinematics"),
+    ],
+)
+def test_mistaken_arguments_are_named(edges, keywords, message):
+    with pytest.raises(feyn.InputError, match=message):
+        feyn.Diagram(edges, **keywords)

@@ -3,12 +3,13 @@
 from cmath import pi
 from random import Random
 
+import mpmath as mp
 import pytest
 from flint import acb, acb_mat, arb, fmpq_mat, nmod, nmod_poly
-from helpers import one_loop, problem
+from helpers import gallery, one_loop, problem
 
 from feyn.numerics import degenerate
-from feyn.search import least_rank
+from feyn.search import plain_form
 from feyn.values import point as exact
 from mob.cones import volume
 from mob.numeric.frobenius import last_exponent
@@ -65,7 +66,7 @@ def test_equal_scales_never_raise_the_rank_of_one_loop(seed):
     masses, invariants = (random.choices(x, k=n) for x, n in (([1, 2], 4), ([-1, -3, 1], 6)))
     integral, point = one_loop(masses, invariants)
     diagram = integral.diagram
-    plain = least_rank(degenerate(diagram._family, exact(point, diagram.symbols)))
+    plain = plain_form(degenerate(diagram._family, exact(point, diagram.symbols)))
     assert volume(plain.slopes) <= 2**4 - 1
 
 
@@ -73,3 +74,8 @@ def test_steps_are_longer_past_points_that_the_integral_does_not_have():
     singular = tuple(Point.at(x + y) for x in (0.2, 0.4, 0.6, 0.8) for y in (0.1j, -0.1j))
     inside, outside = (route(singular, -edge, edge, 0.2, 0.39) for edge in (pi / 2, 0.01))
     assert inside.terms < outside.terms
+
+
+def test_errors_that_outgrow_the_last_step_are_met_with_more_bits(monkeypatch):
+    monkeypatch.setattr("mob.numeric.transport.GROWTH", 1)
+    assert abs(gallery("kite").evaluate({"s": -1}, order=0)[0] - 6 * mp.zeta(3)) < 1e-15

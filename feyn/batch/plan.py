@@ -11,11 +11,12 @@ import mob
 from feyn.batch.points import Scan
 from feyn.batch.tasks import Job, Point, time_limit
 from feyn.diagram import Diagram
-from feyn.errors import MOST_BYTES, InputError, prefixed
+from feyn.errors import InputError, prefixed
 from feyn.formats import records
 from feyn.formats.diagram_file import parse
 from feyn.formats.files import read_text
 from feyn.integral import Integral
+from feyn.limits import MOST_BYTES
 
 
 @dataclass(frozen=True)

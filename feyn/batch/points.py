@@ -12,9 +12,10 @@ import sympy as sp
 from feyn import values
 from feyn.batch.tasks import Point
 from feyn.diagram import Diagram
-from feyn.errors import MOST_POINTS, InputError, prefixed, shown, suggestion
+from feyn.errors import InputError, prefixed, shown, suggestion
 from feyn.formats import records
 from feyn.formats.point_table import Table
+from feyn.limits import MOST_POINTS
 
 SAMPLES = 101
 

@@ -78,7 +78,7 @@ def compute(job: Job, point: Point) -> Record:
     if job.version != VERSION:
         return failure(point, f"a worker has feyn {VERSION}; install {job.version} there", True)
     try:
-        exact = {sp.Symbol(name): values.exact(text) for name, text in point.items()}
+        exact = values.printed_point(point)
         with _TURN, time_limit(job.timeout):
             laurent = numerics.evaluate(
                 job.family, job.factor, exact, job.order, job.digits, job.budget

@@ -14,6 +14,7 @@ from feyn.formats import notes, records
 from feyn.formats.diagram_file import load
 from feyn.formats.steps import steps as derivation
 from feyn.integral import MOST_REGIONS, Integral
+from feyn.limits import MOST_SEARCH
 from feyn.search import BUDGET
 from mob import Expansion, Unreachable
 
@@ -23,7 +24,7 @@ def series(
     style: options.Style = "text",
     steps: options.Steps = False,
     regions: Annotated[
-        int, typer.Option(min=1, max=10_000, help="The most regions to list.")
+        int, typer.Option(min=1, max=MOST_SEARCH, help="The most regions to list.")
     ] = MOST_REGIONS,
     convention: options.Convention = "default",
     budget: options.Budget = BUDGET,

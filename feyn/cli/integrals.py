@@ -8,6 +8,7 @@ import typer
 from feyn import halfline
 from feyn.cli import console, options
 from feyn.formats import halfline_notes
+from feyn.limits import MOST_DIGITS
 
 
 def integrate(
@@ -19,7 +20,9 @@ def integrate(
         list[str] | None,
         typer.Option(metavar="a=1,b=2", help="Values of the parameters. Repeatable."),
     ] = None,
-    digits: options.Digits = None,
+    digits: Annotated[
+        int, typer.Option(min=1, max=MOST_DIGITS, metavar="N", help="Digits of each value.")
+    ] = 16,
     check: Annotated[
         bool, typer.Option("--check", help="Compare with mpmath's quadrature.")
     ] = False,
@@ -38,7 +41,7 @@ def integrate(
     with console.reporting() as report, console.progress():
         result = halfline.read(integrand, variables)
         points = halfline.points(result, at or ())
-        values = [halfline.value(result, point, digits or 16, check, timeout) for point in points]
+        values = [halfline.value(result, point, digits, check, timeout) for point in points]
         formulas = halfline.formulas(result, values, timeout)
         if as_json:
             console.say([json.dumps(halfline_notes.record(result, formulas, values, steps))])

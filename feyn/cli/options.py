@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from feyn.conventions import MEANINGS
-from feyn.errors import MOST_DIGITS, MOST_ORDER, suggestion
+from feyn.errors import suggestion
 from feyn.formats.formulas import PRINTERS
+from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
 
 
 def _one_of(names: Collection[str]) -> Callable[[str], str]:
@@ -64,7 +65,7 @@ Convention = Annotated[
     ),
 ]
 Budget = Annotated[
-    int, typer.Option(min=1, max=10_000, help="The width of the search for the least index.")
+    int, typer.Option(min=1, max=MOST_SEARCH, help="The width of the search for the least index.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
 Timeout = Annotated[

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from feyn.diagram import DIMENSION, Diagram, EdgeData
-from feyn.errors import MOST_BYTES, InputError, Place, shown, suggestion, within
+from feyn.errors import InputError, Place, shown, suggestion, within
 from feyn.formats.files import read_text
 from feyn.formats.yaml_tree import Malformed, read_tree
+from feyn.limits import MOST_BYTES
 
 __all__ = ["load"]
 

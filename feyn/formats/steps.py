@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
-import mob
 from feyn.derivation import Block
 from feyn.formats.notes import condition, counted
 from feyn.integral import Integral
@@ -53,9 +52,7 @@ def _block(block: Block, integral: Integral) -> Iterator[str]:
     yield f"  {_tidy(series)}"
     yield "\nBrackets solved, with Γ(-n) for each φ(n)"
     yield f"  {_tidy(best.mellin)}"
-    for region in mob.regions([best.mellin], integral.diagram.points[:200], len(integral.regions))[
-        0
-    ]:
+    for region in integral._regions_of([best.mellin])[0][: len(integral.regions)]:
         yield f"\nBases {condition(region)}"
         yield from (f"  {_tidy(line)}" for line in region.steps())
 

@@ -24,7 +24,7 @@ def graph(
 ) -> tuple[list[Any], dict[sp.Symbol, Any], Products]:
     """The edges, the legs and the kinematics."""
     legs = _legs(external)
-    products, others = _sorted(given, set(legs))
+    products, others = _products_and_others(given, set(legs))
     edges = []
     for line, power in zip(internal, powers, strict=True):
         mass, ends = _pair(line, "an internal line is ['m', [1, 2]]")
@@ -45,11 +45,11 @@ def family(
     momenta = (
         _momenta(lines, inner, given) if external is None else list(map(values.name, external))
     )
-    products, others = _sorted(given, set(momenta))
+    products, others = _products_and_others(given, set(momenta))
     return [line.subs(others) for line in lines], momenta, products
 
 
-def _sorted(given: Rules, momenta: set[sp.Symbol]) -> tuple[Products, Rules]:
+def _products_and_others(given: Rules, momenta: set[sp.Symbol]) -> tuple[Products, Rules]:
     """The scalar products, and all other rules, such as m**2 → msq or p4 → -p1-p2-p3."""
     others = [(a, b) for a, b in given if a.is_Symbol or not a.free_symbols & momenta]
     return {a.subs(others): b.subs(others) for a, b in given if (a, b) not in others}, others

@@ -77,7 +77,7 @@ def solve(
 
 def opinions(job: Job, points: Sequence[Point], precision: float, jobs: int) -> list[Record]:
     """pySecDec's record for each point. Points that are special in the same way share one build."""
-    exact = [{sp.Symbol(name): values.exact(x) for name, x in point.items()} for point in points]
+    exact = list(map(values.printed_point, points))
     groups: dict[Family, list[int]] = {}
     found: dict[int, Record] = {}
     for i, point in enumerate(exact):
@@ -101,8 +101,8 @@ def opinions(job: Job, points: Sequence[Point], precision: float, jobs: int) -> 
 
 
 def _polynomial(family: Family, point: values.Point) -> Family:
-    parts = [x for row in family.kinematics.gram for x in row] + [x.mass2 for x in family.lines]
-    return family if all(x.is_polynomial() for x in parts) else family.substitute(point)
+    polynomial = all(x.is_polynomial() for x in family.invariants)
+    return family if polynomial else family.substitute(point)
 
 
 def _converted(series: Mapping[str, Any], ratio: sp.Expr, order: int) -> Record:

@@ -25,7 +25,7 @@ def points_left(z: sp.Expr) -> bool:
     return bool(z.could_extract_minus_sign() if known is None else known)
 
 
-def bessel_series(v: sp.Expr, z: sp.Expr, sign: int = 1) -> sp.Expr:
+def bessel_series(v: sp.Expr, z: sp.Expr, *, sign: int = 1) -> sp.Expr:
     """I_v(z), or J_v(z) if `sign` is -1."""
     return (z / 2) ** v / gamma(v + 1) * hyper([], [v + 1], sign * z**2 / 4)
 

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import Any
 
 import sympy as sp
 from sympy import S, cos, gamma, pi, sqrt
@@ -104,15 +105,16 @@ def register(
     if (mellin is None) == (series is None) or not name.isidentifier():
         raise ValueError("give a name of letters and digits, and exactly one of mellin and series")
 
-    def from_series(s: sp.Expr, *parameters: sp.Expr) -> sp.Expr:
-        # Ramanujan's master theorem
-        n = -(s + sp.S(lead)) / step
-        return gamma(-n) * series(n, *parameters) / step if series else S.Zero
-
-    function = sp.Function(name)
-    TRANSFORMS[function], REGISTERED[name] = mellin or from_series, function
+    function = REGISTERED[name] = sp.Function(name)
+    TRANSFORMS[function] = mellin or partial(_master_theorem, series, sp.S(lead), step)
     kernel.cache_clear()
     return function
+
+
+def _master_theorem(series: Any, lead: sp.Expr, step: int, s: sp.Expr, *orders: sp.Expr) -> sp.Expr:
+    """Ramanujan's transform of a series."""
+    n = -(s + lead) / step
+    return gamma(-n) * series(n, *orders) / step
 
 
 def is_known(call: sp.Expr) -> bool:

@@ -23,22 +23,14 @@ from mob.numeric.poles import Fractions
 from mob.numeric.taylor import attempt, step
 
 CORNERS = 13
-GROWTH = 64  # bits allowed for the growth of rounding errors
 
 
 def analytic_value(
-    system: Fractions, values: Sequence[Number], here: Point, bits: int
+    system: Fractions, values: Sequence[Number], here: Point, bits: int, margin: int
 ) -> acb | None:
-    """The first entry at t = 1, or None if it is not analytic there."""
-    result = attempt(
-        system,
-        values,
-        (here.exact(), END.exact(), acb(0)),
-        bits,
-        int(1.3 * bits) + 80,
-        fall=0,
-        guard=GROWTH,
-    )
+    """The first entry at t = 1, or None if it is not analytic there or errors outgrow `margin` bits."""
+    way, most = (here.exact(), END.exact(), acb(0)), int(1.3 * (bits + margin)) + 18
+    result = attempt(system, values, way, bits, most, fall=0, guard=margin + 16)
     return None if result is None else acb(result.values[0])
 
 

@@ -1,4 +1,4 @@
-"""The front door of the numerics: the cheapest way to the value of an integral at a point."""
+"""The cheapest way to the value of an integral at a point."""
 
 from __future__ import annotations
 

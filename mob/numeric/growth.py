@@ -19,10 +19,9 @@ def growth(series: Series, weights: Sequence[float], sizes: Sequence[float], ord
     if not series.indices:
         return float("-inf")
     scale = [order / weight for weight in weights]
-    signed = [(form, 1.0) for form in series.above] + [(form, -1.0) for form in series.below]
     # With slopes negated below, Stirling's x·log|x| - x has one sign for every Gamma.
     slopes = [tuple(s * float(x) * k for x, k in zip(series.slope(form), scale, strict=True))
-              for form, s in signed]  # fmt: skip
+              for form, s in series.gammas]  # fmt: skip
     slopes += [tuple(-k * (i == j) for j in range(len(scale))) for i, k in enumerate(scale)]
     logs = tuple(
         k

@@ -85,7 +85,7 @@ def laurent(function: Function, order: int, digits: int, most_poles: int, loss: 
         scale, error = largest(fit), max(errors)
         if error <= scale - goal or error == -inf:
             return _result(fit, errors, poles, order, digits, scale - goal)
-        # Only noise, twice over and far smaller the second time: every coefficient is zero.
+        # Only noise by the third try, and far smaller than in the second: every coefficient is zero.
         if (
             attempt >= 2
             and scale <= error + SAFETY

@@ -7,7 +7,7 @@ from itertools import chain, count, islice
 from operator import mul
 from random import Random
 
-from flint import fmpq, fmpz, nmod, nmod_mat, nmod_poly
+from flint import fmpz, nmod, nmod_mat, nmod_poly
 
 from mob.errors import Unreachable
 
@@ -27,10 +27,6 @@ def _prime(position: int) -> int:
 
 def imaginary_unit(prime: int) -> int:
     return int(nmod(-1, prime).sqrt())
-
-
-def residue(number: fmpq, prime: int) -> int:
-    return int(nmod(number.p, prime) / nmod(number.q, prime))
 
 
 @dataclass(frozen=True)

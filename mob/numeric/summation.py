@@ -56,7 +56,7 @@ class Summation:
         if not self._parts:
             return acb(0)
         bits += 24 * check
-        last = max((part.start.constant for part in self._parts), default=fmpq(0))
+        last = max(part.start.constant for part in self._parts)
         for _ in range(12):
             orders = self._orders(bits) * self._stretch
             if orders > self._longest or self._rate(orders) >= 0:

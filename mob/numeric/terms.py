@@ -81,7 +81,7 @@ def terms(
 ) -> tuple[Number, Terms]:
     """A common factor, and the terms of order up to `limit`; each alone if they are kept `apart`."""
     size = len(series.indices)
-    gammas = [(form, 1) for form in series.above] + [(form, -1) for form in series.below]
+    gammas = series.gammas
     exponents = [exponent for _, exponent in series.powers]
     factor = prod((b.power(e.at(parameters)) for b, e in zip(bases, exponents, strict=True)),
                   start=arb(series.factor))  # fmt: skip

@@ -30,6 +30,7 @@ START = 0.2  # of the way to the nearest singular point
 MOST_RANK = 130
 DEAR = 1.0  # seconds for one value, from which it pays to measure several lines
 MOST_MEASURED = 12
+GROWTH, MOST_GROWTH = 48, 384  # bits, of rounding errors in a step onto a singular point
 
 
 def transport_cost(problem: Problem, bits: int) -> float:
@@ -59,6 +60,7 @@ class Transport:
         self._lost_at_start = 0.0
         self._late = 32
         self._lost_at_end = 0.0
+        self._growth = GROWTH
         self._threshold = self._smooth = False
         self._last: tuple[fmpq, Sheared, Fractions] | None = None
 
@@ -92,18 +94,16 @@ class Transport:
             return widened(value, magnitude(value) - bits)
 
     def _singular_value(self, eps: fmpq, path: Path, bits: int, check: bool) -> acb:
+        if path.harmless_end:
+            return self._harmless_value(eps, path, bits)
         # A branch (1-t)^eps shows only at order eps, so it takes that many more bits to see it.
         # Once a check has seen none, the other values of its fit need not look again.
         sharp, end = bits + smallness(eps), path.points[-1]
         if not self._threshold:
-            goal = bits if path.harmless_end or (self._smooth and not check) else sharp
-            system, values = self._carry(eps, path, goal + 4 * GUARD)
-            with precision(goal + 8 * GUARD):
-                if (value := analytic_value(system, values, end, goal)) is not None:
-                    self._smooth |= check
-                    return value
-            if path.harmless_end:
-                raise Unreachable("a Taylor series of the differential system does not converge")
+            goal = bits if self._smooth and not check else sharp
+            if (value := self._analytic_value(eps, path, goal)) is not None:
+                self._smooth |= check
+                return value
             self._threshold = True
         unit = smallness(eps) + 8
         for _ in range(4):
@@ -115,6 +115,19 @@ class Transport:
                 return value
             self._lost_at_end = min(loss - smallness(eps) // 2, sharp + lost) / unit
         raise Unreachable("the integral diverges at this point in a way that eps does not regulate")
+
+    def _harmless_value(self, eps: fmpq, path: Path, bits: int) -> acb:
+        # The other solutions may have poles of high order there, and rounding errors grow like them.
+        while (value := self._analytic_value(eps, path, bits)) is None:
+            if self._growth >= MOST_GROWTH:
+                raise Unreachable("a Taylor series of the differential system does not converge")
+            self._growth *= 2
+        return value
+
+    def _analytic_value(self, eps: fmpq, path: Path, bits: int) -> acb | None:
+        system, values = self._carry(eps, path, bits + self._growth)
+        with precision(bits + 2 * self._growth):
+            return analytic_value(system, values, path.points[-1], bits, self._growth)
 
     def _carry(self, eps: fmpq, path: Path, bits: int) -> tuple[Fractions, list[Number]]:
         """The system, and Y at the last point of the path."""

@@ -1,0 +1,37 @@
+"""Exact expansions of a diagram: large masses, small masses, Regge limits."""
+
+from collections.abc import Sequence
+from math import prod
+
+import sympy as sp
+
+import mob
+from feyn.derivation import Term
+from feyn.values import Point
+
+MOST_TRIES = 8
+
+
+def expansion(
+    terms: Sequence[Term],
+    factor: sp.Expr,
+    small: Sequence[sp.Symbol],
+    count: int,
+    order: int | None,
+    point: Point,
+) -> mob.Expansion:
+    """The expansion from the first representation that allows one."""
+    choices = max((len(block.forms) for term in terms for block in term.blocks), default=1)
+    failures = []
+    for choice in range(min(choices, MOST_TRIES)):
+        products = []
+        for term in terms:
+            forms = (block.forms[min(choice, len(block.forms) - 1)] for block in term.blocks)
+            products.append(
+                (factor * term.coefficient, prod((mellin for mellin, _ in forms), start=term.front))
+            )
+        try:
+            return mob.expand(products, small, count, order, point)
+        except mob.Unreachable as error:
+            failures.append(error)
+    raise mob.Unreachable(f"there is no exact expansion: {failures[0]}; try more scales as small")
