@@ -15,10 +15,10 @@ _FOR_DRAWING = {"color", "colour", "id", "key", "label", "name", "pos", "style",
 
 def edge(item: Any) -> Edge:
     """An edge from its two ends, which a mapping with its mass and power may follow."""
-    parts = [*item] if isinstance(item, tuple | list) else []
+    parts = [*item] if isinstance(item, Iterable) and not isinstance(item, str) else []
     if len(parts) not in (2, 3) or not all(isinstance(x, Mapping) for x in parts[2:]):
         raise InputError(f"{shown(item)} is not an edge; write (1, 2) or (1, 2, {{'mass2': 'm2'}})")
-    start, end, data, *_ = *parts, dict[str, object]()
+    start, end, data = parts if len(parts) == 3 else [*parts, {}]
     # A mass under any other name would be lost without a word, so only drawing's names may stay.
     for key in sorted(map(str, data.keys() - {"mass", "mass2", "power"} - _FOR_DRAWING)):
         raise InputError(

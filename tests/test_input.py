@@ -107,6 +107,11 @@ def test_edges_may_be_plain_pairs():
     assert str(bubble.F) == "-s*x1*x2"
 
 
+def test_an_edge_may_be_any_iterable():
+    edges = [iter((1, 2, {})), iter((1, 2, {}))]
+    assert str(feyn.Diagram(edges, {"p1": 1, "p2": 2}, {"p1^2": "s"}).F) == "-s*x1*x2"
+
+
 @pytest.mark.parametrize(
     ("edges", "keywords", "message"),
     [
