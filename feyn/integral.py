@@ -108,11 +108,13 @@ class Integral:
         integrals = [
             m for term in self._terms for m in (term.front, *(block.best for block in term.blocks))
         ]
-        found, complete = self._regions_of(integrals)
+        found, complete = self._regions_of(integrals, self._most_regions)
         return tuple(Region(series.small, self, series) for series in found), complete
 
-    def _regions_of(self, integrals: Sequence[mob.Mellin]) -> tuple[list[mob.Region], bool]:
-        return mob.regions(integrals, self.diagram.points[:MOST_PLACED], self._most_regions)
+    def _regions_of(
+        self, integrals: Sequence[mob.Mellin], most: int
+    ) -> tuple[list[mob.Region], bool]:
+        return mob.regions(integrals, self.diagram.points[:MOST_PLACED], most)
 
     @property
     def regions(self) -> tuple[Region, ...]:

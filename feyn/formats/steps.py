@@ -52,7 +52,7 @@ def _block(block: Block, integral: Integral) -> Iterator[str]:
     yield f"  {_tidy(series)}"
     yield "\nBrackets solved, with Γ(-n) for each φ(n)"
     yield f"  {_tidy(best.mellin)}"
-    for region in integral._regions_of([best.mellin])[0][: len(integral.regions)]:
+    for region in integral._regions_of([best.mellin], len(integral.regions))[0]:
         yield f"\nBases {condition(region)}"
         yield from (f"  {_tidy(line)}" for line in region.steps())
 

@@ -65,7 +65,7 @@ def chamber(solved: Solved, sample: Sample) -> Chamber:
     rays = [-slopes[list(basis), :].inv()[:, i] for basis in bases for i in range(index)]
     for ray in rays or [sp.Matrix([sp.sign(w) for w in weight])]:
         if (decay := sp.factor(imbalance.dot(ray))) != 0:
-            signs.add(keeps_sign(decay, sample))
+            signs.add(_keeps_sign(decay, sample))
             continue
         steps = [
             sp.factor(k) for k in (ray if index > 1 else ray.xreplace(sample).applyfunc(sp.sign))
@@ -82,7 +82,7 @@ def chamber(solved: Solved, sample: Sample) -> Chamber:
     return Chamber(solved, bases, sp.And(*signs), frozenset(small))
 
 
-def keeps_sign(expression: sp.Expr, sample: Sample) -> sp.Basic:
+def _keeps_sign(expression: sp.Expr, sample: Sample) -> sp.Basic:
     """The inequality under which `expression` has the sign that it has at `sample`."""
     factors = (f.as_base_exp() for f in sp.Mul.make_args(sp.factor(expression)))
     open_part = sp.Mul(
@@ -99,7 +99,7 @@ def _signs_of_minors(slopes: sp.Matrix, sample: Sample) -> set[sp.Basic]:
     for chosen in combinations(rows, slopes.cols):
         checkpoint("writing formulas")
         if (minor := sp.cancel(sp.Matrix(chosen).det())) != 0:
-            signs.add(keeps_sign(minor, sample))
+            signs.add(_keeps_sign(minor, sample))
     return signs
 
 

@@ -126,11 +126,18 @@ def _sums(terms: Sequence[sp.Expr], indices: Sequence[sp.Symbol]) -> sp.Expr:
 
 def _meets_pole(term: sp.Expr, indices: Sequence[sp.Symbol]) -> bool:
     """Whether a Gamma above the line is infinite in some term, whatever the parameters."""
+    if term.has(sp.zoo, sp.nan):
+        return True
     factors = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
     forms = [f.args[0] for f, k in factors if isinstance(f, sp.gamma) and k > 0]
-    places = [dict(zip(indices, n, strict=True)) for n in product(PROBES, repeat=len(indices))]
-    values = (sp.expand(form.xreplace(place)) for form in forms for place in places)
-    return term.has(sp.zoo, sp.nan) or any(x.is_Integer and x <= 0 for x in values)
+    for form in forms:
+        own = [n for n in indices if form.has(n)]
+        for place in product(PROBES, repeat=len(own)):
+            checkpoint("writing formulas")
+            value = sp.expand(form.xreplace(dict(zip(own, place, strict=True))))
+            if value.is_Integer and value <= 0:
+                return True
+    return False
 
 
 def strip(solved: Solved) -> list[sp.Expr] | None:
