@@ -149,11 +149,15 @@ class Diagram:
         external_momenta: Sequence[object] | None = None,
         powerlist: Sequence[object] = (),
         dimensionality: object = DIMENSION,
+        regulators: Sequence[object] | None = None,
+        regulator: object = "eps",
+        numerator: object = 1,
         **settings: Any,
     ) -> Diagram:
         """A diagram from the arguments of pySecDec's LoopIntegralFromGraph or …FromPropagators.
 
-        The convention "pysecdec" then gives pySecDec's own numbers.
+        U and F are pySecDec's, and the convention "pysecdec" gives its numbers. The regulator of
+        the dimension becomes eps; any others are symbols, to which a point gives values.
 
         >>> lines = [["m", [1, 2]], [0, [1, 2]]]
         >>> Diagram.from_pysecdec(lines, [["p", 1], ["p", 2]], [("p*p", "s"), ("m**2", "m2")]).F
@@ -161,19 +165,27 @@ class Diagram:
         """
         if (internal_lines is None) == (propagators is None):
             raise InputError("give exactly one of internal_lines and propagators")
-        rules = notation.rules(replacement_rules)
-        powers = list(powerlist) or None
-        if propagators is not None:
-            lines, external, products = notation.family(
-                propagators, loop_momenta, external_momenta, rules
+        listed = list(propagators if propagators is not None else internal_lines or ())
+        arguments.check_count(len(listed), "edges" if propagators is None else "propagators")
+        dimension, powers, rules = notation.regulated(
+            [regulator] if regulators is None else regulators,
+            dimensionality,
+            arguments.each(list(powerlist) or None, 1, len(listed), "powerlist"),
+            notation.rules(replacement_rules),
+        )
+        settings = notation.without_notation(settings)
+        if propagators is None:
+            if numerator != 1:
+                raise InputError("numerator goes with propagators, and not with internal_lines")
+            return cls(
+                *notation.graph(listed, powers, external_lines, rules), dimension, **settings
             )
-            return cls.from_propagators(
-                lines, loop_momenta, external, powers, products, dimensionality, **settings
-            )
-        internal = list(internal_lines or ())
-        exponents = arguments.each(powers, 1, len(internal), "powerlist")
-        return cls(
-            *notation.graph(internal, exponents, external_lines, rules), dimensionality, **settings
+        loops = list(loop_momenta)
+        lines, external, products = notation.family(listed, loops, external_momenta or (), rules)
+        above = notation.factors(numerator, [*loops, *external], rules)
+        powers += [-1] * len(above)
+        return cls.from_propagators(
+            lines + above, loops, external, powers, products, dimension, **settings
         )
 
     def _fill(

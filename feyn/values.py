@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 
 import sympy as sp
@@ -23,7 +23,11 @@ _PRINTED = re.compile(r"(-?[\d/]+)(?:([-+])([\d/]+)\*I)?")
 Point = dict[sp.Symbol, sp.Expr]
 
 
-def expression(value: object, names: Mapping[str, sp.Expr] = _NAMES) -> sp.Expr:
+def expression(
+    value: object,
+    names: Mapping[str, sp.Expr] = _NAMES,
+    functions: Mapping[str, Callable[..., sp.Expr]] | None = None,
+) -> sp.Expr:
     """An exact expression. A float counts as the decimal that Python prints for it."""
     if (
         isinstance(value, bool)
@@ -45,7 +49,7 @@ def expression(value: object, names: Mapping[str, sp.Expr] = _NAMES) -> sp.Expr:
     try:
         if isinstance(value, numbers.Real) and str(value).strip("+-") in ("inf", "nan"):
             raise ValueError("it is not finite")
-        return mob.parse(str(value), names)
+        return mob.parse(str(value), names, functions)
     except ValueError as error:
         raise InputError(f"cannot read {shown(value)}: {error}") from None
 

@@ -2,86 +2,151 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
 
-from feyn import values
-from feyn.errors import InputError, shown
+from feyn import arguments, values
+from feyn.errors import InputError, shown, within
+from feyn.secdec import cuts
+from feyn.secdec import rules as replacement
+from feyn.secdec.rules import Products, Rules
 
-Rules = list[tuple[sp.Expr, sp.Expr]]
-Products = dict[sp.Expr, sp.Expr]
+# pySecDec reads text with SymPy, where these are not plain symbols.
+_NAMES = {"ε": values.EPS, "I": sp.I, "E": sp.E, "pi": sp.pi}
+_PLAIN = re.compile(r"[\w\s+*/^().-]*")
+
+
+def expression(value: object) -> sp.Expr:
+    # A parser that has functions also reads lists, which have no meaning here.
+    text = str(value)
+    listless = _PLAIN.fullmatch(text) and not re.search(r"\(\s*\)", text)
+    return values.expression(value, _NAMES, {"sqrt": sp.sqrt} if listless else None)
 
 
 def rules(given: Iterable[Sequence[object]]) -> Rules:
     pairs = (_pair(rule, "a replacement rule is ('p1*p2', 's/2')") for rule in given)
-    return [(values.expression(left), values.expression(right)) for left, right in pairs]
+    return [(expression(left), expression(right)) for left, right in pairs]
+
+
+def regulated(
+    regulators: Iterable[object], dimensionality: object, powerlist: Iterable[object], given: Rules
+) -> tuple[sp.Expr, list[sp.Expr], Rules]:
+    """The dimension, the powers and the rules, with the regulator of the dimension called eps."""
+    names = [values.name(x) for x in ([regulators] if isinstance(regulators, str) else regulators)]
+    dimension, powers = expression(dimensionality), list(map(expression, powerlist))
+    if not names or any(x.has(values.EPS) for x in (*names, dimension, *powers)):
+        return dimension, powers, given
+    name = next((x for x in names if dimension.has(x)), names[0])
+    dimension, *powers = (x.xreplace({name: values.EPS}) for x in (dimension, *powers))
+    return dimension, powers, [*given, (name, values.EPS)]
 
 
 def graph(
-    internal: Sequence[Any], powers: Sequence[object], external: Sequence[Any], given: Rules
-) -> tuple[list[Any], dict[sp.Symbol, Any], Products]:
+    internal: Sequence[Any], powers: Sequence[object], external: Iterable[Any], given: Rules
+) -> tuple[list[Any], dict[sp.Symbol, str], Products]:
     """The edges, the legs and the kinematics."""
-    legs = _legs(external)
-    products, others = _products_and_others(given, set(legs))
-    edges = []
-    for line, power in zip(internal, powers, strict=True):
-        mass, ends = _pair(line, "an internal line is ['m', [1, 2]]")
-        mass2 = sp.expand(values.expression(mass) ** 2).subs(others)
-        edges.append((*_pair(ends, "a line has two ends"), {"mass2": mass2, "power": power}))
-    return edges, legs, products
+    pairs = [_pair(line, "an external line is ['p1', 1]") for line in external]
+    written = [expression(momentum) for momentum, _ in pairs]
+    momenta = replacement.linked(set().union(*map(replacement.lone_symbols, written)), given)
+    others = replacement.without_products(given, momenta)
+    for leg in written:
+        replacement.require_vector(replacement.rewritten(leg, others), momenta, "the leg")
+    names = arguments.momenta(_names(written, given))
+    legs = {name: _vertex(vertex) for name, (_, vertex) in zip(names, pairs, strict=True)}
+    listed, edges = [], []
+    for i, (line, power) in enumerate(zip(internal, powers, strict=True)):
+        with within("internal_lines", i):
+            listed.append(_edge(line, power, momenta, given))
+            edges.append(arguments.edge(listed[-1]))
+    return listed, legs, cuts.invariants(edges, legs, written, momenta, given)
+
+
+def _edge(line: Any, power: object, momenta: set[sp.Symbol], given: Rules) -> tuple[Any, ...]:
+    mass, ends = _pair(line, "an internal line is ['m', [1, 2]]")
+    mass2 = replacement.rewritten(expression(mass) ** 2, given)
+    if mass2.has(*momenta):
+        raise InputError(f"the mass {shown(mass)} holds a momentum; give it a name of its own")
+    return *map(_vertex, _pair(ends, "a line has two ends")), {"mass2": mass2, "power": power}
+
+
+def _vertex(name: object) -> str:
+    """As in pySecDec, 2 and '2' are one vertex."""
+    return str(values.expression(name))
+
+
+def _names(written: Sequence[sp.Expr], given: Rules) -> list[sp.Symbol]:
+    """A name for each leg: its own, unless it is an expression or repeats one."""
+    used = sp.Tuple(*written, *(side for rule in given for side in rule)).free_symbols
+    names: list[sp.Symbol] = []
+    for number, leg in enumerate(written, 1):
+        made = sp.Symbol(f"leg{number}")
+        while made in used:
+            made = sp.Symbol(f"{made}_")
+        names.append(leg if leg.is_Symbol and leg not in names else made)
+    return names
 
 
 def family(
-    propagators: Sequence[object],
-    loops: Sequence[object],
-    external: Sequence[object] | None,
+    propagators: Iterable[object],
+    loops: Iterable[object],
+    external: Iterable[object],
     given: Rules,
 ) -> tuple[list[sp.Expr], list[sp.Symbol], Products]:
     """The propagators, the external momenta and the kinematics."""
-    lines = [sp.expand(values.expression(line)) for line in propagators]
-    inner = set(map(values.name, loops))
-    momenta = (
-        _momenta(lines, inner, given) if external is None else list(map(values.name, external))
+    lines = list(map(expression, propagators))
+    inner, declared = set(map(values.name, loops)), list(map(values.name, external))
+    for left, right in given:
+        if sp.Tuple(left, right).has(*inner):
+            raise InputError(
+                f"the rule for {shown(left)} holds a loop momentum, which pySecDec does not "
+                "replace; write it into the propagators"
+            )
+    # pySecDec does not need to be told of the external momenta, so their list may be incomplete.
+    terms = (term for line in lines for term in sp.Add.make_args(sp.expand(line)))
+    beside = {x for term in terms if term.has(*inner) for x in term.free_symbols} - inner
+    momenta = replacement.linked({*declared, *beside}, given)
+    others = replacement.without_products(given, momenta)
+    replaced = {left for left, _ in others}
+    free = [*declared, *sorted(momenta - set(declared), key=str)]
+    return (
+        [_line(line, others) for line in lines],
+        [p for p in free if p not in replaced],
+        replacement.products(given, momenta),
     )
-    products, others = _products_and_others(given, set(momenta))
-    return [line.subs(others) for line in lines], momenta, products
 
 
-def _products_and_others(given: Rules, momenta: set[sp.Symbol]) -> tuple[Products, Rules]:
-    """The scalar products, and all other rules, such as m**2 → msq or p4 → -p1-p2-p3."""
-    others = [(a, b) for a, b in given if a.is_Symbol or not a.free_symbols & momenta]
-    return {a.subs(others): b.subs(others) for a, b in given if (a, b) not in others}, others
+def _line(line: sp.Expr, others: Rules) -> sp.Expr:
+    """The line under the rules. If they leave it alone, messages can quote it as it was written."""
+    result = replacement.rewritten(line, others)
+    return line if result == sp.expand(line) else result
+
+
+def factors(numerator: object, momenta: Iterable[object], given: Rules) -> list[sp.Expr]:
+    """Propagators of power -1 whose product is `numerator`, which must be free of momenta."""
+    try:
+        value = expression(numerator)
+    except InputError:  # k(mu) is no function that the parser knows
+        value = None
+    if value is None or value.has(*map(values.name, momenta)):
+        raise InputError(
+            f"numerator = {shown(numerator)}: only numbers and scales are supported, and no "
+            "Lorentz_indices; give scalar products as propagators with negative powers"
+        )
+    # Each enters with its sign reversed, so it takes two to keep the sign in every convention.
+    return [] if value == 1 else [replacement.rewritten(value, given), sp.S.One]
+
+
+def without_notation(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords that are left without those by which pySecDec only names things."""
+    names = ("Feynman_parameters", "Lorentz_indices", "metric_tensor")
+    return {key: value for key, value in settings.items() if key not in names}
 
 
 def _pair(item: Any, form: str) -> tuple[Any, Any]:
-    if not isinstance(item, list | tuple) or len(item) != 2:
+    parts = [*item] if isinstance(item, Iterable) and not isinstance(item, str | Mapping) else []
+    if len(parts) != 2:
         raise InputError(f"cannot read {shown(item)}; {form}")
-    return item[0], item[1]
-
-
-def _legs(external: Sequence[Any]) -> dict[sp.Symbol, Any]:
-    """Each leg's vertex. The last leg follows from the others, so it may be written in any way."""
-    result: dict[sp.Symbol, Any] = {}
-    for number, line in enumerate(external, 1):
-        momentum, vertex = _pair(line, "an external line is ['p1', 1]")
-        name = values.expression(momentum)
-        if number == len(external) and (name in result or not name.is_Symbol):
-            name = sp.Symbol(max(map(str, result), key=len, default="p") + "_out")
-        if not name.is_Symbol or name in result:
-            raise InputError(
-                f"the leg {shown(momentum)} needs a name of its own, such as p{number}"
-            )
-        result[name] = vertex
-    return result
-
-
-def _momenta(lines: Sequence[sp.Expr], loops: set[sp.Symbol], given: Rules) -> list[sp.Symbol]:
-    """Whatever multiplies a loop momentum, and whatever the rules multiply with that."""
-    terms = (term.free_symbols for line in lines for term in sp.Add.make_args(line))
-    found = {x for symbols in terms if symbols & loops for x in symbols} - loops
-    for _ in given:
-        linked = (b if a.is_Symbol else a for a, b in given if a.free_symbols & found)
-        found |= {x for side in linked for x in side.free_symbols}
-    return sorted(found, key=str)
+    return parts[0], parts[1]
