@@ -7,7 +7,7 @@ from feyn.version import VERSION
 
 if TYPE_CHECKING:
     from feyn.diagram import Diagram
-    from feyn.errors import InputError
+    from feyn.errors import InputError, InputWarning
     from feyn.formats.diagram_file import load
     from feyn.integral import Integral, Region
     from mob import Expansion, Laurent, Unreachable
@@ -17,6 +17,7 @@ __all__ = [
     "Diagram",
     "Expansion",
     "InputError",
+    "InputWarning",
     "Integral",
     "Laurent",
     "Region",
@@ -27,6 +28,7 @@ __all__ = [
 _HOMES = {
     "Diagram": "feyn.diagram",
     "InputError": "feyn.errors",
+    "InputWarning": "feyn.errors",
     "Integral": "feyn.integral",
     "Region": "feyn.integral",
     "load": "feyn.formats.diagram_file",

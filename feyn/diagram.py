@@ -18,7 +18,7 @@ from feyn.limits import MOST_DIGITS, MOST_LEGS, MOST_ORDER
 from feyn.numerators import scalar_terms
 from feyn.pictures.drawing import drawing
 from feyn.pictures.figures import Figure, rendered
-from feyn.propagators import propagator
+from feyn.propagators import propagator, warn_if_euclidean
 from feyn.secdec import notation
 from feyn.symanzik import expression, symanzik
 
@@ -90,7 +90,11 @@ class Diagram:
         dimension: object = DIMENSION,
         **settings: Any,
     ) -> Diagram:
-        """A family given as q² - m² for each line. A power 0 drops a line; -1, -2, … make it a numerator."""
+        """A family given as q² - m² for each line.
+
+        A power 0 drops a line; -1, -2, … make it a numerator. A line like q² + m² has a negative
+        squared mass, and gives an InputWarning.
+        """
         arguments.check_count(len(propagators), "propagators")
         with within("loop_momenta"):
             loops = arguments.momenta(loop_momenta)
@@ -107,6 +111,7 @@ class Diagram:
                 factors.append(propagator(propagators[i], exponent, loops, gram))
         self = cls.__new__(cls)
         self._fill(len(loops), factors, gram, dimension, {*loops, *external}, **settings)
+        warn_if_euclidean(propagators, factors, loops, external)
         return self
 
     @classmethod

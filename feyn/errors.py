@@ -1,16 +1,21 @@
-"""The exception for bad input, and the parts of its messages."""
+"""The exception and the warning for bad input, and the parts of their messages."""
 
-from collections.abc import Iterable, Iterator
+import inspect
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from importlib import import_module
 from typing import Any
 
-__all__ = ["InputError"]
+__all__ = ["InputError", "InputWarning"]
 
 _PACKAGES = {"check": "pySecDec", "cluster": "'dask[distributed]'", "plot": "matplotlib"}
 
 Place = tuple[str | int, ...]
+
+_locate: ContextVar[Callable[[Place], str] | None] = ContextVar("locate", default=None)
 
 
 class InputError(ValueError):
@@ -19,6 +24,32 @@ class InputError(ValueError):
     def __init__(self, message: str, place: Place = ()) -> None:
         super().__init__(message)
         self.place = place
+
+
+class InputWarning(UserWarning):
+    """The input has a meaning, but probably not the one intended."""
+
+
+def warn(message: str, place: Place) -> None:
+    """Give an InputWarning, which Python lays to the line that called the library."""
+    if locate := _locate.get():
+        message = f"{locate(place)}: {message}"
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("feyn."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
+
+
+@contextmanager
+def located(locate: Callable[[Place], str]) -> Iterator[None]:
+    """Start the errors and warnings of this block with the file and line that `locate` gives."""
+    token = _locate.set(locate)
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{locate(error.place)}: {error}") from None
+    finally:
+        _locate.reset(token)
 
 
 @contextmanager

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
 from feyn import values
-from feyn.errors import InputError, shown
+from feyn.errors import InputError, shown, warn
 from feyn.family import Line, Numerator
 from feyn.kinematics import Kinematics, quadratic_form
 from mob import Affine
@@ -45,3 +45,43 @@ def propagator(
         )
     # Completing the square, as in k² + 2k·p, leaves external momenta that count as mass.
     return Line(momentum, mass2 - kinematics.contract([row[count:] for row in left[count:]]), power)
+
+
+def warn_if_euclidean(
+    texts: Iterable[object],
+    factors: Sequence[Line | Numerator],
+    loops: Sequence[sp.Symbol],
+    external: Sequence[sp.Symbol],
+) -> None:
+    """Give one warning if any lines are written as q² + m²."""
+    at_rest = dict.fromkeys((*loops, *external), sp.S.Zero)
+    found = []
+    for i, (text, line) in enumerate(zip(texts, factors, strict=True)):
+        if isinstance(line, Line) and any(line.momentum[: len(loops)]):
+            written = values.expression(text)
+            added = written.xreplace(at_rest)
+            # In k² + 2k·p + s with p² = s, what is added only completes the square.
+            is_mass = sp.expand(line.mass2 + added) == 0 or _looks_positive(-line.mass2)
+            if _looks_positive(added) and is_mass:
+                found.append((i, text, line.mass2, written - added - added))
+    if found:
+        i, text, mass2, mended = found[0]
+        others = f" (the first of {len(found)} such lines)" if len(found) > 1 else ""
+        warn(
+            f"{shown(text)} looks Euclidean{others}, but lines are q^2 - m^2, so its squared mass "
+            f"is {_typed(mass2)}; for the Euclidean integral write {_typed(mended)}, and reverse "
+            "the sign of each value in the kinematics",
+            ("propagators", i),
+        )
+
+
+def _looks_positive(value: sp.Expr) -> bool:
+    """Whether it is positive when its symbols are, as those of masses usually are. Widths aside."""
+    positive = {x: sp.Dummy(positive=True) for x in value.free_symbols}
+    real = value.xreplace(positive | {sp.I: sp.S.Zero})
+    expanded = sp.expand(real)
+    return expanded != 0 and bool(real.is_nonnegative or expanded.is_nonnegative)
+
+
+def _typed(value: sp.Expr) -> str:
+    return shown(str(value).replace("**", "^"))

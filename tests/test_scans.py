@@ -5,56 +5,21 @@ import json
 import os
 import resource
 import signal
-import subprocess
-import sys
-import time
-from contextlib import contextmanager
 from pathlib import Path
 
-import distributed
 import mpmath as mp
 import pytest
 from helpers import DATA, GALLERY, command
-
-BUBBLE = DATA / "bubble.yaml"
-SLOW = ("run", GALLERY / "box.yaml", "--order", 0, "--vary", "s=-3:-1:24", "--at", "t=-2")
-
-
-def lines(path):
-    return [json.loads(line) for line in path.read_text().splitlines()]
-
-
-def scanned(path):
-    return sorted(record["points"][0]["point"]["s"] for record in lines(path))
-
-
-def assert_box_scan_is_whole(path):
-    assert len(scanned(path)) == len(set(scanned(path))) == 24
-    for (result,) in (record["points"] for record in lines(path)):
-        top, _, bottom = result["point"]["s"].partition("/")
-        want = 4 / (-2 * mp.mpf(top) / int(bottom or 1))
-        assert abs(mp.mpf(result["coefficients"]["-2"]["re"]) - want) < 1e-14
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
-@contextmanager
-def started(*words, module="feyn"):
-    line = [sys.executable, "-m", module, *map(str, words)]
-    with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def has_lines(path):
-    return lambda: path.exists() and path.read_text().count("\n") >= 2
+from scanning import (
+    BUBBLE,
+    SLOW,
+    assert_box_scan_is_whole,
+    has_lines,
+    lines,
+    scanned,
+    started,
+    wait_for,
+)
 
 
 def children(process):
@@ -186,29 +151,3 @@ def test_results_of_format_1_are_still_read(tmp_path):
         in command("run", BUBBLE, "--at", "s=-1", "--order", 0, "--out", out).stderr
     )
     assert out.read_text() == saved
-
-
-def test_a_cluster_survives_a_lost_worker(tmp_path):
-    out, place = tmp_path / "r.jsonl", tmp_path / "scheduler.json"
-    shared = (
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        place,
-    )
-    worker = ("worker", *shared, "--no-nanny", "--nthreads", 2, "--local-directory", tmp_path)
-    with started("scheduler", *shared, "--port", 0, module="dask"):
-        wait_for(lambda: place.exists() and place.read_text().endswith("}"))
-        address = json.loads(place.read_text())["address"]
-        with started(*worker, module="dask") as first, started(*worker, module="dask"):
-            with distributed.Client(address) as client:
-                client.wait_for_workers(2, timeout=120)
-            with started(*SLOW, "--out", out, "--scheduler", address) as run:
-                wait_for(has_lines(out))
-                first.kill()
-                assert len(out.read_text().splitlines()) < 24
-                assert run.wait(200) == 0
-    assert_box_scan_is_whole(out)

@@ -20,7 +20,12 @@ from feyn.batch.tasks import Task, compute, failure
 from feyn.formats.records import Record
 
 GRACE = 5  # seconds past its time limit after which a worker is killed
+TICK = 0.1  # seconds between two reports of progress, while there is only waiting to do
 Results = Generator[tuple[Task, Record], None, None]
+
+
+class Stalled(mob.Unreachable):
+    """No more results will come, through no fault of any point."""
 
 
 def cores() -> int:
@@ -61,7 +66,8 @@ def results(tasks: Iterable[Task], jobs: int | None, isolated: bool = False) -> 
 
 def _finished(workers: list[_Worker]) -> tuple[_Worker, Task, Record]:
     while True:
-        ready = wait([worker.pipe for worker in workers], timeout=1)
+        mob.checkpoint("computing points")
+        ready = wait([worker.pipe for worker in workers], timeout=TICK)
         for worker in workers:
             if record := worker.receive() if worker.pipe in ready else worker.overdue():
                 # To the back of the queue, so that a quick worker does not starve the others.

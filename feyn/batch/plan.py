@@ -16,7 +16,7 @@ from feyn.formats import records
 from feyn.formats.diagram_file import parse
 from feyn.formats.files import read_text
 from feyn.integral import Integral
-from feyn.limits import MOST_BYTES
+from feyn.limits import MOST_BYTES, MOST_POINTS
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class Report:
     bad: list[str] = field(default_factory=list)  # faults in the input
     failed: list[str] = field(default_factory=list)  # results that could not be had
     notes: list[str] = field(default_factory=list)
+    stopped: str = ""  # why the run ended early, if it did
     told: int = 0  # how many of the faults have been shown
     computed: int = 0
     kept: int = 0  # found in the file of results
@@ -107,20 +108,44 @@ def diagrams(
 
 def plan(paths: Iterable[Path], scan: Scan, settings: Settings, report: Report) -> list[Entry]:
     """The entries of a run. All input is checked here, before any work is done."""
-    loaded = list(diagrams(paths, report, points=bool(scan.ranges or not scan)))
+    loaded = list(diagrams(paths, report, points=bool(scan.axes or not scan)))
     entries = []
     if loaded and not report.bad:
         with prefixed(str(loaded[0][0]) if len(loaded) == 1 else "all files"):
             scan.require_known({x.name for _, diagram in loaded for x in diagram.symbols})
-    for path, diagram in loaded:
+    for path, diagram in _counted(loaded, scan, report):
         try:
             with prefixed(str(path)):
                 entries.append(_entry(path, diagram, scan, settings))
         except InputError as error:
             report.bad.append(str(error))
+    # With ranges, the file's first point fills the gaps of such points, so nothing else shows them.
+    if entries and scan.axes and (advice := scan.one_point()):
+        report.notes.append(advice)
     if scan.table and scan.table.unused and (unused := set.intersection(*scan.table.unused)):
         report.notes.append(f"{scan.table.path}: columns not used: {', '.join(sorted(unused))}")
     return entries
+
+
+def _counted(
+    loaded: Iterable[tuple[Path, Diagram]], scan: Scan, report: Report
+) -> list[tuple[Path, Diagram]]:
+    """The diagrams that the scan fits. One that is too large is refused before any of it is built."""
+    fitting: list[tuple[Path, Diagram]] = []
+    room = MOST_POINTS
+    for path, diagram in loaded:
+        try:
+            room -= scan.count(diagram, room)
+        except InputError as error:
+            report.bad.append(f"{path}: {error}")
+            continue
+        if room < 0:
+            together = ", counting those of the files before it" if fitting else ""
+            raise InputError(
+                f"{path}: the scan has more than {MOST_POINTS} points{together}; split it"
+            )
+        fitting.append((path, diagram))
+    return fitting
 
 
 def _entry(path: Path, diagram: Diagram, scan: Scan, settings: Settings) -> Entry:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from math import prod
 
@@ -21,24 +22,72 @@ SAMPLES = 101
 
 
 @dataclass(frozen=True)
+class Axis:
+    """The range of one symbol, whose values are not made until they are asked for."""
+
+    name: str
+    first: sp.Expr
+    last: sp.Expr
+    count: int
+    logarithmic: bool
+
+    def values(self) -> list[str]:
+        first, last = self.first, self.last
+        shares = (sp.Rational(k, self.count - 1) for k in range(1, self.count - 1))
+        if self.logarithmic:
+            ratio = (last / first).evalf(20)
+            inner = [sp.Rational(str((first * ratio**x).evalf(6))) for x in shares]
+        else:
+            inner = [sp.expand(first + (last - first) * x) for x in shares]
+        return list(map(records.exact_text, [first, *inner, last]))
+
+
+@dataclass(frozen=True)
 class Scan:
-    """Every combination of a point of `at`, a row of `table` and a value from each range."""
+    """Every combination of a point of `at`, a row of `table` and a value from each axis."""
 
     at: Sequence[Point] = ()
-    ranges: Sequence[tuple[str, list[str]]] = ()
+    axes: Sequence[Axis] = ()
     table: Table | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.at or self.ranges or self.table)
+        return bool(self.at or self.axes or self.table)
+
+    @cached_property
+    def ranges(self) -> list[tuple[str, list[str]]]:
+        return [(axis.name, axis.values()) for axis in self.axes]
+
+    @cached_property
+    def _options(self) -> dict[str, str]:
+        """The option that gives each name."""
+        fixed = {name: "--at" for point in self.at for name in point}
+        return fixed | {axis.name: "--vary" for axis in self.axes}
 
     def require_known(self, names: Collection[str]) -> None:
         """Refuse a name that none of the run's diagrams has."""
-        given = {name: "--at" for point in self.at for name in point}
-        for name, option in (given | dict.fromkeys(dict(self.ranges), "--vary")).items():
+        for name, option in self._options.items():
             if name not in names:
                 raise InputError(
                     f"{option}: the diagram has no symbol {name}; {suggestion(name, names)}"
                 )
+
+    def one_point(self) -> str:
+        """How to join the points of `at`, if they name different symbols and so look like parts."""
+        joined = {name: x for point in self.at for name, x in point.items()}
+        if all(point.keys() == joined.keys() for point in self.at):
+            return ""
+        text = ",".join(f"{name}={x}" for name, x in joined.items())
+        return f"each --at is a point of its own; for one point, write --at {text}"
+
+    def count(self, diagram: Diagram, most: int) -> int:
+        """The number of points for `diagram`, without making them. Past `most`, counting stops."""
+        if not self:
+            return len(diagram.points)
+        needed = {symbol.name for symbol in diagram.symbols}
+        size = max(len(self.at), 1) * prod(x.count for x in self.axes if x.name in needed)
+        if not self.table:
+            return size
+        return size * self.table.count(needed - self._options.keys(), needed, most // size)
 
     def points(self, diagram: Diagram) -> list[Point]:
         """The points for `diagram`. Ranges take what else they need from its first point."""
@@ -46,23 +95,23 @@ class Scan:
         if not self:
             return own or ([] if diagram.symbols else [{}])
         needed = {symbol.name for symbol in diagram.symbols}
-        varied = [name for name, _ in self.ranges]
-        fixed = {name for point in self.at for name in point}
-        rows = self.table.points(needed - fixed - set(varied), needed) if self.table else [{}]
-        for name in rows[0].keys() & {*fixed, *varied}:
+        rows = self.table.points(needed - self._options.keys(), needed) if self.table else [{}]
+        for name in rows[0].keys() & self._options.keys():
             raise InputError(f"{name} is in the table and in an option; keep one of them")
+        start = own[0] if own and self.axes else {}
+        self._require(needed - {*start, *rows[0], *(axis.name for axis in self.axes)})
         axes = [[{name: x} for x in axis] for name, axis in self.ranges if name in needed]
-        factors = [self.at or [{}], rows, *axes]
-        if prod(map(len, factors)) > MOST_POINTS:
-            raise InputError(f"the scan has more than {MOST_POINTS} points; split it")
-        start = own[0] if own and self.ranges else {}
-        return [_merged((start, *parts), needed) for parts in product(*factors)]
+        return [
+            {name: x for part in (start, *parts) for name, x in part.items() if name in needed}
+            for parts in product(self.at or [{}], rows, *axes)
+        ]
 
-
-def _merged(parts: Sequence[Mapping[str, str]], needed: set[str]) -> Point:
-    point = {name: x for part in parts for name, x in part.items() if name in needed}
-    values.require(needed - point.keys(), "give one, as in --at ")
-    return point
+    def _require(self, names: set[str]) -> None:
+        """Raise InputError unless each point of `at` gives all of `names`."""
+        values.require(names - self._options.keys(), "give one, as in --at ")
+        for point in self.at:
+            if missing := sorted(names - point.keys()):
+                raise InputError(f"no value for {', '.join(missing)}, since {self.one_point()}")
 
 
 def assignments(text: str) -> Iterator[tuple[str, str]]:
@@ -86,23 +135,20 @@ def scan(at: Sequence[str], vary: Sequence[str], table: Table | None = None) -> 
             {k: records.exact_text(values.number(x)) for k, x in assignments(text)} for text in at
         ]
     with prefixed("--vary"):
-        ranges = [(name, _range(x)) for name, x in assignments(",".join(vary))]
-        for name in dict(ranges).keys() & {name for point in points for name in point}:
+        axes = [_axis(name, x) for name, x in assignments(",".join(vary))]
+        for name in {axis.name for axis in axes} & {name for point in points for name in point}:
             raise InputError(f"{name} is in --at too; keep one of them")
-    return Scan(points, ranges, table)
+    return Scan(points, axes, table)
 
 
-def _range(text: str) -> list[str]:
+def _axis(name: str, text: str) -> Axis:
     """first:last, first:last:count or first:last:count:log"""
     parts = [part.strip() for part in text.split(":")]
     if len(parts) < 2 or parts[3:] not in ([], ["log"]):
         raise InputError(f"{shown(text)} is not a range; write -5:20, -5:20:51 or 1:1000:31:log")
     first, last = map(values.number, parts[:2])
     count = values.integer(parts[2], 2, MOST_POINTS) if parts[2:] else SAMPLES
-    shares = (sp.Rational(k, count - 1) for k in range(count))
-    if not parts[3:]:
-        return [records.exact_text(sp.expand(first + (last - first) * x)) for x in shares]
-    if not (first * last != 0 and first.is_real and (last / first).is_positive):
+    logarithmic = bool(parts[3:])
+    if logarithmic and not (first * last != 0 and first.is_real and (last / first).is_positive):
         raise InputError("the ends of a logarithmic range must be real and of one sign")
-    inner = (sp.Rational(str((first * (last / first).evalf(20) ** x).evalf(6))) for x in shares)
-    return list(map(records.exact_text, [first, *list(inner)[1:-1], last]))
+    return Axis(name, first, last, count, logarithmic)

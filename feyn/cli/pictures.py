@@ -42,10 +42,10 @@ def draw(file: options.File, out: Out = None) -> None:
 def plot(
     file: options.File,
     vary: Annotated[
-        str, typer.Option(metavar="s=-5:20[:COUNT[:log]]", help="The range of one symbol.")
+        list[str], typer.Option(metavar="s=-5:20[:COUNT[:log]]", help="The range of one symbol.")
     ],
     at: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(metavar="m2=1", help="The other symbols. Default: the file's first point."),
     ] = None,
     out: Out = None,
@@ -60,21 +60,22 @@ def plot(
     feyn plot bubble.yaml --vary s=-5:20 --at m2=1 --out threshold.pdf
     """
     with console.reporting() as report:
-        given = scan([at] if at else [], [vary])
-        if len(given.ranges) != 1:
+        given = scan(at or (), vary)
+        if len(given.axes) != 1:
             raise InputError("--vary: give the range of one symbol, as in s=-5:20")
-        symbol = given.ranges[0][0]
-        path = out or Path(f"{file.stem}_{symbol}.png")
+        if len(given.at) > 1:
+            advice = given.one_point() or "make a plot for each"
+            raise InputError(f"--at: a plot takes one point; {advice}")
+        (axis,) = given.axes
+        path = out or Path(f"{file.stem}_{axis.name}.png")
         figures.require_writable(path)
+        entries = plan([file], given, Settings(convention, BUDGET, order, DIGITS, timeout), report)
         extra("matplotlib", "plot")
-        settings = Settings(convention, BUDGET, order, DIGITS, timeout)
         execute = partial(local.results, jobs=jobs)
         # A folder gives many entries, and there is one picture.
-        for entry in plan([file], given, settings, report)[:1]:
+        for entry in entries[:1]:
             with console.progress(len(entry.points)) as advance:
                 results = list(console.counting(runs.in_order([entry], execute, report), advance))
             if any(result["status"] == "ok" for result in results):
-                figures.save(
-                    curves(entry.heading, symbol, results, vary.strip().endswith("log")), path
-                )
+                figures.save(curves(entry.heading, axis.name, results, axis.logarithmic), path)
                 console.say([str(path)])

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from feyn.diagram import DIMENSION, Diagram, EdgeData
-from feyn.errors import InputError, Place, shown, suggestion, within
+from feyn.errors import InputError, Place, located, shown, suggestion, within
 from feyn.formats.files import read_text
 from feyn.formats.yaml_tree import Malformed, read_tree
 from feyn.limits import MOST_BYTES
@@ -39,10 +39,8 @@ def parse(text: str, path: Path, points: bool = True) -> Diagram:
         tree = read_tree(text)
     except Malformed as error:
         raise InputError(f"{path}:{error.line}: {error}") from None
-    try:
+    with located(lambda place: f"{path}:{tree.line(place)}"):
         return _diagram(tree.root, path.stem, points)
-    except InputError as error:
-        raise InputError(f"{path}:{tree.line(error.place)}: {error}") from None
 
 
 def _diagram(root: Any, stem: str, with_points: bool) -> Diagram:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import csv
-import io
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 
 from feyn import values
@@ -33,6 +33,16 @@ class Table:
     path: Path
     text: str
     unused: list[set[str]] = field(default_factory=list)
+
+    def count(self, required: Collection[str], wanted: Collection[str], most: int) -> int:
+        """The number of points, without reading them. Past `most`, counting stops."""
+        delimiter, line, _ = self._header(set(required), set(wanted))
+        above = list(islice(_lines(self.text), line))
+        header, gap = re.escape(above[-1].rstrip("\n")), re.escape(delimiter)
+        # A line with a digit that is no part of a name, unless it is a comment or the header again.
+        row = re.compile(rf'\n(?!{header}$|[^\S\n]*"?#[\s"{gap}])[^\n]*?(?<!\w)\d', re.MULTILINE)
+        start = sum(map(len, above)) - 1
+        return sum(1 for _ in islice(row.finditer(self.text, start), most + 1))
 
     def points(self, required: Collection[str], wanted: Collection[str]) -> list[dict[str, str]]:
         """Each row's exact values for the columns among `wanted`, which must include `required`."""
@@ -72,7 +82,7 @@ class Table:
 
     def _rows(self, delimiter: str) -> Iterator[Row]:
         reader = csv.reader(
-            io.StringIO(self.text), delimiter=delimiter, skipinitialspace=True, strict=False
+            _lines(self.text), delimiter=delimiter, skipinitialspace=True, strict=False
         )
         try:
             for row in reader:
@@ -113,6 +123,11 @@ def read_table(path: Path) -> Table:
     if text.startswith("PK\x03\x04") or "\0" in text:
         raise InputError(f"{path}: this is not a text file; save the table as CSV")
     return Table(path, text)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Each line with its end. Unlike StringIO, this makes no copy of the text to find the header."""
+    return (match[0] for match in re.finditer(r".*\n|.+", text))
 
 
 def _names(cells: list[str]) -> list[str]:
