@@ -9,7 +9,6 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ import sympy as sp
 from flint import fmpq
 
 import mob
+from feyn.version import fingerprint
 
 WORTH = 0.15  # seconds; a quicker search is not kept
 Forms = tuple[tuple[mob.Mellin, bool], ...]
@@ -43,16 +43,8 @@ def cached(name: str, search: Callable[[], Forms]) -> Forms:
 def _path(name: str) -> Path:
     given = Path(os.environ.get("XDG_CACHE_HOME", ""))
     home = given if given.is_absolute() else Path.home() / ".cache"
-    return home / "feyn" / f"{hashlib.sha256(_version() + name.encode()).hexdigest()[:40]}.json"
-
-
-@cache
-def _version() -> bytes:
-    """The code itself, version number included, since a checkout changes under one number."""
-    sources = sorted(
-        x for module in (__file__, mob.__file__) for x in Path(module).parent.glob("*.py")
-    )
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()
+    key = hashlib.sha256((fingerprint() + name).encode()).hexdigest()
+    return home / "feyn" / f"{key[:40]}.json"
 
 
 def _checksum(path: Path, text: bytes) -> bytes:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 import sympy as sp
@@ -19,16 +19,15 @@ _NAMES = {"ε": EPS}
 _IMAGINARY = dict.fromkeys("iIjJ", sp.I)
 
 _PRINTED = re.compile(r"(-?[\d/]+)(?:([-+])([\d/]+)\*I)?")
+_LISTLESS = re.compile(r"(?:[\w\s+*/^).-]|\((?!\s*\)))*")
 
 Point = dict[sp.Symbol, sp.Expr]
 
 
 def expression(
-    value: object,
-    names: Mapping[str, sp.Expr] = _NAMES,
-    functions: Mapping[str, Callable[..., sp.Expr]] | None = None,
+    value: object, names: Mapping[str, sp.Expr] = _NAMES, roots: bool = False
 ) -> sp.Expr:
-    """An exact expression. A float counts as the decimal that Python prints for it."""
+    """An exact expression, with sqrt if `roots`. A float counts as the decimal that Python prints."""
     if (
         isinstance(value, bool)
         or value is None
@@ -49,7 +48,10 @@ def expression(
     try:
         if isinstance(value, numbers.Real) and str(value).strip("+-") in ("inf", "nan"):
             raise ValueError("it is not finite")
-        return mob.parse(str(value), names, functions)
+        text = str(value)
+        # A parser that has functions also reads lists, which have no meaning here.
+        with_roots = roots and _LISTLESS.fullmatch(text)
+        return mob.parse(text, names, {"sqrt": sp.sqrt} if with_roots else None)
     except ValueError as error:
         raise InputError(f"cannot read {shown(value)}: {error}") from None
 
@@ -102,6 +104,11 @@ def number(value: object) -> sp.Expr:
     if result.has(sp.nan, sp.zoo):
         raise InputError(f"{shown(value)} divides by zero; correct it")
     return result
+
+
+def is_printed(text: str) -> bool:
+    """Whether this has the form in which feyn prints a number."""
+    return bool(_PRINTED.fullmatch(text))
 
 
 def exact(text: str) -> sp.Expr:

@@ -1,50 +1,174 @@
-"""Run tasks on a dask.distributed cluster, which itself gives a lost worker's tasks to another."""
+"""Run tasks on a dask.distributed cluster, and never wait for it without a word or a limit.
+
+A task is sent only to the workers that were found to run our code, since one without feyn would
+drop it unanswered. Dask moves it among those when one is lost. Each thread has few tasks waiting
+for it, so that a worker that joins later soon has its share.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
-from itertools import islice
+from contextlib import suppress
+from dataclasses import dataclass
+from queue import Empty, SimpleQueue
 from typing import Any
 
 import mob
-from feyn.batch.local import Results
-from feyn.batch.tasks import Task, compute, failure
-from feyn.errors import InputError, extra
+from feyn.batch.connection import Connection, connected
+from feyn.batch.local import GRACE, TICK, Results, Stalled
+from feyn.batch.tasks import Job, Point, Task, compute, failure
+from feyn.formats.records import Record
+from feyn.version import fingerprint
 
-WINDOW = 2000  # tasks with the scheduler at once, so that memory does not grow with the scan
+WAIT = 60.0  # seconds without a worker, unless the user says otherwise
+SURVEY = 1.0  # seconds between two looks at the workers
+FETCH = 5.0  # seconds for a finished result to arrive, before the others have their turn
+PER_THREAD = 3
+TRIES = 3  # for a task that has lost all its workers, of which it may be the cause
 
 
-def results(tasks: Iterable[Task], address: str) -> Results:
-    """Each task with its record, as it finishes."""
-    distributed = extra("distributed", "cluster")
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError, RuntimeError):
-        raise InputError(
-            f"--scheduler: no Dask scheduler answers at {address}; "
-            "start one with 'dask scheduler', and give the address that it prints"
-        ) from None
-    stream = iter(tasks)
-    waiting: dict[Any, Task] = {}
+def results(
+    tasks: Iterable[Task],
+    address: str,
+    wait: float = WAIT,
+    tell: Callable[[str], None] = lambda message: None,
+) -> Results:
+    """Each task with its record, as it finishes.
 
-    def submitted(count: int) -> list[Any]:
-        new = {client.submit(compute, t.job, t.point, pure=False): t for t in islice(stream, count)}
-        waiting.update(new)
-        return list(new)
+    Raises Stalled if the scheduler is lost, or has no fit worker for `wait` seconds. `tell` is
+    given a line whenever there is such a wait.
+    """
+    with connected(address, tell) as connection:
+        yield from _Dispatch(connection, iter(tasks), wait, tell).results()
 
-    with client:
-        mob.checkpoint("waiting for the cluster")
-        finished = distributed.as_completed(submitted(WINDOW), loop=client.loop)
-        for future in finished:
-            task = waiting.pop(future)
+
+def _compute(code: str, job: Job, point: Point) -> Record:
+    # Another process may have taken the address of a worker that was checked.
+    if code != fingerprint():
+        return failure(point, "a worker runs other code of feyn; install the same there", True)
+    return compute(job, point)
+
+
+@dataclass(frozen=True)
+class _Sent:
+    task: Task
+    workers: frozenset[str]
+    tries: int
+
+
+class _Dispatch:
+    def __init__(
+        self,
+        connection: Connection,
+        tasks: Iterator[Task],
+        wait: float,
+        tell: Callable[[str], None],
+    ) -> None:
+        self._connection, self._tasks, self._wait, self._tell = connection, tasks, wait, tell
+        self._workers: dict[str, int] = {}
+        self._unsent: deque[tuple[Task, int]] = deque()  # with the number of tries so far
+        self._sent: dict[Any, _Sent] = {}
+        self._finished: SimpleQueue[Any] = SimpleQueue()
+
+    def results(self) -> Results:
+        due, silence = 0.0, 0.0
+        while self._sent or self._has_unsent():
+            if time.monotonic() >= due:
+                before, self._workers = self._workers, self._fit_workers()
+                yield from self._recall()
+                due = time.monotonic() + SURVEY
+                if self._workers.keys() - before.keys():
+                    silence = 0.0
+            self._send()
+            mob.checkpoint("waiting for results from the cluster")
+            if found := self._received():
+                silence = 0.0
+                yield found
+            else:
+                # Not by the clock, which also runs while the next diagram is derived here.
+                silence += TICK
+                self._require_answers(silence)
+
+    def _has_unsent(self) -> bool:
+        if not self._unsent and (task := next(self._tasks, None)):
+            self._unsent.append((task, 0))
+        return bool(self._unsent)
+
+    def _fit_workers(self) -> dict[str, int]:
+        """The workers that can take tasks, once there is one."""
+        connection = self._connection
+        if workers := connection.workers():
+            return workers
+        what = "a worker with the same feyn" if connection.has_unfit_workers() else "a worker"
+        self._tell(f"waiting up to {self._wait:g} s for {what} to join {connection.address}")
+        deadline = time.monotonic() + self._wait
+        while time.monotonic() < deadline:
+            mob.checkpoint(f"waiting for {what}")
+            time.sleep(2 * TICK)
+            if workers := connection.workers():
+                return workers
+        raise Stalled(
+            f"gave up waiting for {what} after {self._wait:g} s; "
+            f"start one with 'dask worker {connection.address}', or give a longer --wait"
+        )
+
+    def _recall(self) -> Results:
+        """Take back the tasks whose workers have all gone, since Dask would keep them for ever."""
+        for future, sent in list(self._sent.items()):
+            if sent.workers.isdisjoint(self._workers):
+                del self._sent[future]
+                future.release()
+                if sent.tries < TRIES:
+                    self._unsent.append((sent.task, sent.tries))
+                else:
+                    reason = f"its workers were lost {TRIES} times; is memory short?"
+                    yield sent.task, failure(sent.task.point, reason, True)
+
+    def _send(self) -> None:
+        client, workers = self._connection.client, frozenset(self._workers)
+        room = PER_THREAD * sum(self._workers.values())
+        while len(self._sent) < room and self._has_unsent():
+            task, tries = self._unsent.popleft()
             try:
-                record = future.result()
-            except (CancelledError, OSError):
-                raise mob.Unreachable(f"the scheduler at {address} was lost") from None
-            except Exception as error:  # workers died of this task, or lack feyn
-                record = failure(
-                    task.point, f"on the cluster: {type(error).__name__}: {error}", True
+                future = client.submit(
+                    _compute, fingerprint(), task.job, task.point, workers=[*workers], pure=False
                 )
-            yield task, record
-            finished.update(submitted(1))
+                future.add_done_callback(self._finished.put)
+            except Exception:
+                if client.status == "running":
+                    raise
+                raise self._connection.lost() from None
+            self._sent[future] = _Sent(task, workers, tries + 1)
+
+    def _received(self) -> tuple[Task, Record] | None:
+        """A result, unless none comes within a tick."""
+        with suppress(Empty):
+            future = self._finished.get(timeout=TICK)
+            if future in self._sent and (record := self._record(future)):
+                return self._sent.pop(future).task, record
+        return None
+
+    def _record(self, future: Any) -> Record | None:
+        try:
+            return future.result(timeout=FETCH)
+        except (CancelledError, Exception) as error:
+            if future.status == "error":  # workers died of this task
+                reason = f"on the cluster: {type(error).__name__}: {error}"
+                return failure(self._sent[future].task.point, reason, True)
+            if not isinstance(error, TimeoutError):
+                raise self._connection.lost() from None
+        # Its worker is slow to hand it over, or has gone, and then it is computed again.
+        future.add_done_callback(self._finished.put)
+        return None
+
+    def _require_answers(self, silence: float) -> None:
+        """A worker keeps a point's time limit itself, unless it is stuck or has other work."""
+        limits = [sent.task.job.timeout for sent in self._sent.values()]
+        if limits and all(limit and silence > limit + GRACE + self._wait for limit in limits):
+            raise Stalled(
+                f"the workers of {self._connection.address} gave no result for {silence:.0f} s, "
+                "which is past --timeout; restart them, or if they are busy give a longer --wait"
+            )

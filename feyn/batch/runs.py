@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 
-from feyn.batch.local import Results
+from feyn.batch.local import Results, Stalled
 from feyn.batch.plan import Entry, Report
 from feyn.batch.tasks import Task, TimedOut, failure
 from feyn.formats.records import Record
@@ -44,14 +44,20 @@ def _places(entries: Sequence[Entry]) -> Iterator[Place]:
 
 
 def in_order(entries: Sequence[Entry], execute: Executor, report: Report) -> Iterator[Record]:
-    """The result of every point of every entry."""
+    """The result of every point of every entry. If the work stops, what it had done is kept."""
     finished = _finished(entries, _places(entries), execute)
     early: dict[Place, Record] = {}
-    for place in _places(entries):
-        while place not in early:
-            early.update([next(finished)])
-        report.add(entries[place[0]], early[place])
-        yield early.pop(place)
+    for i, j in _places(entries):
+        try:
+            while (i, j) not in early and not report.stopped:
+                early.update([next(finished)])
+        except Stalled as error:
+            report.stopped = str(error)
+        if (i, j) in early:
+            report.add(entries[i], early[i, j])
+            yield early.pop((i, j))
+        else:
+            yield failure(entries[i].points[j], report.stopped, True)
 
 
 def missing(entries: Sequence[Entry], file: ResultsFile, report: Report) -> list[Place]:

@@ -11,7 +11,8 @@ from typing import Annotated, TypeVar
 
 import typer
 
-from feyn.batch import cluster, local, runs
+from feyn.batch import local, runs
+from feyn.batch.local import Stalled
 from feyn.batch.plan import Entry, Report, Settings, plan
 from feyn.batch.points import scan
 from feyn.batch.tasks import time_limit
@@ -47,6 +48,14 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster.")
     ] = None,
+    wait: Annotated[
+        float | None,
+        typer.Option(
+            min=0,
+            metavar="SECONDS",
+            help="How long the cluster may have no worker. Default: 60, or --timeout if less.",
+        ),
+    ] = None,
     timeout: options.Timeout = None,
     budget: options.Budget = BUDGET,
     as_json: options.Json = False,
@@ -67,12 +76,25 @@ def run(
             report.notes.append(f"{entry.path} has no points; for numbers, give one with --at")
         execute: runs.Executor = partial(local.results, jobs=jobs, isolated=bool(out))
         if scheduler:
-            extra("distributed", "cluster")
-            execute = partial(cluster.results, address=scheduler)
+            execute = _on_cluster(scheduler, wait, timeout)
         if out and entries:
             _save(entries, execute, out, as_json, report)
         elif entries:
             _show(entries, execute, as_json, report)
+
+
+def _on_cluster(address: str, wait: float | None, timeout: float | None) -> runs.Executor:
+    # Imported late, since asyncio and logging would slow the start of every other run.
+    import logging
+
+    from feyn.batch import cluster
+
+    extra("distributed", "cluster")
+    # Dask logs a traceback for each fault that we report in a line, even after its client is closed.
+    logging.disable(logging.CRITICAL)
+    if wait is None:
+        wait = min(cluster.WAIT, timeout or cluster.WAIT)
+    return partial(cluster.results, address=address, wait=wait, tell=console.complain)
 
 
 def _save(
@@ -80,11 +102,16 @@ def _save(
 ) -> None:
     with closing(ResultsFile(out)) as file:
         places = runs.missing(entries, file, report)
-        with console.progress(len(places)) as advance:
-            for record in runs.into_file(entries, places, execute, file, report):
-                advance()
-                if as_json:
-                    console.say([json.dumps(record)])
+        try:
+            with console.progress(len(places)) as advance:
+                for record in runs.into_file(entries, places, execute, file, report):
+                    advance()
+                    if as_json:
+                        console.say([json.dumps(record)])
+        except Stalled as error:
+            raise Stalled(
+                f"{error}. {out} keeps the results so far, and the same command will go on"
+            ) from None
     report.notes.append(
         f"{out}: {notes.counted(report.computed, 'point')} computed, {report.kept} there already"
     )
@@ -128,15 +155,19 @@ def export(
     out: Annotated[
         Path | None, typer.Option(metavar="TABLE.csv", help="Default: print it.")
     ] = None,
+    decimal: Annotated[
+        bool, typer.Option("--decimal", help="Points as decimals, for a spreadsheet.")
+    ] = False,
 ) -> None:
     """Results as a CSV table, with a row for each point.
 
     \b
     feyn export scan.jsonl --out scan.csv
+    feyn export scan.jsonl --decimal --out scan.csv
     """
     with console.reporting():
         table = io.StringIO()
-        result_table.export(results, table)
+        result_table.export(results, table, decimal)
         if out is None:
             console.say([table.getvalue().removesuffix("\n")])
         else:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TextIO
 
 from feyn.errors import InputError
+from feyn.formats.decimals import decimal_points
 from feyn.formats.records import FORMAT
 
 _FIRST = ("name", "convention")
@@ -20,11 +21,14 @@ _NUMBER = re.compile(r"-?[\d./]+(e-?\d+)?([-+][\d/]+\*I)?")
 Row = tuple[dict[str, object], dict[str, object], dict[int, list[object]]]
 
 
-def export(path: Path, out: TextIO) -> None:
-    """Write the results in `path`, from --out or --json, as CSV."""
+def export(path: Path, out: TextIO, decimal: bool = False) -> None:
+    """Write the results in `path`, from --out or --json, as CSV; with `decimal` points if asked."""
     symbols: dict[str, object] = {}
     powers: set[int] = set()
     rows = list(_rows(path))
+    if decimal:
+        points = decimal_points([point for _, point, _ in rows])
+        rows = [(about, x, numbers) for (about, _, numbers), x in zip(rows, points, strict=True)]
     for _, point, coefficients in rows:
         symbols |= point
         powers |= coefficients.keys()

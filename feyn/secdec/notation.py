@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -16,14 +15,10 @@ from feyn.secdec.rules import Products, Rules
 
 # pySecDec reads text with SymPy, where these are not plain symbols.
 _NAMES = {"ε": values.EPS, "I": sp.I, "E": sp.E, "pi": sp.pi}
-_PLAIN = re.compile(r"[\w\s+*/^().-]*")
 
 
 def expression(value: object) -> sp.Expr:
-    # A parser that has functions also reads lists, which have no meaning here.
-    text = str(value)
-    listless = _PLAIN.fullmatch(text) and not re.search(r"\(\s*\)", text)
-    return values.expression(value, _NAMES, {"sqrt": sp.sqrt} if listless else None)
+    return values.expression(value, _NAMES, roots=True)
 
 
 def rules(given: Iterable[Sequence[object]]) -> Rules:
