@@ -51,6 +51,14 @@ def test_bad_options_have_status_2(words):
     assert (done.returncode, done.stdout, "Traceback" in done.stderr) == (2, "", False)
 
 
+@pytest.mark.parametrize(
+    ("words", "status"), [(["run", "--help"], 0), (["export"], 2), (["plot", "box.yaml"], 2)]
+)
+def test_usage_is_shown_whichever_typer_is_installed(words, status):
+    done = command(*words)
+    assert (done.returncode, "Usage: feyn" in done.stdout + done.stderr) == (status, True)
+
+
 def test_steps_and_expansions_from_the_command():
     steps = command("series", GALLERY / "kite.yaml", "--steps").stdout
     assert all(

@@ -12,6 +12,7 @@ from scanning import BUBBLE
 
 from feyn import InputError
 from feyn.batch import plan, points
+from feyn.formats import point_table
 from feyn.formats.point_table import Table, read_table
 
 BOX = GALLERY / "box.yaml"
@@ -50,11 +51,12 @@ def test_a_scan_may_reach_the_limit(monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_the_count_of_a_table_is_that_of_its_points(tmp_path, seed):
+def test_the_count_of_a_table_is_that_of_its_points(monkeypatch, tmp_path, seed):
+    monkeypatch.setattr(point_table, "BLOCK", 1 + 3 * seed)
     draw = random.Random(seed)
     gap = draw.choice(",;\t| ")
     header = gap.join(["s", "m2"] + ([] if gap == " " else ["run 7"]))
-    others = ["", gap, "# 3 more", '"# 4, quoted"', "#", header]
+    others = ["", gap, "# 3 more", '"# 4, quoted"', "#", header, f"{header} {gap}"]
     numbers = ["1", "-2.5", "−7/2", '"1e-3"', ".5", "2-0.1i"]
     rows = [gap.join(draw.choices(numbers, k=2)) for _ in range(draw.randint(1, 9))]
     body = rows + draw.choices(others, k=6)

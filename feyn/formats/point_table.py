@@ -17,6 +17,7 @@ from feyn.formats.files import UNREADABLE, read_text
 
 MOST_BYTES = 100_000_000
 MOST_TITLE = 50  # rows above the header
+BLOCK = 1_000_000  # characters whose rows are counted at once
 Row = tuple[int, list[str]]  # with its line
 
 # 1,234 and 1.234 are a fraction in one country and a thousand in another.
@@ -38,11 +39,15 @@ class Table:
         """The number of points, without reading them. Past `most`, counting stops."""
         delimiter, line, _ = self._header(set(required), set(wanted))
         above = list(islice(_lines(self.text), line))
-        header, gap = re.escape(above[-1].rstrip("\n")), re.escape(delimiter)
-        # A line with a digit that is no part of a name, unless it is a comment or the header again.
-        row = re.compile(rf'\n(?!{header}$|[^\S\n]*"?#[\s"{gap}])[^\n]*?(?<!\w)\d', re.MULTILINE)
-        start = sum(map(len, above)) - 1
-        return sum(1 for _ in islice(row.finditer(self.text, start), most + 1))
+        pointless = _pointless_line(above[-1], delimiter)
+        count, start = 0, sum(map(len, above)) - 1
+        # A loop over a million lines takes seconds, so only the few without a point are visited.
+        while count <= most and (start := self.text.find("\n", start)) >= 0:
+            end = self.text.find("\n", start + BLOCK)
+            block = self.text[start : end if end >= 0 else None]
+            count += block.count("\n") - len(pointless.findall(block))
+            start += len(block)
+        return count
 
     def points(self, required: Collection[str], wanted: Collection[str]) -> list[dict[str, str]]:
         """Each row's exact values for the columns among `wanted`, which must include `required`."""
@@ -128,6 +133,14 @@ def read_table(path: Path) -> Table:
 def _lines(text: str) -> Iterator[str]:
     """Each line with its end. Unlike StringIO, this makes no copy of the text to find the header."""
     return (match[0] for match in re.finditer(r".*\n|.+", text))
+
+
+def _pointless_line(header: str, delimiter: str) -> re.Pattern[str]:
+    """A line end, and after it a blank row, the header again, or a comment."""
+    marks = r"[^\w\n]*+"
+    words = marks.join(re.findall(r"\w+", header))
+    comment = rf'[^\S\n]*"?#(?=[\s"{re.escape(delimiter)}])'
+    return re.compile(rf"\n(?:{marks}(?:{words}{marks})?$|{comment})", re.MULTILINE)
 
 
 def _names(cells: list[str]) -> list[str]:
