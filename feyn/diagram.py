@@ -155,7 +155,7 @@ class Diagram:
         powerlist: Sequence[object] = (),
         dimensionality: object = DIMENSION,
         regulators: Sequence[object] | None = None,
-        regulator: object = "eps",
+        regulator: object = None,
         numerator: object = 1,
         **settings: Any,
     ) -> Diagram:
@@ -173,7 +173,7 @@ class Diagram:
         listed = list(propagators if propagators is not None else internal_lines or ())
         arguments.check_count(len(listed), "edges" if propagators is None else "propagators")
         dimension, powers, rules = notation.regulated(
-            [regulator] if regulators is None else regulators,
+            [regulator or "eps"] if regulators is None else regulators,
             dimensionality,
             arguments.each(list(powerlist) or None, 1, len(listed), "powerlist"),
             notation.rules(replacement_rules),

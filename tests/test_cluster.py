@@ -35,8 +35,8 @@ class Cluster:
         process = started(*words, *LOCAL, module="dask", cwd=self._folder, env=env)
         return self._stack.enter_context(process)
 
-    def worker(self, path=None, threads=1):
-        words = "--no-nanny", "--nthreads", threads, "--local-directory", self._folder
+    def worker(self, path=None, threads=1, more=()):
+        words = "--no-nanny", "--nthreads", threads, "--local-directory", self._folder, *more
         return self._start(path, "worker", self.address, *words)
 
     def wait_for_workers(self, count):
@@ -161,6 +161,29 @@ def test_a_run_that_loses_its_cluster_ends_and_can_go_on(
     kept = len(lines(out))
     assert f"{kept} there already" in command(*SLOW, "--out", out).stderr
     assert_box_scan_is_whole(out)
+
+
+DEADLY = """
+import os
+from feyn.batch import cluster
+compute = cluster.compute
+cluster.compute = lambda job, point: os._exit(1) if point["s"] == "1" else compute(job, point)
+"""
+
+
+@pytest.mark.slow
+def test_a_point_that_kills_its_workers_fails_alone(cluster, tmp_path):
+    out = tmp_path / "r.jsonl"
+    (tmp_path / "deadly.py").write_text(DEADLY)
+    words = "run", BUBBLE, "--vary", "s=1:5:5", "--out", out, "--scheduler", cluster.address
+    with started(*words, stderr=PIPE) as run:
+        for _ in range(3):
+            assert cluster.worker(more=("--preload", tmp_path / "deadly.py")).wait(120) == 1
+        cluster.worker()
+        assert ended(run)[0] == 1
+    results = [record["points"][0] for record in lines(out)]
+    found = sorted((x["point"]["s"], x["status"], "retry" in x) for x in results)
+    assert found == [("1", "failed", True), *((s, "ok", False) for s in "2345")]
 
 
 @pytest.mark.slow

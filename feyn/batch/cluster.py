@@ -131,6 +131,10 @@ class _Dispatch:
         client, workers = self._connection.client, frozenset(self._workers)
         room = PER_THREAD * sum(self._workers.values())
         while len(self._sent) < room and self._has_unsent():
+            # A last try is made alone, so that a task that kills workers takes no other with it.
+            oldest = next(iter(self._sent.values()), None)
+            if oldest and TRIES in (oldest.tries, self._unsent[0][1] + 1):
+                return
             task, tries = self._unsent.popleft()
             try:
                 future = client.submit(

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import asyncio
+import re
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextlib import contextmanager, suppress
@@ -35,15 +37,7 @@ def _fault(answer: object) -> str:
 @contextmanager
 def connected(address: str, tell: Callable[[str], None]) -> Iterator[Connection]:
     """A connection to a scheduler that has feyn. `tell` is given a line about each unfit worker."""
-    distributed = extra("distributed", "cluster")
-    mob.checkpoint("connecting to the scheduler")
-    try:
-        client = distributed.Client(address, timeout=CONNECT, set_as_default=False)
-    except (OSError, ValueError, RuntimeError):
-        raise InputError(
-            f"--scheduler: no Dask scheduler answers at {address}; "
-            "start one with 'dask scheduler', and give the address that it prints"
-        ) from None
+    client = _client(address, tell)
     try:
         connection = Connection(client, address, tell)
         connection.require_feyn()
@@ -51,6 +45,25 @@ def connected(address: str, tell: Callable[[str], None]) -> Iterator[Connection]
     finally:
         with suppress(OSError, RuntimeError):
             client.close(timeout=CONNECT)
+
+
+def _client(address: str, tell: Callable[[str], None]) -> Any:
+    distributed = extra("distributed", "cluster")
+    mob.checkpoint("connecting to the scheduler")
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            client = distributed.Client(address, timeout=CONNECT, set_as_default=False)
+    except (OSError, ValueError, RuntimeError):
+        raise InputError(
+            f"--scheduler: no Dask scheduler answers at {address}; "
+            "start one with 'dask scheduler', and give the address that it prints"
+        ) from None
+    for warning in caught:
+        # Dask gives a table of the packages whose versions differ, each in a row "| name | …".
+        text = str(warning.message)
+        names = re.findall(r"(?m)^\| (?!Package)(\S+)", text)
+        tell(f"the cluster has other versions of {', '.join(names)}" if names else f"Dask: {text}")
+    return client
 
 
 class Connection:

@@ -24,19 +24,21 @@ def decimal_points(points: Sequence[Mapping[str, object]]) -> list[dict[str, obj
     """
     parts = [{name: _parts(str(x)) for name, x in point.items()} for point in points]
     split = {name for point in parts for name, (_, im) in point.items() if im != "0"}
+    symbols = {name for point in points for name in point}
     result = []
     for point in parts:
         cells: dict[str, object] = {}
         for name, (re, im) in point.items():
             if name in split:
-                cells |= {_unused(f"re_{name}", point): re, _unused(f"im_{name}", point): im}
+                cells[_unused(f"re_{name}", symbols)] = re
+                cells[_unused(f"im_{name}", symbols)] = im
             else:
                 cells[name] = re
         result.append(cells)
     return result
 
 
-def _unused(column: str, symbols: Mapping[str, object]) -> str:
+def _unused(column: str, symbols: set[str]) -> str:
     return _unused(f"{column}_", symbols) if column in symbols else column
 
 

@@ -9,6 +9,7 @@ import sympy as sp
 
 from feyn import arguments, values
 from feyn.errors import InputError, shown, within
+from feyn.limits import MOST_LEGS
 from feyn.secdec import cuts
 from feyn.secdec import rules as replacement
 from feyn.secdec.rules import Products, Rules
@@ -46,6 +47,8 @@ def graph(
     pairs = [_pair(line, "an external line is ['p1', 1]") for line in external]
     written = [expression(momentum) for momentum, _ in pairs]
     momenta = replacement.linked(set().union(*map(replacement.lone_symbols, written)), given)
+    # There is room for a rule that renames each leg.
+    arguments.momenta(sorted(momenta, key=str), 2 * MOST_LEGS)
     others = replacement.without_products(given, momenta)
     for leg in written:
         replacement.require_vector(replacement.rewritten(leg, others), momenta, "the leg")
