@@ -23,6 +23,7 @@ from mob.errors import Unreachable
 from mob.integrand.constants import constant
 from mob.integrand.functions import bessel_series
 from mob.integrand.normal import outside
+from mob.integrand.power_series import series_length
 from mob.integrand.rules import DECAY
 from mob.numeric.numbers import largest, magnitude, precision, widened
 from mob.watch import checkpoint
@@ -33,14 +34,11 @@ MOST_TERMS = 3000
 
 def coefficients(function: sp.Expr, count: int) -> list[acb]:
     """The first Taylor coefficients in DECAY."""
-    before, ctx.cap = ctx.cap, count
     try:
-        with precision(ctx.prec + 2 * count):
+        with series_length(count), precision(ctx.prec + 2 * count):
             found = _series(function, count).coeffs()
     except (ValueError, ZeroDivisionError):
         found = [acb("nan")]
-    finally:
-        ctx.cap = before
     if not all(c.is_finite() for c in found):
         raise outside(function, "it has no power series in the decaying exponential y")
     return [*found, *[acb(0)] * (count - len(found))]

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+import mpmath
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 from sympy.core.function import AppliedUndef
@@ -49,3 +50,17 @@ def rounded(number: sp.Expr, bits: int) -> sp.Expr:
     if any(part.is_Float and abs(part._mpf_[2]) > MOST_BITS + 2 * bits for part in parts):
         raise Unreachable(f"the constant {number} is too large or too small")
     return sp.Rational(parts[0]) + sp.I * sp.Rational(parts[1])
+
+
+def height(expression: sp.Expr) -> int:
+    """Bits enough to tell its constants from one another, and from zero."""
+    return sum(max(x.p.bit_length(), x.q.bit_length()) for x in expression.atoms(sp.Rational))
+
+
+def to_mpmath(ball: acb) -> mpmath.mpf | mpmath.mpc:
+    """All the bits of the midpoint of a finite ball, whatever mpmath's precision is."""
+    re, im = (
+        mpmath.libmp.from_man_exp(*map(int, part.mid().man_exp()))
+        for part in (ball.real, ball.imag)
+    )
+    return mpmath.mp.make_mpf(re) if ball.imag.mid().is_zero() else mpmath.mp.make_mpc((re, im))
