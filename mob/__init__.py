@@ -18,7 +18,7 @@ from mob.series import pinched
 from mob.watch import checkpoint, watching
 
 if TYPE_CHECKING:
-    from mob.integrand.result import Case, Result, integrate
+    from mob.integrand.result import Case, Result, Value, integrate
     from mob.integrand.transforms import register
 
 __all__ = [
@@ -32,6 +32,7 @@ __all__ = [
     "Region",
     "Result",
     "Unreachable",
+    "Value",
     "checkpoint",
     "evaluate",
     "expand",

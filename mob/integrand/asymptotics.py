@@ -1,179 +1,313 @@
 """Asymptotic expansions as X → ∞, with ball coefficients so that cancellations are seen.
 
-A term is c · exp(Σ p·X^r) · X^a · log(X)^k. An expansion is some terms and the size of what is
-left out, which is None if nothing is.
+A term is c · exp(Σ p·X^r) · X^a · log(X)^k. Terms that differ by whole powers of X are kept
+together, as a polynomial in 1/X. An expansion is some such runs and the size of what is left out,
+which is None if nothing is. Irrational exponents are rounded to the working precision, and two
+that agree to half of it are taken as equal.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cmp_to_key, reduce
 from math import factorial
 from typing import NamedTuple
 
-from flint import acb, arb, fmpq
+from flint import acb, acb_poly, arb, ctx, fmpq
 
+from mob.affine import ZERO
 from mob.errors import Unreachable
+from mob.watch import checkpoint
 
-Phase = tuple[tuple[Fraction, Fraction, Fraction], ...]  # r, Re p and Im p, by falling r
-MOST_TERMS = 80
-_NEGLIGIBLE = Fraction(1, 10**40)
+Phase = tuple[tuple[fmpq, fmpq, fmpq], ...]  # r, Re p and Im p, by falling r
+MOST_RUNS = 60
+STEEP = fmpq(10**6)  # a rate of decay that bounds those too fast to be written as a Shape
 
 
 class Shape(NamedTuple):
+    """exp(phase) · X^(power + i·twist) · log(X)^logs."""
+
     phase: Phase = ()
-    power: Fraction = Fraction(0)
-    logs: Fraction = Fraction(0)
+    power: fmpq = ZERO
+    logs: fmpq = ZERO
+    twist: fmpq = ZERO
 
     def times(self, other: Shape) -> Shape:
-        merged: dict[Fraction, tuple[Fraction, Fraction]] = {}
-        for r, re, im in self.phase + other.phase:
-            before = merged.get(r, (Fraction(0), Fraction(0)))
-            merged[r] = _snapped(before[0] + re), _snapped(before[1] + im)
-        phase = tuple((r, *p) for r, p in sorted(merged.items(), reverse=True) if any(p))
-        return Shape(phase, _snapped(self.power + other.power), self.logs + other.logs)
-
-    def raised(self, k: Fraction | int) -> Shape:
+        phase = _joined(self.phase + other.phase) if self.phase and other.phase else None
         return Shape(
-            tuple((r, re * k, im * k) for r, re, im in self.phase), self.power * k, self.logs * k
+            self.phase + other.phase if phase is None else phase,
+            _snapped(self.power + other.power),
+            _snapped(self.logs + other.logs),
+            _snapped(self.twist + other.twist),
         )
+
+    def raised(self, k: fmpq | int) -> Shape:
+        phase = tuple((r, re * k, im * k) for r, re, im in self.phase if k)
+        return Shape(phase, *(_snapped(x * k) for x in self[1:]))
+
+    def over(self, other: Shape) -> Shape:
+        return self.times(other.raised(-1))
+
+    @property
+    def rate(self) -> fmpq:
+        """The leading real coefficient in the exponential; 0 if it only oscillates."""
+        return next((re for _, re, _ in self.phase if re), ZERO)
 
     @property
     def growth(self) -> int:
         """1, 0 or -1 as the size of the term grows, stays or falls."""
-        rate = next((re for _, re, _ in self.phase if re), 0) or self.power or self.logs
+        rate = self.rate or self.power or self.logs
         return (rate > 0) - (rate < 0)
 
+    @property
+    def oscillates(self) -> bool:
+        return bool(self.twist) or any(im for _, _, im in self.phase)
 
-def _snapped(x: Fraction) -> Fraction:
+    def at(self, x: arb) -> acb:
+        log = x.log()
+        exponent = sum((acb(re, im) * x ** arb(r) for r, re, im in self.phase), acb(0))
+        return (exponent + acb(self.power, self.twist) * log).exp() * acb(log) ** acb(self.logs)
+
+
+def _grid(x: fmpq) -> int:
+    return int((x * 2 ** (ctx.prec // 2)).round()) if x else 0
+
+
+def _snapped(x: fmpq) -> fmpq:
     """Sums of rounded irrationals can miss a whole number by a hair."""
-    return Fraction(round(x)) if x.denominator > 1 and abs(x - round(x)) < _NEGLIGIBLE else x
+    if x.q.bit_length() < ctx.prec // 2:
+        return x
+    return x if _grid(x - x.round()) else fmpq(x.round())
+
+
+def _joined(phase: Phase) -> Phase:
+    merged: dict[int, tuple[fmpq, fmpq, fmpq]] = {}
+    for r, re, im in phase:
+        _, re_before, im_before = merged.get(_grid(r), (r, ZERO, ZERO))
+        merged[_grid(r)] = r, _snapped(re_before + re), _snapped(im_before + im)
+    return tuple(sorted((x for x in merged.values() if x[1] or x[2]), reverse=True))
+
+
+def _kind(shape: Shape) -> tuple[object, ...]:
+    """What two shapes share if they differ by a whole power of X."""
+    phase = tuple(tuple(map(_grid, part)) for part in shape.phase)
+    return phase, _grid(shape.power - shape.power.floor()), _grid(shape.logs), _grid(shape.twist)
 
 
 def compare(left: Shape, right: Shape) -> int:
-    if not left.phase and not right.phase:
-        return (left[1:] > right[1:]) - (left[1:] < right[1:])
-    return left.times(right.raised(-1)).growth
+    return left.over(right).growth
 
 
 BY_SIZE = cmp_to_key(compare)
 ONE = Shape()
 
 
-def fraction(x: arb) -> Fraction:
+def fraction(x: arb) -> fmpq:
     """The rational that a ball stands for, or one very near it."""
+    if not x.is_finite():
+        raise Unreachable("an exponent has no finite value")
     if x.contains(0):
-        return Fraction(0)
+        return ZERO
     mantissa, exponent = x.mid().man_exp()
-    exact = int(mantissa) * Fraction(2) ** int(exponent)
-    near = exact.limit_denominator(10**30)
-    return near if near else exact
+    return _snapped(fmpq(mantissa) * fmpq(2) ** exponent)
 
 
-def ball(x: Fraction) -> arb:
-    return arb(fmpq(x.numerator, x.denominator))
+class Run(NamedTuple):
+    """shape · series(1/X)."""
+
+    shape: Shape
+    series: acb_poly
+
+    def plus(self, other: Run) -> Run:
+        high, low = (self, other) if self.shape.power > other.shape.power else (other, self)
+        gap = int((high.shape.power - low.shape.power).round())
+        return Run(high.shape, high.series + low.series.left_shift(gap))
+
+    def above(self, error: Shape | None) -> Run | None:
+        """The terms that are larger than `error`, from the first that is not zero."""
+        series = self.series
+        if error is not None:
+            ratio = self.shape.over(error)
+            if ratio.growth <= 0:
+                return None
+            if not ratio.rate:
+                count = ratio.power.floor() + 1 if ratio.logs > 0 else ratio.power.ceil()
+                series = series.truncate(int(min(count, series.length())))
+        first = next((k for k in range(series.length()) if not series[k].contains(0)), None)
+        if first is None:
+            return None
+        return Run(self.shape._replace(power=self.shape.power - first), series.right_shift(first))
 
 
 @dataclass(frozen=True)
 class Expansion:
-    terms: Sequence[tuple[Shape, acb]]  # largest first
+    runs: Sequence[Run]  # largest first
     error: Shape | None = None
 
     @staticmethod
-    def of(terms: Iterable[tuple[Shape, acb]], errors: Iterable[Shape | None] = ()) -> Expansion:
-        merged: dict[Shape, acb] = {}
-        for shape, c in terms:
-            merged[shape] = merged.get(shape, 0) + c
-        error = max((e for e in errors if e), key=BY_SIZE, default=None)
-        shapes = [
-            s
-            for s, c in merged.items()
-            if not c.contains(0) and not (error and compare(s, error) <= 0)
-        ]
-        shapes.sort(key=BY_SIZE, reverse=True)
-        if len(shapes) > MOST_TERMS:
-            error = shapes[MOST_TERMS]
-        return Expansion([(shape, merged[shape]) for shape in shapes[:MOST_TERMS]], error)
+    def of(runs: Iterable[Run], errors: Iterable[Shape | None] = ()) -> Expansion:
+        merged: dict[object, Run] = {}
+        for run in runs:
+            kind = _kind(run.shape)
+            merged[kind] = merged[kind].plus(run) if kind in merged else run
+        error = max((e for e in errors if e is not None), key=BY_SIZE, default=None)
+        kept = [part for run in merged.values() if (part := run.above(error))]
+        kept.sort(key=lambda run: BY_SIZE(run.shape), reverse=True)
+        if len(kept) > MOST_RUNS:
+            return Expansion.of(kept[:MOST_RUNS], [kept[MOST_RUNS].shape])
+        if not all(run.series[0].is_finite() for run in kept):
+            raise Unreachable("a coefficient has no finite value")
+        return Expansion(kept, error)
 
     @staticmethod
-    def constant(c: acb | arb | int) -> Expansion:
-        return Expansion.of([(ONE, acb(c))])
+    def term(c: acb | arb | int, shape: Shape = ONE) -> Expansion:
+        return Expansion.of([Run(shape, acb_poly([c]))])
 
     @property
     def size(self) -> Shape | None:
-        return self.terms[0][0] if self.terms else self.error
+        return self.runs[0].shape if self.runs else self.error
 
     def __add__(self, other: Expansion) -> Expansion:
-        return Expansion.of([*self.terms, *other.terms], [self.error, other.error])
+        return Expansion.of([*self.runs, *other.runs], [self.error, other.error])
 
     def __mul__(self, other: Expansion) -> Expansion:
-        errors = (
-            a.times(b) for a, b in ((self.error, other.size), (other.error, self.size)) if a and b
-        )
+        pairs = ((self.error, other.size), (other.error, self.size))
         return Expansion.of(
-            ((s.times(t), c * d) for s, c in self.terms for t, d in other.terms), errors
+            (Run(s.times(t), p * q) for s, p in self.runs for t, q in other.runs),
+            (a.times(b) for a, b in pairs if a is not None and b is not None),
         )
+
+    def scaled(self, c: acb | arb | int, shape: Shape = ONE) -> Expansion:
+        return self * Expansion.term(c, shape)
+
+    def at(self, x: arb) -> acb:
+        """The sum of the terms."""
+        return sum((shape.at(x) * series(acb(1 / x)) for shape, series in self.runs), acb(0))
+
+    def _top(self) -> list[acb]:
+        """The coefficients of the terms of the largest size, which differ in how they oscillate."""
+        return [series[0] for shape, series in self.runs if not compare(shape, self.runs[0].shape)]
+
+    def _keeps_off_zero(self) -> bool:
+        """Whether its size bounds it from below too, as for 2 + cos X."""
+        sizes = [abs(c) for c in self._top()]
+        return any(2 * size > sum(sizes) for size in sizes)
 
     def leading(self) -> tuple[Shape, acb, Expansion]:
         """The dominant term, and the rest divided by it."""
-        if not self.terms or (
-            len(self.terms) > 1 and not compare(self.terms[0][0], self.terms[1][0])
-        ):
+        if len(self._top()) != 1:
             raise Unreachable("no single term dominates")
-        shape, c = self.terms[0]
-        return (
-            shape,
-            c,
-            Expansion(self.terms[1:], self.error) * Expansion([(shape.raised(-1), 1 / c)]),
-        )
+        (shape, series), *others = self.runs
+        later = Run(shape._replace(power=shape.power - 1), series.right_shift(1))
+        rest = Expansion.of([later, *others], [self.error])
+        return shape, series[0], rest.scaled(1 / series[0], shape.raised(-1))
 
-    def taylor(self, coefficients: Sequence[acb]) -> Expansion:
-        """The power series with these first coefficients, at this small argument."""
+    def taylor(self, coefficients: Callable[[int], Sequence[acb]], depth: int) -> Expansion:
+        """A power series at this small argument. `coefficients(n)` gives its first n."""
         if self.size is None:
-            return Expansion.constant(coefficients[0])
+            return Expansion.term(coefficients(1)[0])
         if self.size.growth >= 0:
             raise Unreachable("an expansion is too short")
+        # Powers of an exponential need no depth: each is smaller than all powers of X.
+        count = min(depth, 3 + depth // 8) if self.size.rate else depth
         total = Expansion([], ONE)
-        for c in reversed(coefficients):
-            total = total * self + Expansion.constant(c)
+        for c in reversed(coefficients(count)):
+            checkpoint("expanding the integrand at an end")
+            total = total * self + Expansion.term(c)
         return total
 
-    def power(self, k: Fraction, depth: int) -> Expansion:
-        if k.denominator == 1 and 0 < k <= 40:
-            return reduce(Expansion.__mul__, [self] * int(k))
+    def power(self, k: fmpq, depth: int) -> Expansion:
+        """The principal value of the power."""
+        if self.size is None:
+            if k <= 0:
+                raise Unreachable("a denominator is zero")
+            return self
+        if k.q == 1 and 0 < k <= 40:
+            return reduce(Expansion.__mul__, [self] * int(k.p))
+        if len(self._top()) != 1 or (k.q != 1 and self.size.oscillates):
+            if k < 0 and not self._keeps_off_zero():
+                raise Unreachable("a denominator may vanish again and again")
+            return Expansion([], self.size.raised(k))
         shape, c, rest = self.leading()
-        binomials = [acb(ball(k).bin(j)) for j in range(depth)]
-        front = c ** int(k) if k.denominator == 1 else _off_the_cut(c) ** acb(ball(k))
-        return Expansion([(shape.raised(k), front)]) * rest.taylor(binomials)
+        front = c ** int(k.p) if k.q == 1 else (self._log_of_lead(c, rest) * k).exp()
+        series = rest.taylor(lambda n: [acb(arb(k).bin(j)) for j in range(n)], depth)
+        return series.scaled(front, shape.raised(k))
 
     def exp(self, depth: int) -> Expansion:
-        shape, front, small = ONE, acb(1), []
-        for term, c in self.terms:
-            if term.growth < 0:
-                small.append((term, c))
-            elif term == ONE:
-                front = c.exp()
-            elif not term.phase and not term.logs:
-                shape = shape.times(Shape(((term.power, fraction(c.real), fraction(c.imag)),)))
-            elif term == Shape(logs=Fraction(1)) and c.imag.contains(0):
-                shape = shape.times(Shape(power=fraction(c.real)))
-            else:
-                raise Unreachable("an exponent grows too fast")
-        series = Expansion(small, self.error).taylor([1 / acb(factorial(j)) for j in range(depth)])
-        return Expansion([(shape, front)]) * series
+        if self.runs and (bound := _steep_decay(self.runs[0].shape, self._top())):
+            return Expansion([], bound)
+        shape, front, small, error = ONE, acb(1), [], self.error
+        for run in self.runs:
+            while run and run.shape.growth >= 0:
+                if run.shape == ONE:
+                    front = run.series[0].exp()
+                elif run.shape.growth == 0:
+                    error = ONE
+                else:
+                    shape = shape.times(_exponential(run.shape, run.series[0]))
+                later = run.shape._replace(power=run.shape.power - 1)
+                run = Run(later, run.series.right_shift(1)).above(None)  # type: ignore[assignment]
+            if run:
+                small.append(run)
+        if error is not None and error.growth == 0:
+            return Expansion([], shape)
+        series = Expansion.of(small, [error]).taylor(
+            lambda n: [1 / acb(factorial(j)) for j in range(n)], depth
+        )
+        return series.scaled(front, shape)
 
     def log(self, depth: int) -> Expansion:
-        shape, c, rest = self.leading()
-        if shape.logs:
-            raise Unreachable("a logarithm of a logarithm")
-        terms = [(ONE, _off_the_cut(c).log()), (Shape(logs=Fraction(1)), acb(ball(shape.power)))]
-        terms += [(Shape(power=r), acb(ball(re), ball(im))) for r, re, im in shape.phase]
-        return Expansion.of(terms) + rest.taylor(
-            [acb(0), *(acb((-1) ** j) / (j + 1) for j in range(depth))]
-        )
+        """The principal value of the logarithm."""
+        if not self._keeps_off_zero() or self.size is None:
+            raise Unreachable("the argument of a logarithm may vanish again and again")
+        size = self.size
+        parts = [Expansion.term(acb(size.power), Shape(logs=fmpq(1)))]
+        parts += [Expansion.term(acb(re), Shape(power=r)) for r, re, _ in size.phase]
+        if size.logs:  # log log X is not a Shape, but any power of log X bounds it
+            parts.append(Expansion([], Shape(logs=fmpq(1, 100))))
+        elif len(self._top()) != 1 or size.oscillates:
+            parts.append(Expansion([], ONE))
+        else:
+            _, c, rest = self.leading()
+            parts.append(Expansion.term(self._log_of_lead(c, rest)))
+            parts.append(
+                rest.taylor(
+                    lambda n: [acb(0), *(acb((-1) ** j) / (j + 1) for j in range(n))], depth
+                )
+            )
+        return reduce(Expansion.__add__, parts)
+
+    @staticmethod
+    def _log_of_lead(c: acb, rest: Expansion) -> acb:
+        """log c, on that side of the cut from which c·(1 + rest) comes to it."""
+        if not c.imag.contains(0):
+            return c.log()
+        log = acb(c.real).log()
+        if c.real < 0:
+            for shape, series in rest.runs:
+                first = next((x.imag for x in series.coeffs() if not x.imag.contains(0)), None)
+                if first is not None and not shape.oscillates:
+                    return log.conjugate() if first > 0 else log
+        return log
 
 
-def _off_the_cut(c: acb) -> acb:
-    return acb(c.real) if c.imag.contains(0) else c
+def _exponential(shape: Shape, c: acb) -> Shape:
+    """The exponential of a term that grows."""
+    re, im = fraction(c.real), fraction(c.imag)
+    if shape == Shape(power=shape.power):
+        return Shape(((shape.power, re, im),))
+    if shape == Shape(logs=fmpq(1)):
+        return Shape(power=re, twist=im)
+    raise Unreachable("an exponent grows too fast")
+
+
+def _steep_decay(shape: Shape, top: Sequence[acb]) -> Shape | None:
+    """A bound on exp(-e^X), X^-X and their like, from the leading term of the exponent."""
+    if shape.growth <= 0 or shape.oscillates or len(top) > 1 or not top[0].real < 0:
+        return None
+    if shape.rate:
+        return Shape(((STEEP, -STEEP, ZERO),))
+    if shape.power and shape.logs:
+        return Shape(((shape.power * (1 if shape.logs > 0 else fmpq(99, 100)), -STEEP, ZERO),))
+    return Shape(power=-STEEP) if shape.logs > 1 else None

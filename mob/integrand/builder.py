@@ -26,6 +26,7 @@ class Builder:
         self._series = BracketSeries()
         self._sums: dict[frozenset[object], tuple[sp.Symbol, list[Monomial]]] = {}
         self._waves: list[tuple[Kernel, sp.Expr]] = []
+        self._written: dict[sp.Symbol, sp.Expr] = {}
         self.meanings: dict[str, sp.Expr] = {}
 
     def build(
@@ -44,7 +45,11 @@ class Builder:
                 self._raise(self._monomial(call), power, factor)
         # Inner sums were met first, so backwards each is expanded after all that hold it.
         for symbol, terms in reversed(self._sums.values()):
-            if dict(self._series.powers).get(symbol):
+            if power := dict(self._series.powers).get(symbol):
+                # P2 reaches a negative term by turning its phase, and the sum must stay off zero
+                # on the way. Alone it stays in a half-plane; inside another sum it need not.
+                if self._changes_sign(symbol) and any("n#" in name for name in power.names):
+                    raise outside(self._written[symbol], "it has both signs, inside another series")
                 places = [sp.Dummy() for _ in terms]
                 self._series = self._series.multinomial(symbol, places)
                 for place, term in zip(places, terms, strict=True):
@@ -169,4 +174,5 @@ class Builder:
         symbol, _ = self._sums.setdefault(
             key, (sp.Dummy(f"W{len(self._sums) + 1}", positive=True), ratios)
         )
+        self._written[symbol] = total
         return size, {**lowest, symbol: sp.S.One}

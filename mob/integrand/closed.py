@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from random import Random
 
@@ -118,6 +118,28 @@ def _is_singular(series: list[sp.Expr], variable: sp.Symbol) -> bool:
             if call.has(variable) and start.is_Rational:
                 return True
     return False
+
+
+def gauss_sums(expression: sp.Expr) -> sp.Expr:
+    """Each 2F1 at 1 as Gammas. Where it diverges they are its continuation, as the integral is."""
+
+    def gauss(call: sp.hyper) -> sp.Expr:
+        (a, b), (c,) = call.ap, call.bq
+        return sp.gamma(c) * sp.gamma(c - a - b) / (sp.gamma(c - a) * sp.gamma(c - b))
+
+    calls = (
+        f for f in expression.atoms(sp.hyper) if (len(f.ap), len(f.bq), f.argument) == (2, 1, 1)
+    )
+    return expression.xreplace({call: gauss(call) for call in calls})
+
+
+def renamed(expression: sp.Basic, symbols: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """Like xreplace, but a real part stays closed: SymPy would spread it over a page."""
+    parts = {
+        part: sp.re(part.args[0].xreplace(symbols), evaluate=False)
+        for part in expression.atoms(sp.re)
+    }
+    return expression.xreplace({**symbols, **parts})
 
 
 def simplest(expression: sp.Expr) -> sp.Expr:

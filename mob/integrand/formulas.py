@@ -1,26 +1,27 @@
-"""The formula of an integral in each region, its conditions, and the steps to it."""
+"""The formula of an integral over half-lines in each region, and the steps to it."""
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product as choices
 
 import sympy as sp
 
 from mob.affine import Affine
 from mob.barnes import shorten
-from mob.cones import Basis
 from mob.errors import Divergent, Unreachable
 from mob.hypergeometric import fresh
 from mob.integrand import symbolic
 from mob.integrand.builder import shift
 from mob.integrand.chambers import Chamber, chamber, samples
-from mob.integrand.closed import agree, derivative_at_zero, simplest
+from mob.integrand.closed import agree, derivative_at_zero, gauss_sums, simplest
 from mob.integrand.comb_formulas import summed
 from mob.integrand.constants import is_complex
 from mob.integrand.effort import bounded
+from mob.integrand.extent import extent
 from mob.integrand.normal import Variables, unnested
 from mob.integrand.rules import RATE, Term, expand, log_exponent
 from mob.integrand.splitting import WINDOW, variants
@@ -37,11 +38,16 @@ _REGULATOR = sp.Symbol("regulator#")
 
 @dataclass(frozen=True)
 class Case:
-    """`expression` is the integral where `condition` holds and the monomials `small` are small enough."""
+    """`expression` is the integral where `condition` holds and the integral converges.
+
+    Its series run in the monomials `small`. It is `confirmed` if it could be evaluated, and gave
+    the integral's value, at points drawn from its condition.
+    """
 
     expression: sp.Expr
     condition: sp.Basic = sp.true
     small: tuple[sp.Expr, ...] = ()
+    confirmed: bool = False
 
 
 class Derivation:
@@ -51,7 +57,7 @@ class Derivation:
         self._variables, self._parameters = variables, list(sample)
         self._taken = {symbol.name for symbol in integrand.free_symbols}
         self._form = unnested(integrand, variables)
-        self._terms = [expand(part, variables) for part in next(variants(self._form, variables))]
+        self._terms = _least_index(self._form, variables)
         if self._terms and not any(
             term.comb or term.series.solve() or symbolic.has_symbolic_slopes(term)
             for term in self._terms
@@ -82,7 +88,16 @@ class Derivation:
 
     @cached_property
     def _regions(self) -> tuple[list[Region], bool]:
-        return regions(list(self._mellins.values()), [self._sample], MOST_REGIONS)
+        """The regions of the terms, and after them those of the series that only bound a region."""
+        mellins = list(self._mellins.values())
+        # Waves make formulas that jump where their own series have no singularity, or vanish on
+        # one side. The other solutions of their equations show where.
+        bounding = [mellin.reflected for mellin in mellins if mellin.index > 1 and is_flat(mellin)]
+        return regions(mellins + bounding, [self._sample], MOST_REGIONS)
+
+    def _own(self, region: Region) -> Region:
+        count = len(self._mellins)
+        return Region(region.integrals[:count], region.bases[:count])
 
     @cached_property
     def _chambers(self) -> list[dict[Term, Chamber]]:
@@ -122,25 +137,32 @@ class Derivation:
     @cached_property
     def cases(self) -> tuple[Case, ...]:
         """One case for each region. Regions whose series are one analytic function count once."""
-        for mellin in self._mellins.values():
-            # Waves make formulas that jump, so a series does not continue past where it converges.
-            if (
-                mellin.index > 1
-                and is_flat(mellin)
-                and 1 in regions([mellin.reflected], [self._sample], 1)[0][0].small
-            ):
-                raise Unreachable(
-                    "no series converges at these frequencies, so only values can be had"
-                )
-        pairs = list(itertools.product(self._chambers, self._regions[0]))
-        found = [self._case(region, choice) for choice, region in pairs[:MOST_REGIONS]]
-        closed = not any(case.expression.has(sp.hyper, sp.Sum, sp.Limit) for case in found)
-        if len(found) == 1 and not self._chambers[0]:
-            return (Case(found[0].expression, small=tuple(x for x in found[0].small if x == 1)),)
-        first, *others = (case.expression for case in found)
-        if closed and others and self.complete and all(agree(first, x) for x in others):
+        found = []
+        for choice, region in list(choices(self._chambers, self._regions[0]))[:MOST_REGIONS]:
+            condition, small = extent(region, choice.values())
+            combs = (term.comb for term in self._terms if term.comb)
+            expression = self._expression(self._own(region), choice) if condition != sp.false else 0
+            if sp.S(expression).has(sp.Sum):  # Lerch's function continues its own series
+                condition &= sp.And(*(comb.condition for comb in combs))
+            if condition != sp.false:
+                found.append(Case(expression, condition, small))
+        if not found:
+            raise Unreachable("no series is known to converge, so only values can be had")
+        if len(found) > 1 and self._is_one_function(found):
             return (Case(min((case.expression for case in found), key=sp.count_ops)),)
         return tuple(found)
+
+    def _is_one_function(self, cases: Sequence[Case]) -> bool:
+        """Whether the regions have one closed form, and the integral is analytic between them."""
+        first, *others = formulas = [case.expression for case in cases]
+        mellins = self._mellins.values()
+        return (
+            self.complete
+            and not any(formula.has(sp.hyper, sp.Sum, sp.Limit) for formula in formulas)
+            and not any(mellin.index > 1 and is_flat(mellin) for mellin in mellins)
+            and not any(base.is_negative for m in mellins if m.index for base, _ in m.powers)
+            and all(agree(first, formula) for formula in others)
+        )
 
     @property
     def boundary(self) -> Case | None:
@@ -148,22 +170,24 @@ class Derivation:
         conditions = [case.condition for case in self.cases]
         if len(conditions) != 2 or not all(isinstance(x, sp.StrictLessThan) for x in conditions):
             return None
+        if conditions[0].rhs != 1 or sp.powsimp(conditions[0].lhs * conditions[1].lhs) != 1:
+            return None
         return Case(
             sp.Add(*(case.expression for case in self.cases)) / 2, sp.Eq(*conditions[0].args)
         )
 
-    def _case(self, region: Region, chambers: Mapping[Term, Chamber]) -> Case:
-        condition, small = _extent(region, chambers.values())
+    def _expression(self, region: Region, chambers: Mapping[Term, Chamber]) -> sp.Expr:
         series = dict(zip(self._mellins, region.formulas(self._taken), strict=True))
         series |= {t: symbolic.formula(x.solved, x.bases, self._taken) for t, x in chambers.items()}
         total = sp.Add(*(self._formula(term, series.get(term, sp.S.Zero)) for term in self._terms))
         total = self._at_zero(total, _REGULATOR, sp.S.Zero)
         if total.has(sp.nan, sp.zoo) or any(map(_is_infinite, total.atoms(sp.hyper))):
             raise Unreachable("its series are infinite one by one, so only values can be had")
+        total = simplest(total)
         if total.has(sp.I) and not is_complex(self._form):
             # Zeros of denominators cancel in the integrand, but leave each term half a residue.
-            total = sp.re(total, evaluate=False)
-        return Case(simplest(total), condition, small)
+            return sp.re(total, evaluate=not total.has(sp.gamma, sp.hyper, sp.Sum, sp.Limit))
+        return total
 
     def _formula(self, term: Term, series: sp.Expr) -> sp.Expr:
         checkpoint("writing formulas")
@@ -174,6 +198,7 @@ class Derivation:
         series = series.xreplace(
             {shift(i): _REGULATOR * (2 * i + 1) for i in range(len(self._variables))}
         )
+        series = gauss_sums(series)
         if isinstance(series, sp.Limit):
             series = self._at_zero(series.args[0], series.args[1], sp.S.Zero)
         if term.comb:
@@ -204,6 +229,11 @@ class Derivation:
     def conditions(self) -> sp.Basic | None:
         """Inequalities under which each term converges by itself; None if there are none."""
         return bounded(self._conditions, 2_000_000)
+
+    @property
+    def has_beats(self) -> bool:
+        """Whether some term has two waves. `conditions` are then much narrower than need be."""
+        return any(len(term.bounds) > 1 for term in self._terms)
 
     def _conditions(self) -> sp.Basic | None:
         zeros = {x: v for x, v in self._sample.items() if v == 0 and (x.is_Dummy or "#" in x.name)}
@@ -252,9 +282,18 @@ class Derivation:
             )
             if term in self._mellins:
                 yield f"  E1, E2: {self._mellins[term]}"
-        for region in self._regions[0]:
+        for region in map(self._own, self._regions[0]):
             yield f"E3{' for small ' * bool(region.small)}{', '.join(map(str, region.small))}:"
             yield from (f"  {line}" for line in region.steps(6))
+
+
+def _least_index(form: sp.Expr, variables: Variables) -> list[Term]:
+    """The terms of the plain splitting, or of the one that merges growing exponentials if it has fewer sums."""
+    plain, *others = variants(form, variables, for_formulas=True)
+    ways = [[expand(part, variables) for part in plain]]
+    with suppress(Unreachable):
+        ways += [[expand(part, variables) for part in parts] for parts in others]
+    return min(ways, key=lambda terms: max((term.series.index for term in terms), default=0))
 
 
 def _is_infinite(call: sp.hyper) -> bool:
@@ -262,26 +301,3 @@ def _is_infinite(call: sp.hyper) -> bool:
     return bool(
         len(call.ap) > len(call.bq) and call.argument == 1 and excess.is_number and excess <= 0
     )
-
-
-def _extent(region: Region, chambers: Collection[Chamber]) -> tuple[sp.Basic, tuple[sp.Expr, ...]]:
-    """The condition of a case, if an exact one is known, and its small monomials."""
-    signs, vague = sp.And(*(x.condition for x in chambers)), {m for x in chambers for m in x.small}
-    small = (*(x for x in region.small if not x.has(RATE)), *sorted(vague, key=str))
-    if vague or any(mellin.index > 1 for mellin in region.integrals):
-        if signs != sp.true:
-            raise Unreachable("its exponents allow too many cases, so only values can be had")
-        return sp.true, tuple(dict.fromkeys(small))
-    edges = (_edge(*pair) for pair in zip(region.integrals, region.bases, strict=True))
-    return sp.And(signs, *(x < 1 for x in edges if not x.is_number and not x.has(RATE))), small
-
-
-def _edge(mellin: Mellin, bases: Sequence[Basis]) -> sp.Expr:
-    """What is below 1 where a balanced series of one sum is the value; 0 if there is no edge."""
-    if mellin.index != 1 or any(mellin.imbalance) or not any(v for (v,) in mellin.poles):
-        return sp.S.Zero
-    z = sp.Mul(*(abs(b) ** k for (b, _), (k,) in zip(mellin.powers, mellin.exponents, strict=True)))
-    z *= sp.Mul(*(sp.Integer(abs(v)) ** v for (v,) in mellin.slopes))
-    # Poles of a falling Gamma lie to the right. With no series, the region is the side without poles.
-    slope = mellin.poles[bases[0][0]][0] if bases else -max(mellin.poles, key=any)[0]
-    return z if slope < 0 else 1 / z

@@ -31,6 +31,15 @@ def is_negative(coefficient: sp.Expr) -> bool:
     return bool(known if known is not None else coefficient.as_coeff_Mul()[0] < 0)
 
 
+def is_mixed(expression: sp.Expr, variables: Variables) -> bool:
+    """Whether some sum in it, at any depth, has terms of both signs."""
+    return any(
+        len({is_negative(c) for c in as_written(total, variables).values()}) > 1
+        for total in expression.atoms(sp.Add)
+        if total.has(*variables)
+    )
+
+
 def by_monomial(expression: sp.Expr, variables: Variables) -> dict[sp.Expr, sp.Expr]:
     """The coefficient of each part that holds a variable, and of 1."""
     return _collected(products(expression, variables), variables)
@@ -95,6 +104,8 @@ def normal(expression: sp.Expr, variables: Variables) -> sp.Expr:
     parts = [normal(part, variables) for part in expression.args]
     if expression.is_Pow:
         base, power = parts
+        if is_complex(power) and base.has(*variables):
+            raise outside(expression, "its exponent is complex")
         if power.has(*variables):
             if base.has(*variables) or is_negative(base):
                 raise outside(expression)
@@ -165,9 +176,8 @@ def _best(total: sp.Expr, variables: Variables) -> sp.Expr:
     """A sum as a product of sums with few additions, each positive where the variables are small."""
     if any(call.has(*variables) for call in total.atoms(sp.exp)):
         return _decaying(total, variables)
-    mixed = any(
-        is_negative(term.as_independent(*variables, as_Add=False)[0]) for term in total.args
-    )
+    # A sum inside a sum is raised to powers that are not whole, so it must not change sign.
+    mixed = is_mixed(total, variables)
     if not total.is_rational_function(*variables):
         return _upright(total, variables)
     numerator, denominator = sp.fraction(sp.together(total))
@@ -195,11 +205,9 @@ def _upright(total: sp.Expr, variables: Variables) -> sp.Expr:
     if not total.is_Add:
         return total
     terms = [term.as_independent(*variables, as_Add=False) for term in total.args]
-    degrees = [
-        sum((monomial.as_coeff_exponent(x)[1] for x in variables), sp.S.Zero)
-        for _, monomial in terms
-    ]
-    lowest = min(range(len(terms)), key=lambda i: degrees[i] if degrees[i].is_number else 1)
+    powers = ([monomial.as_coeff_exponent(x)[1] for x in variables] for _, monomial in terms)
+    degrees = [[k if k.is_number and k.is_real else 1 for k in row] for row in powers]
+    lowest = min(range(len(terms)), key=lambda i: (sum(degrees[i]), degrees[i]))
     # An unevaluated product keeps SymPy from multiplying the sign back in.
     return sp.Mul(-1, -total, evaluate=False) if is_negative(terms[lowest][0]) else total
 

@@ -1,83 +1,299 @@
-"""A second opinion from mpmath's quadrature. It is never used for a result."""
+"""Quadrature of an integrand as it was given. It confirms a value or vetoes it, and never supplies one.
+
+It knows no series, no transform and no normal form. Each segment of a range is stretched over the
+whole axis of a variable u, and summed by the trapezoid rule in one of two ways.
+
+- With u = π/2·sinh v, for an integrand that dies away at both ends (H. Takahasi and M. Mori,
+  "Double exponential formulas for numerical integration", 1974).
+- In overlapping shells of u, under smooth windows that add up to 1. A wave of any frequency soon
+  cancels within a shell, and what is left of a power makes a geometric series, whose sum Wynn's
+  ε-algorithm finds (P. Wynn, "On a device for computing the e_m(S_n) transformation", 1956).
+
+Several variables are nested.
+"""
 
 from __future__ import annotations
 
-import mpmath
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import accumulate, count, pairwise
+from math import ceil, log, pi, sinh, sqrt
+from typing import NamedTuple
+
 import sympy as sp
+from flint import acb, arb, ctx
 
 from mob.errors import Unreachable
-from mob.integrand.normal import Variables
+from mob.integrand.constants import height
+from mob.integrand.pointwise import compiled
+from mob.numeric.numbers import precision
 from mob.watch import checkpoint
 
-_WAVES = (sp.sin, sp.cos, sp.besselj, sp.bessely, sp.sinc, sp.Si, sp.Ci)
+MOST_WORK = 8_000_000  # operations on balls, which take about a microsecond each
+SPECIAL = 70  # operations that a Bessel function or the like counts for
+OVERHEAD = 12  # operations at each node, besides the integrand's own
+MOST_HALVINGS = 7
+MOST_MOVES = 5
+OFFSET = 0.0037  # keeps nodes off the middle of a range, where a factor may be 0/0
+FARTHEST = 7  # in v
+MOST_SHELLS = 400
+EXACT = 2000  # bits in which a node is added to the end of its segment
+Points = Sequence[arb | None]  # the ends of the segments; None is infinite
 
 
-_MISSING = {
-    "airyaiprime": lambda z: mpmath.airyai(z, derivative=1),
-    "airybiprime": lambda z: mpmath.airybi(z, derivative=1),
-}
+class Estimate(NamedTuple):
+    value: acb
+    error: arb
+    size: arb  # the integral of the modulus, as far as it was summed
+
+    def times(self, weight: arb) -> Estimate:
+        return Estimate(self.value * weight, self.error * weight, self.size * weight)
 
 
-def quadrature(integrand: sp.Expr, variables: Variables) -> tuple[mpmath.mpf, mpmath.mpf]:
-    """The integral to about 12 digits, and an estimate of its error."""
-    value, error = _estimate(integrand, variables)
-    if not error < 1e-4 * min(max(abs(value), 1e-3), 1e3):
-        raise Unreachable("quadrature does not settle")
-    return value, error
+# Of a variable, and of an absolute error that is too small to matter.
+Integrand = Callable[[acb, arb], Estimate]
 
 
-def _estimate(integrand: sp.Expr, variables: Variables) -> tuple[mpmath.mpf, mpmath.mpf]:
-    if integrand.has(sp.core.function.AppliedUndef) or len(variables) > 2:
-        raise Unreachable("quadrature takes one or two variables, and no registered functions")
-    names = sp.symbols(f"x:{len(variables)}")
-    compiled = sp.lambdify(
-        names, integrand.xreplace(dict(zip(variables, names, strict=True))), [_MISSING, "mpmath"]
-    )
+def added(parts: Sequence[Estimate]) -> Estimate:
+    value, error, size = acb(0), arb(0), arb(0)
+    for part in parts:
+        value, error, size = value + part.value, error + part.error, size + part.size
+    return Estimate(value.mid(), error.mid(), size.mid())
 
-    def function(*xs: mpmath.mpf) -> mpmath.mpf:
-        checkpoint("checking by quadrature")
-        try:
-            with mpmath.extradps(20):
-                return compiled(*xs)
-        except ZeroDivisionError:
-            return mpmath.mpf(0)
-        except (NameError, OverflowError, ValueError, mpmath.libmp.NoConvergence) as error:
-            raise Unreachable(f"mpmath cannot evaluate the integrand: {error}") from None
 
-    with mpmath.workdps(20 if len(variables) == 1 else 10):
-        if len(variables) == 2:
-            ends = [0, 1, mpmath.inf]
-            value, error = mpmath.quad(function, ends, ends, error=True, maxdegree=4)
-            return value, error + mpmath.eps * 100 * abs(value)
-        # x = u^4 tames a power at zero, and x = u^-4 one at infinity.
-        head = mpmath.quad(lambda u: 4 * u**3 * function(u**4), [0, 0.5, 0.8, 1], error=True)
-        if not any(call.has(*variables) for call in integrand.atoms(*_WAVES)):
-            tail = mpmath.quad(
-                lambda u: 4 * u**-5 * function(u**-4), [0, 0.25, 0.5, 0.75, 1], error=True
+def quadrature(integrand: sp.Expr, cuts: dict[sp.Symbol, Points], bits: int, work: int) -> Estimate:
+    """The integral, aiming at 2^-bits of its size. The last variable is the innermost."""
+    with precision(2 * bits + 30):
+        return _Nest(integrand, cuts, bits, work).over([], arb(0))
+
+
+class _Nest:
+    def __init__(
+        self, integrand: sp.Expr, cuts: dict[sp.Symbol, Points], bits: int, work: int
+    ) -> None:
+        self._function = compiled(integrand, list(cuts))
+        # A peak at an end is about as narrow as the constants are long.
+        reach = min(8 + height(integrand) * log(2), 500)
+        self._segments = [[_Segment(*ends, reach) for ends in pairwise(x)] for x in cuts.values()]
+        self._bits, self._left = bits, work
+        special = [f for f in integrand.atoms(sp.Function) if f.has(*cuts) and not _is_cheap(f)]
+        operations = OVERHEAD + sp.count_ops(integrand) + SPECIAL * len(special)
+        self._cost = operations * (1 + bits // 100)
+
+    def over(self, outer: Sequence[acb], floor: arb) -> Estimate:
+        """The integral over the variables that `outer` gives no values for."""
+        further = self.over if len(outer) + 1 < len(self._segments) else self._point
+        parts = []
+        for segment in self._segments[len(outer)]:
+            rule = _Rule(
+                lambda x, least: further([*outer, x], least),
+                segment,
+                self._bits + 2 * len(outer),
+                floor,
+                nested=len(self._segments) > 1,
             )
-            return head[0] + tail[0], head[1] + tail[1] + mpmath.eps * 1000 * abs(head[0])
-        return _oscillating(integrand, variables[0], function, head)
+            # Shells cost ten times more, which an inner integral cannot afford.
+            parts.append(rule.double_exponential() if outer else rule.best())
+        return added(parts)
+
+    def _point(self, xs: Sequence[acb], floor: arb) -> Estimate:
+        self._left -= self._cost
+        if self._left < 0:
+            raise Unreachable("quadrature does not settle")
+        value, bits = self._function(xs), ctx.prec
+        # Parts of the integrand may cancel.
+        while value.rel_accuracy_bits() < self._bits + 24 and not value.rad() < floor:
+            if (bits := 3 * bits) > 2 * EXACT:
+                break
+            self._left -= self._cost * (1 + bits // 300)
+            with precision(bits):
+                value = self._function(xs)
+        return Estimate(value.mid(), value.rad(), value.abs_lower())
 
 
-def _oscillating(
-    integrand: sp.Expr, x: sp.Symbol, function: object, head: tuple[mpmath.mpf, mpmath.mpf]
-) -> tuple[mpmath.mpf, mpmath.mpf]:
-    """Sum the tail period by period and extrapolate, from two different starts."""
-    parts = [
-        call.args[-1].as_independent(x, as_Add=True)[1].as_coeff_exponent(x)
-        for call in integrand.atoms(*_WAVES)
-        if call.has(x)
-    ]
-    power = max(k for _, k in parts)
-    rates = [abs(c) for c, k in parts if k == power and c.is_number]
-    if power <= 0 or not rates:
-        raise Unreachable("quadrature cannot follow these oscillations")
-    rate = sp.gcd(rates) if all((r / rates[0]).is_Rational for r in rates) else max(rates)
-    step, root = mpmath.pi / mpmath.mpf(rate.evalf(25)), 1 / mpmath.mpf(power.evalf(25))
-    first, second = (
-        mpmath.quadosc(
-            function, [1, mpmath.inf], zeros=lambda n, start=start: (start + n * step) ** root
+def _is_cheap(call: sp.Expr) -> bool:
+    return call.func.__module__.startswith("sympy.functions.elementary")
+
+
+class _Segment:
+    """The map from u to x. Near a finite end, u is the logarithm of the distance to it.
+
+    Nodes go out to |u| = `reach` at least, however small the integrand is on the way.
+    """
+
+    def __init__(self, low: arb | None, high: arb | None, reach: float) -> None:
+        self._low, self._high, self.reach = low, high, reach
+        self.double_exponential = cache(self._double_exponential)
+
+    def node(self, u: arb) -> tuple[acb, arb]:
+        """x and dx/du."""
+        low, high = self._low, self._high
+        if low is None or high is None:
+            end, side = (high, -1) if low is None else (low, 1)
+            distance = jacobian = u.exp()
+        else:
+            end, side = (low, 1) if u < 0 else (high, -1)
+            ratio = (-abs(u)).exp()
+            distance = (high - low) * ratio / (1 + ratio)
+            jacobian = distance / (1 + ratio)
+        with precision(EXACT):
+            return acb(end + side * distance.mid()), jacobian.mid()
+
+    def _double_exponential(self, centre: int, v: float) -> tuple[acb, arb]:
+        """x and dx/dv."""
+        u, slope = (part * arb.pi() / 2 for part in (arb(v) + OFFSET).sinh_cosh())
+        x, jacobian = self.node((centre + u).mid())
+        return x, (jacobian * slope).mid()
+
+
+class _Rule:
+    """The integral of `function` over a segment, to 2^-bits of its size or to `floor`."""
+
+    def __init__(
+        self, function: Integrand, segment: _Segment, bits: int, floor: arb, nested: bool
+    ) -> None:
+        self._function, self._segment, self._bits, self._floor = function, segment, bits, floor
+        self._tolerance, self._nested = arb(2) ** -bits, nested
+
+    def _allowed(self, size: arb) -> arb:
+        return (size * self._tolerance + self._floor).mid()
+
+    def best(self) -> Estimate:
+        first = self.double_exponential()
+        if first.error <= 4 * self._allowed(first.size):
+            return first
+        try:
+            second = self.shells()
+        except Unreachable:
+            return first
+        return first if first.error < second.error else second
+
+    def double_exponential(self) -> Estimate:
+        checkpoint("confirming the value by quadrature")
+        # The nodes are densest at the centre, so that is moved to where the integrand is largest.
+        centre = 0
+        for move in range(MOST_MOVES + 1):
+            if (coarse := self._coarse(centre)) is None:
+                return Estimate(acb(0), arb.pos_inf(), arb(0))
+            peak = max(coarse, key=lambda v: coarse[v].size.mid())
+            if abs(peak) < 1.5 or move == MOST_MOVES:
+                break
+            centre += round(pi / 2 * sinh(peak))
+        total = added(list(coarse.values()))
+        least = self._allowed(total.size) / 128
+        halvings = MOST_HALVINGS + (self._bits // 32).bit_length()
+        return self._halved(
+            lambda v: self._term(centre, v, least), total, min(coarse), max(coarse), halvings
         )
-        for start in (1, 1 + step / 3)
-    )
-    return head[0] + first, head[1] + 10 * abs(first - second) + mpmath.eps * 1000 * abs(first)
+
+    def _term(self, centre: int, v: float, least: arb) -> Estimate:
+        x, weight = self._segment.double_exponential(centre, v)
+        return self._function(x, least / weight).times(weight)
+
+    def _coarse(self, centre: int) -> dict[float, Estimate] | None:
+        """The terms at multiples of 1/2, out to where they are negligible; None if they never are."""
+        terms, size = {}, arb(0)
+        for side in (1, -1):
+            quiet = 0
+            for v in (side * k / 2 for k in range(int(side < 0), 2 * FARTHEST + 1)):
+                terms[v] = term = self._term(centre, v, self._allowed(size) / 128)
+                if not term.error.is_finite():
+                    del terms[v]
+                    if quiet > 1:  # FLINT gives up far out, where the integrand has died away
+                        break
+                    return None
+                size = size.max(term.size).mid()
+                quiet = 0 if term.size > self._allowed(size) / 256 else quiet + 1
+                if quiet > 1 and side * (centre + pi / 2 * sinh(v)) > self._segment.reach:
+                    break
+            else:
+                return None
+        least = self._allowed(size) / 256
+        seen = [v for v, term in terms.items() if term.size > least] or [0.0]
+        return {v: term for v, term in terms.items() if min(seen) - 1 <= v <= max(seen) + 1}
+
+    def _halved(
+        self, term: Callable[[float], Estimate], total: Estimate, low: float, high: float, most: int
+    ) -> Estimate:
+        """The trapezoid rule. `total` is the sum of the terms at the multiples of 1/2."""
+        step, estimate, change = 0.5, total.times(arb(0.5)), arb(0)
+        for halving in range(most):
+            places = (low + step * (k + 0.5) for k in range(round((high - low) / step)))
+            total, step = added([total, *map(term, places)]), step / 2
+            before, estimate = estimate, total.times(arb(step))
+            earlier, change = change, abs(estimate.value - before.value).mid()
+            # Each halving doubles the digits. Only nested integrals need to count on some of that.
+            is_doubling = self._nested and change < earlier / 64 and earlier < estimate.size / 16
+            error = (change * change / earlier).mid() if is_doubling else change
+            enough = self._allowed(estimate.size) + estimate.error / 16
+            if not error.is_finite() or (halving and error <= enough):
+                break
+        return estimate._replace(error=estimate.error + error)
+
+    def shells(self) -> Estimate:
+        # Thin shells reach less far, but their extrapolation magnifies their errors.
+        bits, octaves = (self._bits + 2, 1) if self._nested else (self._bits + 12, 0.5)
+        fine = _Rule(self._function, self._segment, bits, self._floor, self._nested)
+        sharpness, width = sqrt(bits * log(2)), arb.const_log2() * octaves
+
+        @cache
+        def node(s: float) -> Estimate:
+            x, jacobian = self._segment.node(((arb(s) + OFFSET) * width).mid())
+            return self._function(x, self._floor / jacobian).times(jacobian * width)
+
+        @cache
+        def window(s: float) -> arb:
+            return ((sharpness * arb(s - 1)).erfc() - (sharpness * arb(s)).erfc()).mid() / 2
+
+        def shell(k: int) -> Estimate:
+            checkpoint("confirming the value by quadrature")
+
+            def term(s: float) -> Estimate:
+                return node(k + s).times(window(s))
+
+            return fine._halved(term, added([term(s / 2) for s in range(-2, 5)]), -1, 2, 15)
+
+        upwards = self._summed(map(shell, count()), arb(0))
+        return added([upwards, self._summed(map(shell, count(-1, -1)), upwards.size)])
+
+    def _summed(self, shells: Iterator[Estimate], size: arb) -> Estimate:
+        """The sum of the shells on one side, once they are negligible or fall geometrically."""
+        found: list[Estimate] = []
+        limits: list[acb] = []
+        for _, shell in zip(range(MOST_SHELLS), shells, strict=False):
+            found.append(shell)
+            total = added(found)
+            allowed = self._allowed(size + total.size) / 4
+            tail = sum((abs(part.value) for part in found[-2:]), arb(0))
+            if len(found) > 3 and tail < allowed / 16:
+                return total._replace(error=total.error + tail)
+            values = [part.value for part in found]
+            if not _is_geometric(values[-5:]):
+                limits.clear()
+                continue
+            terms = 2 * min(ceil(self._bits / 7), (len(limits) + 4) // 2) + 1
+            limits.append(extrapolated(list(accumulate(values))[-terms:]))
+            change = sum((abs(a - b) for a, b in pairwise(limits[-3:])), arb(0))
+            if len(limits) > 2 and change < allowed:
+                return Estimate(limits[-1], total.error + change, total.size)
+        raise Unreachable("quadrature does not settle")
+
+
+def _is_geometric(terms: Sequence[acb]) -> bool:
+    """Whether the ratios are below 1 and settling. If they drift ever faster, a new scale lies ahead."""
+    ratios = [b / a for a, b in pairwise(terms)]
+    drifts = [abs(b - a) for a, b in pairwise(ratios)]
+    settling = all(late < early or late < 1e-9 for early, late in pairwise(drifts))
+    return len(terms) == 5 and settling and all(abs(ratio) < 1 for ratio in ratios)
+
+
+def extrapolated(sums: Sequence[acb]) -> acb:
+    """The limit of an odd number of partial sums, if their errors are a sum of geometric terms."""
+    before, column, best = [acb(0)] * len(sums), list(sums), sums[-1]
+    for k in range(1, len(sums)):
+        steps = zip(before[1:], pairwise(column), strict=False)
+        before, column = column, [(c + 1 / (b - a).mid()).mid() for c, (a, b) in steps]
+        if not all(x.is_finite() for x in column):
+            break
+        best = best if k % 2 else column[-1]
+    return best

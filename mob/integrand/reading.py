@@ -1,17 +1,22 @@
-"""Integrands and values from text, with limits on what SymPy is asked to multiply out."""
+"""Integrands, ranges and values from text, with limits on what SymPy is asked to multiply out."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import sympy as sp
 from sympy import exp, gamma, pi
 
+from mob.integrand.constants import is_complex
 from mob.integrand.functions import RULES
+from mob.integrand.ranges import Range
 from mob.integrand.transforms import REGISTERED
-from mob.parse import parse
+from mob.parse import parse, plain
 
 MOST_ORDER = 300
+_INFINITY = re.compile(r"\s*([-+]?)\s*(oo|∞|inf|infty|infinity)\s*", re.IGNORECASE)
 
 
 def _limited(function: Callable[..., sp.Expr]) -> Callable[..., sp.Expr]:
@@ -46,6 +51,10 @@ _SPELLINGS = {
     "arctan": sp.atan,
     "arcsinh": sp.asinh,
     "arccot": sp.acot,
+    "arcsin": sp.asin,
+    "arccos": sp.acos,
+    "arctanh": sp.atanh,
+    "arccosh": sp.acosh,
     "abs": sp.Abs,
 }
 CONSTANTS = {"pi": pi, "π": pi, "EulerGamma": sp.EulerGamma, "Catalan": sp.Catalan}
@@ -60,6 +69,43 @@ def read(text: str) -> sp.Expr:
     if not isinstance(result, sp.Expr):
         raise ValueError("it is a list, not an expression")
     return result
+
+
+def exact(given: Any) -> sp.Expr:
+    """Text, a number or an expression. A float counts as the decimal that is printed for it."""
+    expression = read(given) if isinstance(given, str) else sp.sympify(given, strict=True)
+    return expression.xreplace(
+        {
+            x: sp.Rational(repr(float(x)) if x._prec <= 53 else str(x))
+            for x in expression.atoms(sp.Float)
+        }
+    )
+
+
+def read_range(given: Any) -> Range:
+    """A variable alone, as (x, low, high), or as the text x=low:high."""
+    if isinstance(given, str) and "=" in given:
+        name, _, ends = given.partition("=")
+        given = name, *ends.split(":")
+    if not isinstance(given, tuple | list | sp.Tuple):
+        return Range(exact(given))
+    if len(given) != 3 or any(isinstance(part, str) and not part.strip() for part in given):
+        raise ValueError("a range has a variable and two ends, as in x=0:1, x=1:oo or (x, 0, 1)")
+    return Range(exact(given[0]), _end(given[1]), _end(given[2]))
+
+
+def _end(given: Any) -> sp.Expr:
+    if isinstance(given, str) and (match := _INFINITY.fullmatch(plain(given))):
+        return -sp.oo if match[1] == "-" else sp.oo
+    end = exact(given)
+    if end in (sp.oo, -sp.oo):
+        return end
+    names = (symbol.name for symbol in end.free_symbols)
+    if end.has(sp.oo, -sp.oo, sp.zoo, sp.nan) or any(map(_INFINITY.fullmatch, names)):
+        raise ValueError(f"the end {given} is neither finite nor just oo or -oo")
+    if not isinstance(end, sp.Expr) or is_complex(end):
+        raise ValueError(f"the end {given} is not real")
+    return end
 
 
 def substituted(expression: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:

@@ -1,34 +1,44 @@
-"""The front door for ordinary integrals over the half-line."""
+"""The front door for ordinary integrals."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import mpmath
 import sympy as sp
+from flint import acb
 
 from mob.errors import Unreachable
-from mob.integrand.convergence import require_convergence
-from mob.integrand.formulas import Case, Derivation
-from mob.integrand.normal import unnested
-from mob.integrand.quadrature import quadrature
-from mob.integrand.reading import read, substituted
-from mob.integrand.values import value
-from mob.numeric.laurent import Laurent
+from mob.integrand import claims
+from mob.integrand.closed import renamed
+from mob.integrand.confirmation import estimate
+from mob.integrand.constants import to_mpmath
+from mob.integrand.formulas import Case
+from mob.integrand.ranges import Range, innermost_first
+from mob.integrand.reading import exact, read_range, substituted
+from mob.integrand.settings import parameters
+from mob.integrand.trials import Trials
+from mob.integrand.values import Value, value
 from mob.numeric.numbers import EXCLUSIVE
 
-__all__ = ["Case", "Result", "integrate"]
+__all__ = ["Case", "Result", "Value", "integrate"]
 
 MOST_VARIABLES = 4
 MOST_DIGITS = 10_000
+QUADRATURE_BITS = 44, 26  # in one variable, and in more
 Point = Mapping[Any, Any]
 
 
-def integrate(integrand: sp.Expr | str, *variables: sp.Symbol | str) -> Result:
-    """The integral over (0, ∞) in each variable, by the method of brackets.
+def integrate(integrand: sp.Expr | str, *variables: sp.Symbol | str | Sequence[Any]) -> Result:
+    """An integral by the method of brackets.
 
+    A variable runs over (0, ∞), unless it is given as (x, low, high) or as the text "x=low:high".
     Text is parsed, never evaluated; ValueError says what is wrong with it.
 
     >>> x, a = sp.symbols("x a", positive=True)
@@ -37,167 +47,217 @@ def integrate(integrand: sp.Expr | str, *variables: sp.Symbol | str) -> Result:
     1/(a**2 + 1)
     >>> print(result.evaluate({a: 2}))
     0.2
+    >>> integrate("1/(1 + (x - 2)^2)", "x=-oo:oo").expression
+    pi
     """
-    expression = (
-        read(integrand) if isinstance(integrand, str) else sp.sympify(integrand, strict=True)
-    )
-    known = {symbol.name: symbol for symbol in expression.free_symbols}
-    symbols = list(map(_variable, variables))
-    if not 1 <= len(set(symbols)) == len(symbols) <= MOST_VARIABLES or not all(
-        x.is_Symbol for x in symbols
-    ):
+    expression, ranges = exact(integrand), list(map(read_range, variables))
+    names = [getattr(span.variable, "name", None) for span in ranges]
+    if not 1 <= len(set(names)) == len(names) <= MOST_VARIABLES or None in names:
         raise ValueError(f"give from 1 to {MOST_VARIABLES} variables, each a name and each once")
+    known = {symbol.name: symbol for symbol in expression.free_symbols}
     if len(known) < len(expression.free_symbols):
         raise ValueError("two symbols of the integrand have one name; rename one")
-    return Result(_exact(expression), tuple(known.get(x.name, x) for x in symbols))
+    # A name in a range means the symbol of that name, whatever SymPy assumes of it.
+    symbols = sp.Tuple(*(x for span in ranges for x in (span.variable, *span.ends))).free_symbols
+    same = {x: known.setdefault(x.name, x) for x in sorted(symbols, key=sp.default_sort_key)}
+    ranges = [span.replaced(same) for span in ranges]
+    innermost_first(ranges)
+    result = Result(expression, tuple(span.variable for span in ranges), [s.ends for s in ranges])
+    if isinstance(integrand, str):
+        _warn_of_imaginary_units(integrand, result.parameters)
+    return result
 
 
-def _variable(given: Any) -> sp.Expr:
-    if isinstance(given, tuple | list | sp.Tuple):
-        if tuple(given[1:]) != (0, sp.oo):
-            raise ValueError("every variable runs from 0 to oo; substitute to make it so")
-        given = given[0]
-    return read(given) if isinstance(given, str) else sp.sympify(given, strict=True)
-
-
-def _exact(expression: sp.Expr) -> sp.Expr:
-    """A float counts as the decimal that is printed for it."""
-    return expression.xreplace(
-        {
-            x: sp.Rational(repr(float(x)) if x._prec <= 53 else str(x))
-            for x in expression.atoms(sp.Float)
-        }
-    )
+def _warn_of_imaginary_units(text: str, symbols: Sequence[sp.Symbol]) -> None:
+    for name in (x.name for x in symbols):
+        if name == "I" or (name in ("i", "j", "J") and re.search(rf"[0-9.]{name}\b", text)):
+            message = f"{name} is taken as a parameter; for the imaginary unit, write sqrt(-1)"
+            warnings.warn(message, stacklevel=3)
 
 
 class Result:
     """An integral, with its formulas and values. Nothing is derived until it is asked for.
 
-    Formulas take the parameters as positive. Values are for any real ones at which the integral
-    converges. Both raise Unreachable if the integrand is outside the method.
+    Values are for any parameters at which the integral converges, and each formula states its
+    condition. Both raise Unreachable if the integrand is outside the method.
     """
 
-    def __init__(self, integrand: sp.Expr, variables: tuple[sp.Symbol, ...]) -> None:
+    def __init__(
+        self,
+        integrand: sp.Expr,
+        variables: tuple[sp.Symbol, ...],
+        ranges: Sequence[tuple[sp.Expr, sp.Expr]] | None = None,
+    ) -> None:
         self.integrand, self.variables = integrand, variables
-        self.parameters = tuple(sorted(integrand.free_symbols - set(variables), key=str))
-        self._positive = {
-            x: sp.Symbol(x.name, positive=True) for x in (*variables, *self.parameters)
+        self.ranges = tuple(ranges or [(sp.S.Zero, sp.oo)] * len(variables))
+        spans = [Range(x, *ends) for x, ends in zip(variables, self.ranges, strict=True)]
+        self.parameters = tuple(sorted(parameters(integrand, spans), key=str))
+        self._real = {x: sp.Symbol(x.name, real=True) for x in self.parameters} | {
+            span.variable: sp.Symbol(
+                span.variable.name, **{"positive" if span.is_half_line else "real": True}
+            )
+            for span in spans
         }
+        self._spans = [span.replaced(self._real) for span in spans]
 
-    def subs(self, point: Point) -> Result:
-        """The integral with values for some of its parameters. They may hold pi, sqrt(2) and so on."""
+    @cached_property
+    def _problem(self) -> tuple[sp.Expr, list[Range]]:
+        """The integrand and the ranges, in symbols of our own."""
+        return self.integrand.xreplace(self._real), self._spans
+
+    def _values(self, point: Point) -> dict[sp.Symbol, sp.Expr]:
         known, values = {x.name: x for x in self.parameters}, {}
         for key, given in point.items():
             if str(key) not in known:
                 raise ValueError(
                     f"the integrand has no parameter {key}; it has {', '.join(known) or 'none'}"
                 )
-            number = (
-                read(given) if isinstance(given, str) else _exact(sp.sympify(given, strict=True))
-            )
+            number = exact(given)
             if not number.is_number or not number.is_finite:
                 raise ValueError(
                     f"the value of {key} is not a finite number; for i, write sqrt(-1)"
                 )
             values[known[str(key)]] = number
+        return values
+
+    def subs(self, point: Point) -> Result:
+        """The integral with values for some of its parameters. They may hold pi, sqrt(2) and so on."""
+        values = self._values(point)
         integrand = substituted(self.integrand, values)
+        ranges = [tuple(substituted(end, values) for end in ends) for ends in self.ranges]
         if integrand.has(sp.zoo, sp.nan, sp.oo):
             raise Unreachable("the integrand is infinite at this point")
-        return Result(integrand, self.variables)
+        if sp.Tuple(*ranges).has(sp.zoo, sp.nan):
+            raise Unreachable("an end of a range has no value at this point")
+        return Result(integrand, self.variables, ranges)
 
-    def _numeric(self, point: Point | None) -> tuple[sp.Expr, list[sp.Symbol]]:
-        if missing := sorted({x.name for x in self.parameters} - set(map(str, point or {}))):
+    def _require_all(self, point: Point) -> None:
+        if missing := sorted({x.name for x in self.parameters} - set(map(str, point))):
             raise ValueError(f"no value for {', '.join(missing)}; give one, as in {missing[0]}=1")
-        return self.subs(point or {}).integrand.xreplace(self._positive), [
-            self._positive[x] for x in self.variables
-        ]
 
-    def laurent(self, point: Point | None = None, digits: int = 16) -> Laurent:
-        """The value as the coefficient 0, with its error and method. Raises Divergent if it diverges."""
+    def _numeric(self, point: Point | None) -> tuple[sp.Expr, list[Range]]:
+        self._require_all(point or {})
+        return self.subs(point or {})._problem
+
+    def laurent(self, point: Point | None = None, digits: int = 16) -> Value:
+        """The value as the coefficient 0, with its error, its method and its confirmation.
+
+        Raises Divergent if the integral diverges.
+        """
         if not 1 <= digits <= MOST_DIGITS:
             raise ValueError(f"digits must be from 1 to {MOST_DIGITS}")
         with EXCLUSIVE:
             return value(*self._numeric(point), digits)
 
     def evaluate(self, point: Point | None = None, digits: int = 16) -> mpmath.mpf | mpmath.mpc:
-        """The value to `digits`. Raises Divergent, which says where, if the integral diverges."""
-        return self.laurent(point, digits)[0]
+        """The value to `digits`. Raises Divergent, which says where, if the integral diverges.
+
+        A plain number cannot say that quadrature did not confirm it, so that is a warning.
+        """
+        found = self.laurent(point, digits)
+        if not found.confirmed:
+            warnings.warn(f"the value is {found.confirmation}", stacklevel=2)
+        return found[0]
 
     def quadrature(self, point: Point | None = None) -> tuple[mpmath.mpf, mpmath.mpf]:
-        """A rough value and its error from mpmath, to compare with."""
+        """A rough value and its error from quadrature alone, to compare with."""
+        integrand, ranges = self._numeric(point)
         with EXCLUSIVE:
-            return quadrature(*self._numeric(point))
+            found = estimate([integrand], ranges, QUADRATURE_BITS[len(ranges) > 1])
+            if not found.error <= found.size / 10**4:
+                raise Unreachable("quadrature does not settle")
+            return to_mpmath(found.value), to_mpmath(acb(found.error + found.size * 1e-14))
 
     @cached_property
-    def _derivation(self) -> Derivation:
-        if not self.parameters:  # the formal rules would give a divergent integral a value too
-            integrand, variables = self._numeric(None)
-            with EXCLUSIVE:
-                require_convergence(unnested(integrand, variables), variables)
-        # The second part keeps sums such as a - 2·b + c from vanishing.
-        sample = {
-            self._positive[x]: sp.Rational(11 + 6 * i, 7) + sp.Rational(1, 1009 + i)
-            for i, x in enumerate(self.parameters)
-        }
-        return Derivation(
-            self.integrand.xreplace(self._positive),
-            [self._positive[x] for x in self.variables],
-            sample,
-        )
+    def _trials(self) -> Trials:
+        return Trials(*self._problem)
+
+    @cached_property
+    def _claims(self) -> claims.Claims:
+        with EXCLUSIVE:
+            return claims.general(self._trials)
 
     def _own(self, expression: sp.Basic) -> sp.Basic:
         """The expression in the caller's symbols."""
-        with sp.evaluate(not expression.is_Boolean and not expression.is_Relational):
-            return expression.xreplace({positive: x for x, positive in self._positive.items()})
+        return renamed(expression, {real: x for x, real in self._real.items()})
 
     def _own_case(self, case: Case) -> Case:
-        return Case(
-            self._own(case.expression), self._own(case.condition), tuple(map(self._own, case.small))
+        return replace(
+            case,
+            expression=self._own(case.expression),
+            condition=self._own(case.condition),
+            small=tuple(map(self._own, case.small)),
         )
 
     @property
     def index(self) -> int:
         """The number of sums."""
-        return self._derivation.index
+        return self._claims.derivation.index
 
     @property
     def regions(self) -> tuple[Case, ...]:
         """The formula for each region, in closed form where one was found."""
-        return tuple(map(self._own_case, self._derivation.cases))
+        with EXCLUSIVE:
+            return tuple(self._own_case(claim.case) for claim in self._claims.claims)
 
     @property
     def regions_complete(self) -> bool:
         """False if more regions were found than are listed."""
-        return self._derivation.complete
+        with EXCLUSIVE:
+            return self._claims.complete
 
     @property
     def boundary(self) -> Case | None:
-        """The formula where two regions meet, read as a limit."""
-        case = self._derivation.boundary
+        """The formula where two regions meet."""
+        with EXCLUSIVE:
+            claim = self._claims.boundary
+        return claim and self._own_case(claim.case)
+
+    def formula(self, point: Point | None = None) -> Case | None:
+        """A formula that holds at the point, and has been tested there; None if there is none.
+
+        It is one of `regions`, or `boundary`, if those cover the point. Otherwise it is derived for
+        the signs of this point, or for its values of the exponents, or of all parameters. A region
+        that turns out to be wrong at the point is no longer listed.
+        """
+        self._require_all(point or {})
+        values = {self._real[x]: number for x, number in self._values(point or {}).items()}
+        with EXCLUSIVE:
+            case = None
+            with suppress(Unreachable):
+                case = self._claims.at(values)
+            case = case or claims.special(self._trials, values)
         return case and self._own_case(case)
 
     @property
     def expression(self) -> sp.Expr:
-        """One formula: a Piecewise if the regions have exact conditions, and otherwise the first region's."""
-        cases = [*self.regions, *filter(None, [self.boundary])]
-        if any(case.condition == sp.true for case in cases):
-            return cases[0].expression
-        return sp.Piecewise(*((case.expression, case.condition) for case in cases))
+        """One formula: a Piecewise, if there are several regions.
+
+        It takes for granted what all of them do: the signs of the scales, that the integral
+        converges, and that no term is at a pole. `regions` state that too.
+        """
+        with EXCLUSIVE:
+            found = [*self._claims.claims, *filter(None, [self._claims.boundary])]
+        return self._own(sp.Piecewise(*((x.case.expression, x.region) for x in found)))
 
     @property
     def conditions(self) -> sp.Basic | None:
         """Inequalities that suffice for convergence; None if it is only decided point by point."""
-        conditions = self._derivation.conditions
-        return None if conditions is None else self._own(conditions)
+        if (conditions := self._claims.conditions) is None:
+            return None
+        with sp.evaluate(False):  # a positive symbol of the caller's must not hide s > 0
+            return self._own(conditions)
 
     @property
     def steps(self) -> tuple[str, ...]:
         """The derivation, line by line."""
-        return tuple(self._derivation.steps())
+        return tuple(self._claims.derivation.steps())
 
     def __repr__(self) -> str:
         return f"<Integral of {self.integrand} over {', '.join(map(str, self.variables))}>"
 
     def _repr_latex_(self) -> str:
-        integral = sp.Integral(self.integrand, *((x, 0, sp.oo) for x in self.variables))
+        spans = (Range(x, *ends) for x, ends in zip(self.variables, self.ranges, strict=True))
+        limits = ((span.variable, *span.ends) for span in innermost_first(list(spans)))
+        integral = sp.Integral(self.integrand, *limits)
         return f"$\\displaystyle {sp.latex(integral)} = {sp.latex(self.expression)}$"

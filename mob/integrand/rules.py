@@ -8,12 +8,15 @@ from dataclasses import dataclass
 from functools import reduce
 
 import sympy as sp
+from flint import fmpq_poly
 
-from mob.affine import Affine
+from mob.affine import Affine, rational
 from mob.brackets import BracketSeries
 from mob.errors import Outside
 from mob.integrand.builder import Builder
+from mob.integrand.constants import is_complex, rounded
 from mob.integrand.normal import Variables, as_written, by_monomial, is_negative, outside
+from mob.integrand.primitives import bases
 from mob.integrand.splitting import Product
 
 DECAY = sp.Dummy("y", positive=True)
@@ -35,6 +38,26 @@ class Comb:
     step: sp.Expr
     bare: BracketSeries  # for a term whose rate is zero
 
+    @property
+    def condition(self) -> sp.Basic:
+        """What suffices for the series in DECAY to converge on the whole range, 0 < DECAY < 1."""
+        return sp.And(*(_has_no_zero_in_disc(base) for base, _ in bases(self.function, [DECAY])))
+
+
+def _has_no_zero_in_disc(base: sp.Expr) -> sp.Basic:
+    numerator = base.as_numer_denom()[0]
+    if not numerator.is_polynomial(DECAY):
+        return sp.false
+    # A power of DECAY itself is met, and refused, when the series is made.
+    first, *others = (c for _, c in reversed(sp.Poly(numerator, DECAY).terms()))
+    if numerator.free_symbols != {DECAY} or len(others) < 2:
+        return sp.Add(*map(abs, others)) <= abs(first)
+    terms = sp.Poly(numerator, DECAY).all_coeffs()[::-1]
+    if any(map(is_complex, terms)):
+        return sp.false
+    roots = fmpq_poly([rational(rounded(c, 200)) for c in terms]).complex_roots()
+    return sp.S(not any(0 < abs(root) < 1 - 1e-12 for root, _ in roots))
+
 
 @dataclass(frozen=True, eq=False)
 class Term:
@@ -48,7 +71,9 @@ class Term:
     bounds: tuple[Affine, ...]  # positive in the strips of the functions that oscillate
 
 
-def expand(product: Product, variables: Variables, digits: int | None = None) -> Term:
+def expand(
+    product: Product, variables: Variables, digits: int | None = None, most_index: int = MOST_INDEX
+) -> Term:
     """The bracket series of `product`. With `digits`, irrational exponents are rounded to that many."""
     ways = [_expand(product, variables, digits, by_monomial)]
     if any(x.is_Pow and x.base.is_Add for f in product.body.atoms(sp.exp) for x in f.atoms(sp.Pow)):
@@ -56,8 +81,8 @@ def expand(product: Product, variables: Variables, digits: int | None = None) ->
         with suppress(Outside):
             ways.append(_expand(product, variables, digits, _unexpanded))
     term = min(ways, key=lambda way: way.series.index)
-    if (index := term.series.index) > MOST_INDEX:
-        raise outside(product.body, f"its index is {index}, above the limit of {MOST_INDEX}")
+    if (index := term.series.index) > most_index:
+        raise outside(product.body, f"its index is {index}, above the limit of {most_index}")
     return term
 
 

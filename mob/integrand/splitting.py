@@ -30,14 +30,18 @@ class Product:
     window: tuple[sp.Expr, sp.Expr] | None = None
 
 
-def variants(integrand: sp.Expr, variables: Variables) -> Iterator[list[Product]]:
+def variants(
+    integrand: sp.Expr, variables: Variables, for_formulas: bool = False
+) -> Iterator[list[Product]]:
     """Equal splittings: first the plain one, then those that reach what its series do not.
 
     The others merge the growth or decay of functions into one exponential, and write a wave as two
-    that are damped on either side of the real axis.
+    that are damped on either side of the real axis. Formulas get only the one that merges growth.
     """
     seen = []
-    for waves, level in choices((False, True), range(3)):
+    for waves, level in (
+        choices([False], range(2)) if for_formulas else choices((False, True), range(3))
+    ):
         form = _scaled(integrand, variables, level > 1) if level else integrand
         terms = [
             part for term in products(form, variables) for part in _waves(term, variables, waves)

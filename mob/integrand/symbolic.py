@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 
 import sympy as sp
 
@@ -16,7 +15,6 @@ from mob.integrand.rules import Term
 from mob.watch import checkpoint
 
 Sample = Mapping[sp.Symbol, sp.Expr]
-PROBES = tuple(map(sp.Integer, (0, 1, 2, 3, 60, 61)))  # indices at which poles are looked for
 
 
 @dataclass(frozen=True)
@@ -89,10 +87,10 @@ def _eliminate(
 
 
 def formula(solved: Solved, bases: Sequence[Basis], taken: set[str]) -> sp.Expr:
-    """The sum of the series of `bases`; a limit, if poles of two Gammas coincide."""
+    """The sum of the series of `bases`; a limit, if poles of two Gammas may coincide."""
     indices = [fresh(f"n{i + 1}", taken) for i in range(len(solved.variables))]
     terms = [_term(solved, basis, indices) for basis in bases]
-    if indices and any(_meets_pole(term, indices) for term in terms):
+    if indices and any(_may_meet_pole(term, indices) for term in terms):
         # Coincident poles lie on one side of the contour, so the integral is smooth as they part.
         delta = fresh("delta", taken)
         parted = replace(solved, above=[x + delta * 3**a for a, x in enumerate(solved.above)])
@@ -124,20 +122,15 @@ def _sums(terms: Sequence[sp.Expr], indices: Sequence[sp.Symbol]) -> sp.Expr:
     return sp.Add(*(c * sp.Sum(rest, *((n, 0, sp.oo) for n in indices)) for c, rest in parts))
 
 
-def _meets_pole(term: sp.Expr, indices: Sequence[sp.Symbol]) -> bool:
-    """Whether a Gamma above the line is infinite in some term, whatever the parameters."""
-    if term.has(sp.zoo, sp.nan):
-        return True
+def _may_meet_pole(term: sp.Expr, indices: Sequence[sp.Symbol]) -> bool:
+    """Whether the argument of a Gamma above the line may fall with an index.
+
+    It then meets a pole for every rational value of the parameters, if not for all.
+    """
     factors = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
     forms = [f.args[0] for f, k in factors if isinstance(f, sp.gamma) and k > 0]
-    for form in forms:
-        own = [n for n in indices if form.has(n)]
-        for place in product(PROBES, repeat=len(own)):
-            checkpoint("writing formulas")
-            value = sp.expand(form.xreplace(dict(zip(own, place, strict=True))))
-            if value.is_Integer and value <= 0:
-                return True
-    return False
+    slopes = (sp.factor(form.diff(n)) for form in forms for n in indices)
+    return term.has(sp.zoo, sp.nan) or not all(slope.is_nonnegative for slope in slopes)
 
 
 def strip(solved: Solved) -> list[sp.Expr] | None:

@@ -1,263 +1,210 @@
-"""The value of an integral at a point, from the series of its terms.
-
-Every variable x gets a factor x^(k·eps), so that terms which diverge apart have values and
-coinciding poles are parted. The result is the limit eps → 0.
-"""
+"""The value of an integral at a point: whether it converges, the cheapest method, and its confirmation."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from itertools import product as choices
-from math import comb, prod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, partial
+from math import ceil, log2, prod
 
-import mpmath
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, arb
 
-from mob.affine import Affine, to_sympy
-from mob.barnes import shorten
-from mob.brackets import BracketSeries
-from mob.errors import Unreachable
-from mob.integrand.builder import shift
-from mob.integrand.combs import Accelerator
-from mob.integrand.constants import MOST_BITS, constant, is_complex, rounded
-from mob.integrand.convergence import require_convergence
-from mob.integrand.guard import confirm
-from mob.integrand.normal import Variables, unnested
-from mob.integrand.rules import RATE, Term, expand, log_exponent
-from mob.integrand.splitting import WINDOW, variants
-from mob.mellin import Mellin
-from mob.numeric.evaluator import Evaluator
-from mob.numeric.laurent import Laurent, laurent, working_bits
-from mob.numeric.numbers import magnitude, precision, smallness, uncertainty, widened
-from mob.series import EPS, pinched
+from mob.errors import Divergent, Unreachable
+from mob.integrand import pieces
+from mob.integrand.confirmation import DIGITS, Disagreement, doubt
+from mob.integrand.constants import MOST_BITS, to_mpmath
+from mob.integrand.convergence import convergent_parts, require_convergence
+from mob.integrand.line import Line
+from mob.integrand.ranges import Range, on_half_lines, straightened
+from mob.integrand.rules import MOST_INDEX
+from mob.integrand.separation import Factor, separated
+from mob.integrand.totals import Total, totals
+from mob.numeric.laurent import SPARE, Laurent
+from mob.numeric.numbers import magnitude, precision
+
+__all__ = ["Value"]
 
 CHEAP = 0.1  # seconds for one value; a splitting that costs less is taken at once
-MOST_NODES = 1000
+LOW_INDEX = 2  # in one variable, planning more sums than this takes longer than the pieces do
+CONFIRMED = "confirmed by quadrature"
+
+Found = tuple[acb, str]  # a ball that holds the integral, and the method
+Method = Callable[[], Found]
+Plans = Callable[[], Iterator[Callable[[], Total]]]
 
 
-def value(integrand: sp.Expr, variables: Variables, digits: int) -> Laurent:
-    """The integral of a function of the variables alone, as the coefficient of eps^0."""
-    form = unnested(integrand, variables)
-    has_zeros = require_convergence(form, variables)
-    is_real = not is_complex(form)
-    if has_zeros and not is_real:
-        raise Unreachable("the integrand is complex and a denominator of it vanishes")
+@dataclass(frozen=True)
+class Value(Laurent):
+    """An ordinary integral, as the coefficient 0. `confirmation` says what quadrature made of it."""
+
+    confirmation: str = CONFIRMED
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether an independent quadrature gives the first six digits too."""
+        return self.confirmation == CONFIRMED
+
+
+def value(integrand: sp.Expr, ranges: Sequence[Range], digits: int, confirm: bool = True) -> Value:
+    """The integral of a function of the variables alone. Raises Divergent or Unreachable."""
+    # Fewer digits than are to be confirmed would disagree with the truth.
+    working = max(digits, DIGITS + 2)
+    ball, method, reason = _found(*straightened(integrand, ranges), working, confirm)
+    with precision(_bits(working) + 32):
+        number = _without_noise(ball)
+        if abs(magnitude(number)) > MOST_BITS and not number.is_zero():
+            raise Unreachable("the value is too large or too small to be written out")
+        error = to_mpmath(acb((ball - number).abs_upper()))
+    confirmation = f"unconfirmed: {reason}" if reason else CONFIRMED
+    return Value({0: to_mpmath(number)}, {0: error}, digits, method, confirmation=confirmation)
+
+
+def require_value(integrand: sp.Expr, ranges: Sequence[Range]) -> None:
+    """Raise Divergent, or Unreachable if it cannot be told whether the integral converges."""
+    _methods(*straightened(integrand, ranges), DIGITS)
+
+
+def _bits(digits: int) -> int:
+    return ceil(digits * log2(10)) + SPARE
+
+
+def _without_noise(ball: acb) -> acb:
+    """The midpoint, with any part that cannot be told from zero made zero."""
+    return acb(*(arb(0) if part.contains(0) else part.mid() for part in (ball.real, ball.imag)))
+
+
+def _found(
+    integrand: sp.Expr, ranges: Sequence[Range], digits: int, confirm: bool
+) -> tuple[acb, str, str]:
+    """The integral, the method, and why it is not confirmed if it is not."""
+    if integrand == 0:
+        return acb(0), "series", ""
+    if len(ranges) > 1 and (terms := separated(integrand, ranges)):
+        if len(terms) == 1:
+            return _product(terms[0], digits, confirm)
+        # The terms may diverge where their sum does not.
+        with suppress(Unreachable):
+            ball, method = _sum_of_products(terms, digits)
+            return ball, method, _doubt([integrand], ranges, ball, confirm)
+    methods, parts = _methods(integrand, ranges, digits)
     failures: list[Unreachable] = []
-    for total in _by_cost(form, variables, digits, failures):
+    for attempt in methods:
         try:
-            result = laurent(total.real if is_real else total, 0, digits, 0, total.loss)
-            if result[0] and abs(mpmath.mag(result[0])) > MOST_BITS:
-                raise Unreachable("the value is too large or too small to be written out")
-            if len(variables) == 1:
-                confirm(integrand, variables[0], result[0])
-            return replace(result, method=total.method)
+            ball, method = attempt()
+            return ball, method, _doubt(*parts, ball, confirm)
         except Unreachable as error:
             failures.append(error)
-    raise failures[0]
+    raise next((error for error in failures if isinstance(error, Disagreement)), failures[0])
 
 
-def _by_cost(
-    form: sp.Expr, variables: Variables, digits: int, failures: list[Unreachable]
-) -> Iterator[_Total]:
+def _doubt(parts: Sequence[sp.Expr], ranges: Sequence[Range], ball: acb, confirm: bool) -> str:
+    return doubt(parts, ranges, _without_noise(ball)) if confirm else "quadrature was not asked"
+
+
+def _product(factors: Sequence[Factor], digits: int, confirm: bool) -> tuple[acb, str, str]:
+    found, failures = [], []
+    for integrand, ranges in factors:
+        try:
+            found.append(_found(integrand, ranges, digits + 1, confirm))
+        except Divergent:
+            raise
+        except Unreachable as error:  # a later factor may yet show that it diverges
+            failures.append(error)
+    if failures:
+        raise failures[0]
+    balls, methods, reasons = zip(*found, strict=True)
+    with precision(_bits(digits) + 32):
+        return prod(balls), _joint(methods), max(reasons)
+
+
+def _sum_of_products(terms: Sequence[Sequence[Factor]], digits: int) -> Found:
+    @cache
+    def factor(integrand: sp.Expr, ranges: Sequence[Range], digits: int) -> tuple[acb, str, str]:
+        return _found(integrand, ranges, digits, confirm=False)
+
+    # The terms may cancel.
+    for working in (digits + 3, 2 * digits + 10, 4 * digits + 40):
+        found = [[factor(*part, working) for part in factors] for factors in terms]
+        with precision(_bits(working) + 32):
+            total = sum(prod(ball for ball, _, _ in row) for row in found)
+        if total.rel_accuracy_bits() > _bits(digits):
+            break
+    else:
+        if not total.contains(0):
+            raise Unreachable("the terms of the integrand cancel too much")
+    return total, _joint([method for row in found for _, method, _ in row])
+
+
+def _joint(methods: Sequence[str]) -> str:
+    return max(methods, key=("series", "transport", "pieces").index)
+
+
+def _methods(
+    integrand: sp.Expr, ranges: Sequence[Range], digits: int
+) -> tuple[Iterator[Method], tuple[list[sp.Expr], Sequence[Range]]]:
+    """The ways to a convergent integral, the cheapest first; and the parts that quadrature is to sum."""
+    if len(ranges) == 1:
+        line = Line(integrand, ranges[0], pieces.line_bits(digits))
+        require_convergence(line)
+        return _in_one_variable(line, ranges, digits), ([integrand], ranges)
+    halves, variables = on_half_lines(integrand, ranges)
+    parts = [part for half in halves for part in convergent_parts(half, variables)]
+    methods = _by_cost(partial(totals, sp.Add(*parts), variables, digits, MOST_INDEX))
+    # No product rule follows a ridge, so quadrature too needs the range cut along it.
+    has_ridge = len(parts) > len(halves)
+    return methods, (parts, list(map(Range, variables))) if has_ridge else ([integrand], ranges)
+
+
+def _in_one_variable(line: Line, ranges: Sequence[Range], digits: int) -> Iterator[Method]:
+    def plans(most_index: int) -> Iterator[Callable[[], Total]]:
+        halves, variables = on_half_lines(line.integrand, ranges)
+        return totals(sp.Add(*halves), variables, digits, most_index)
+
+    quick, _ = _planned(partial(plans, LOW_INDEX))
+    # The cost of transport is too uncertain here: it is tenfold where two frequencies are equal.
+    yield from (partial(_summed, x) for x in quick if x.cost < CHEAP and x.method == "series")
+    yield lambda: (pieces.integral(line, _bits(digits)), "pieces")
+    yield from _by_cost(partial(plans, MOST_INDEX))
+
+
+def _planned(plans: Plans) -> tuple[Iterator[Total], list[Unreachable]]:
+    """The sums that can be planned, and a list that gathers why the others cannot."""
+    failures: list[Unreachable] = []
+
+    def planned() -> Iterator[Total]:
+        try:
+            for plan in plans():
+                try:
+                    yield plan()
+                except Unreachable as error:
+                    failures.append(error)
+        except Unreachable as error:
+            failures.append(error)
+
+    return planned(), failures
+
+
+def _by_cost(plans: Plans) -> Iterator[Method]:
+    """Cheap sums as they are found, then the dear ones, then a failure if there was one."""
+    found, failures = _planned(plans)
     dear = []
-    for parts in variants(form, variables):
-        try:
-            terms = [expand(part, variables, 3 * digits + 60) for part in parts]
-            total = _total(terms, len(variables), digits)
-        except Unreachable as error:
-            failures.append(error)
-            continue
-        except OverflowError:
-            failures.append(Unreachable("irrational exponents in a sum allow about 50 digits"))
-            continue
+    for total in found:
         if total.cost < CHEAP:
-            yield total
+            yield partial(_summed, total)
         else:
             dear.append(total)
-    yield from sorted(dear, key=lambda total: total.cost)
+    yield from (partial(_summed, total) for total in sorted(dear, key=lambda total: total.cost))
+    yield from (partial(_fail, error) for error in failures[:1])
 
 
-def _total(terms: list[Term], count: int, digits: int) -> _Total:
-    # Without a regulator, a value far below the size of the integrand keeps all its digits.
-    # Transport needs one, to tell the branches at a singular point apart.
-    if not any(_needs_regulator(term, count) for term in terms):
-        total = _Total(terms, count, digits, regulated=False)
-        if total.method == "series":
-            return total
-    return _Total(terms, count, digits, regulated=True)
+def _fail(error: Unreachable) -> Found:
+    raise error
 
 
-class _Total:
-    """The regulated sum of the terms, as a function of eps."""
-
-    def __init__(self, terms: list[Term], count: int, digits: int, regulated: bool) -> None:
-        self._regulated = regulated
-        self._terms = [_TermValue(term, count, self._regulated) for term in terms]
-        self._known: dict[tuple[int, bool], acb] = {}
-        # A difference quotient of step eps is off by eps·log². That is harmless if the whole
-        # integrand has the same logarithms, but not next to the poles of terms that diverge apart.
-        self._alike = len({frozenset(term.product.logs) for term in terms}) <= 1
-        self._lost = 0
-        self.loss = regulated * (
-            1 + 2 * max((sum(int(m) for _, m in t.product.logs) for t in terms), default=0)
-        )
-        ways = [term.sample(working_bits(digits, 0)) for term in self._terms]
-        self.cost = sum(cost for cost, _ in ways)
-        self.method = "transport" if any(method == "transport" for _, method in ways) else "series"
-
-    def __call__(self, eps: fmpq, bits: int, check: bool) -> acb:
-        if self._regulated or (bits, check) not in self._known:
-            self._known[bits, check] = self._sum(eps, bits, check)
-        return self._known[bits, check]
-
-    def real(self, eps: fmpq, bits: int, check: bool) -> acb:
-        """Zeros of denominators cancel in the sum, but leave each term with half a residue."""
-        return acb(self(eps, bits, check).real)
-
-    def _sum(self, eps: fmpq, bits: int, check: bool) -> acb:
-        for _ in range(4):
-            working = bits + self._lost + 8
-            with precision(working + 32):
-                total = sum(
-                    (term(eps, working, check, self._alike) for term in self._terms), acb(0)
-                )
-            missing = uncertainty(total) - magnitude(total) + bits
-            if not missing > 0:
-                break
-            self._lost = min(self._lost + int(min(missing, working)) + 16, 8 * bits)
-        return total
-
-
-def _needs_regulator(term: Term, count: int) -> bool:
-    if term.product.logs or term.product.window or term.comb:
-        return True
-    mellin = term.series.solve()
-    return bool(mellin and pinched(mellin, [shift(i).name for i in range(count)]))
-
-
-class _TermValue:
-    """One term: differences for its logarithms, around an integral for 1/log, around its comb."""
-
-    def __init__(self, term: Term, count: int, regulated: bool) -> None:
-        self._term = term
-        # Unlike multiples, so that no pole in the exponents of two variables cancels the regulator.
-        self._shifts = {
-            shift(i).name: Affine.of(EPS) * fmpq(37 + 16 * i * i, 101 + 2 * i) * regulated
-            for i in range(count)
-        }
-        self._solved = {
-            False: self._solve(term.series),
-            True: term.comb and self._solve(term.comb.bare),
-        }
-        self._evaluators: dict[object, Evaluator] = {}
-        self._forms: dict[object, Mellin] = {}
-        self._nodes = 0.25  # of Gauss's rule, for each bit
-        if term.comb:
-            reach = abs(complex(term.comb.start / term.comb.step))
-            others = (
-                [abs(complex(b)) for b, _ in term.series.powers if b.is_number]
-                if term.series.index
-                else []
-            )
-            self._accelerator = Accelerator(
-                term.comb.function, int(3 * reach + min(3 * max(others, default=0), 60)) + 12
-            )
-
-    def _solve(self, series: BracketSeries) -> Mellin | None:
-        mellin = series.solve()
-        return mellin and shorten(mellin.substitute(self._shifts))
-
-    def sample(self, bits: int) -> tuple[float, str]:
-        """The rough cost of one value, and its method."""
-        term = self._term
-        if not self._solved[False]:
-            return 0, "series"
-        values = {log_exponent(i).name: Affine.of(EPS) / 2 for i in range(len(term.product.logs))}
-        values[str(WINDOW)] = Affine.of(fmpq(1, 1009))
-        evaluator = self._evaluator(values, term.comb and term.comb.start + term.comb.step, bits)
-        repeats = prod(int(m) + 1 for _, m in term.product.logs) * (
-            100 if term.comb or term.product.window else 1
-        )
-        return (evaluator.cost * repeats, evaluator.method) if evaluator else (0, "series")
-
-    def __call__(self, eps: fmpq, bits: int, check: bool, alike: bool) -> acb:
-        orders = [int(m) for _, m in self._term.product.logs]
-        step = (
-            Affine.of(EPS)
-            if alike
-            else Affine.of(fmpq(1, 2 ** (bits + smallness(eps) * (sum(orders) + 2))))
-        )
-        size = step.at({EPS: eps})
-        bits += sum(orders) * (smallness(size) + 2)
-        with precision(bits + 32):
-            total = acb(0)
-            for steps in choices(*(range(m + 1) for m in orders)):
-                weight = prod(
-                    (-1) ** (m - j) * comb(m, j) for m, j in zip(orders, steps, strict=True)
-                )
-                # Half steps keep every exponent off zero, where P2 would divide by Γ(0).
-                values = {
-                    log_exponent(i).name: step * fmpq(2 * j + 1, 2) for i, j in enumerate(steps)
-                }
-                total += weight * self._windowed(values, eps, bits, check)
-            return total * constant(self._term.constant) / arb(size) ** sum(orders)
-
-    def _windowed(self, values: dict[str, Affine], eps: fmpq, bits: int, check: bool) -> acb:
-        """The term times its coefficient, by Gauss's rule in the exponent if it has a window."""
-        product = self._term.product
-        if not product.window:
-            return constant(product.coefficient) * self._combed(values, eps, bits, check)
-        low, high = (constant(end).real for end in product.window)
-
-        def gauss(count: int) -> acb:
-            total = acb(0)
-            for k in range(count):
-                node, weight = arb.legendre_p_root(count, k, weight=True)
-                mantissa, exponent = ((low + high + (high - low) * node) / 2).mid().man_exp()
-                # The offset keeps a node off whole numbers.
-                w = fmpq(mantissa) * fmpq(2) ** exponent + fmpq(1, 2 ** (bits + 16))
-                inner = self._combed(values | {str(WINDOW): Affine.of(w)}, eps, bits, check)
-                total += (
-                    weight * constant(product.coefficient.xreplace({WINDOW: to_sympy(w)})) * inner
-                )
-            return total * (high - low) / 2
-
-        while (count := 2 * int(self._nodes * bits / 2) + 4) < MOST_NODES:
-            best, rough = gauss(count + 6), gauss(count)
-            if magnitude(best - rough) <= max(magnitude(best) - bits, uncertainty(best) + 4):
-                return widened(best, magnitude(best - rough))
-            self._nodes *= min(3, 1.1 * bits / max(magnitude(best) - magnitude(best - rough), 1))
-        raise Unreachable("the integral over the exponent of 1/log does not settle")
-
-    def _combed(self, values: dict[str, Affine], eps: fmpq, bits: int, check: bool) -> acb:
-        def integral(rate: sp.Expr | None, bits: int) -> acb:
-            evaluator = self._evaluator(values, rate, bits)
-            return evaluator(eps, bits, check) if evaluator else acb(0)
-
-        if not (series := self._term.comb):
-            return integral(None, bits)
-        return self._accelerator.sum(
-            lambda n, bits: integral(series.start + n * series.step, bits), bits + 16 * check
-        )
-
-    def _evaluator(
-        self, values: Mapping[str, Affine], rate: sp.Expr | None, bits: int
-    ) -> Evaluator | None:
-        general = self._solved[rate == 0]
-        if not general:
-            return None
-        key = frozenset(values.items()), rate == 0
-        if key not in self._forms:
-            self._forms[key] = general.substitute(values)
-            if pinched(self._forms[key]):
-                raise Unreachable("the series is singular at these orders of its functions")
-        mellin = self._forms[key]
-        exact = {base: base.xreplace({RATE: rate}) for base, _ in mellin.powers}
-        # Irrational numbers are rounded far below the precision asked for.
-        point = {base: rounded(x, 64 * (bits // 64 + 2)) for base, x in exact.items()}
-        whole = key, tuple(point.values())
-        if whole not in self._evaluators:
-            self._evaluators[whole] = Evaluator([(mellin, True)], point, bits, piecewise=True)
-        return self._evaluators[whole]
+def _summed(total: Total) -> Found:
+    result = total.limit()
+    with precision(_bits(result.digits) + 64):
+        error = arb(0, arb(result.errors[0]))
+        return acb(result[0]) + acb(error, error if result[0].imag else 0), result.method

@@ -22,6 +22,7 @@ from mob.numeric.terms import MOST_TERMS, integer_slope, terms
 from mob.series import REGULATOR
 
 LONGEST = 200_000  # values of one index
+EDGE = 0.02  # in the logarithm of the ratio of terms; the climb in `growth` ends on steps of 20%
 
 
 class Summation:
@@ -115,7 +116,11 @@ class Summation:
             rate = -inf
             for part in self._tested:
                 weights = [w / part.grain for w in part.weights]
-                rate = max(rate, growth(part.series, weights, sizes, 2 ** (key / 4)))
+                own = growth(part.series, weights, sizes, 2 ** (key / 4))
+                # The shells of a series that is only tested are never seen, so they cannot show
+                # that the estimate was too low; and on its edge the integral may jump.
+                margin = EDGE / min(weights) if self._tested is not self._parts and weights else 0
+                rate = max(rate, own + margin)
                 if rate >= 0:
                     break
             self._rates[key] = rate
