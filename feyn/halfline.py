@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import re
+import time
+import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import mpmath
 import sympy as sp
@@ -35,11 +38,13 @@ class Formulas:
     reason: str = ""
 
 
-def read(text: str, variables: Sequence[str]) -> mob.Result:
+def read(text: str, variables: Sequence[str]) -> tuple[mob.Result, list[str]]:
+    """The integral, and warnings of what may have been meant otherwise."""
     for word in (x for x in (text, *variables) if re.fullmatch(r"--[a-z][-a-z]+(=.*)?", x)):
         raise InputError(f"there is no option {word}; see 'feyn integrate --help'")
     try:
-        return mob.integrate(text, *variables)
+        with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+            return mob.integrate(text, *variables), [str(x.message) for x in caught]
     except ValueError as error:
         raise InputError(
             f"cannot read {shown(text)} over {', '.join(variables)}: {error}"
@@ -49,11 +54,11 @@ def read(text: str, variables: Sequence[str]) -> mob.Result:
 def points(result: mob.Result, texts: Sequence[str]) -> list[Point]:
     """The points of --at, checked. An integral without parameters has one, which is empty."""
     with prefixed("--at"):
-        found = [_point(result, text) for text in texts]
+        found = [_point(result, text, texts) for text in texts]
     return found or ([] if result.parameters else [{}])
 
 
-def _point(result: mob.Result, text: str) -> Point:
+def _point(result: mob.Result, text: str, others: Sequence[str]) -> Point:
     # A comma may also be inside a value, as in a=besselj(0,1).
     parts = [part.partition("=") for part in re.split(r",(?=[^,()]*=)", text.strip(" ,"))]
     point = {name.strip(): value.strip() for name, _, value in parts}
@@ -64,6 +69,10 @@ def _point(result: mob.Result, text: str) -> Point:
     try:
         if left := result.subs(point).parameters:
             mend = _CONSTANTS.get(left[0].name, f"add it, as in {left[0]}=1")
+            if any(re.search(rf"\b{re.escape(left[0].name)}\s*=", other) for other in others):
+                mend = (
+                    f"each --at is a point of its own; for one point, write --at {','.join(others)}"
+                )
             raise ValueError(f"no value for {', '.join(map(str, left))}; {mend}")
     except mob.Unreachable:
         pass  # no fault of the input; the point's own record will say it
@@ -87,6 +96,7 @@ def value(
         return failure(point, f"internal error, please report it: {error!r}")
     number = records.coefficients(laurent)["0"]
     record = {"point": point, "status": "ok", "method": laurent.method, "value": number}
+    record |= {"confirmed": laurent.confirmed, "confirmation": laurent.confirmation}
     return record | ({"check": _check(result, point, laurent, timeout)} if check else {})
 
 
@@ -111,11 +121,30 @@ def _check(result: mob.Result, point: Point, laurent: mob.Laurent, timeout: floa
 
 
 def formulas(result: mob.Result, values: Sequence[Record], timeout: float | None) -> Formulas:
-    """The formulas. None is given for an integral that diverges wherever it was tried."""
+    """The formulas, and one more for each point that they leave out.
+
+    None is given for an integral that diverges wherever it was tried.
+    """
     if values and all(record["status"] == "divergent" for record in values):
         return Formulas(reason="the integral diverges")
+    seconds = min(timeout or BESIDE_VALUES, BESIDE_VALUES) if values else timeout
+    if not (points := [record["point"] for record in values if record["status"] == "ok"]):
+        return _general(result, seconds)
+    start, found = time.monotonic(), _general(result, seconds)
+    if not result.parameters or (left := (seconds or 0) - (time.monotonic() - start)) <= 0:
+        return found
+    extra = _at_points(result, points, left)
+    # A point may have refuted one of them.
+    found = found if found.reason else _general(result, seconds)
+    regions = tuple(dict.fromkeys(x for x in (*found.regions, *extra) if x != found.boundary))
+    if found.reason and regions:
+        return replace(found, regions=regions, complete=False, reason="")
+    return replace(found, regions=regions)
+
+
+def _general(result: mob.Result, seconds: float | None) -> Formulas:
     try:
-        with time_limit(min(timeout or BESIDE_VALUES, BESIDE_VALUES) if values else timeout):
+        with time_limit(seconds):
             return Formulas(
                 result.index,
                 result.regions,
@@ -128,6 +157,16 @@ def formulas(result: mob.Result, values: Sequence[Record], timeout: float | None
         return Formulas(reason=str(error))
     except Exception as error:  # as for a value
         return Formulas(reason=f"internal error, please report it: {error!r}")
+
+
+def _at_points(result: mob.Result, points: Sequence[Point], seconds: float) -> list[mob.Case]:
+    """The formulas of as many points as there is time for. As extras, they may fail in silence."""
+    cases = []
+    with suppress(Exception), time_limit(seconds):
+        for point in points:
+            if case := result.formula(point):
+                cases.append(case)
+    return cases
 
 
 def faults(found: Formulas, values: Sequence[Record]) -> Iterator[str]:

@@ -14,7 +14,8 @@ from feyn.limits import MOST_DIGITS
 def integrate(
     integrand: Annotated[str, typer.Argument(metavar="EXPR", help="The integrand, in quotes.")],
     variables: Annotated[
-        list[str], typer.Argument(metavar="VAR...", help="Each runs from 0 to ∞.")
+        list[str],
+        typer.Argument(metavar="VAR...", help="Each runs from 0 to ∞, or as in x=0:1 or x=-oo:oo."),
     ],
     at: Annotated[
         list[str] | None,
@@ -24,22 +25,25 @@ def integrate(
         int, typer.Option(min=1, max=MOST_DIGITS, metavar="N", help="Digits of each value.")
     ] = 16,
     check: Annotated[
-        bool, typer.Option("--check", help="Compare with mpmath's quadrature.")
+        bool, typer.Option("--check", help="Show the value that quadrature gives, too.")
     ] = False,
     steps: options.Steps = False,
     style: options.Style = "text",
     timeout: options.Timeout = halfline.TIMEOUT,
     as_json: options.Json = False,
 ) -> None:
-    """An integral over (0, ∞) in each variable: its formulas, and its value at each point.
+    """An ordinary integral: its formulas, and its value at each point.
 
     \b
     feyn integrate "exp(-a*x)*sin(b*x)" x --at a=1,b=2
     feyn integrate "besselj(0,a*x)^2*besselj(1,b*x)" x --steps
+    feyn integrate "log(1+x)/x" x=0:1
     feyn integrate "x^3/(exp(x)-1)" x --digits 50 --check
     """
     with console.reporting() as report, console.progress():
-        result = halfline.read(integrand, variables)
+        result, doubts = halfline.read(integrand, variables)
+        for doubt in doubts:
+            console.warn(doubt)
         points = halfline.points(result, at or ())
         values = [halfline.value(result, point, digits, check, timeout) for point in points]
         formulas = halfline.formulas(result, values, timeout)

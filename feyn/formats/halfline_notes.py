@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
@@ -16,12 +17,13 @@ from feyn.halfline import Formulas
 def record(result: mob.Result, formulas: Formulas, values: Sequence[Record], steps: bool) -> Record:
     def case(one: mob.Case) -> Record:
         parts = {"expression": sympy_text(one.expression), "condition": sympy_text(one.condition)}
-        return {"small": list(map(sympy_text, one.small)), **parts}
+        return {"small": list(map(sympy_text, one.small)), **parts, "confirmed": one.confirmed}
 
     return {
         "format": FORMAT,
         "name": sympy_text(result.integrand),
         "variables": [x.name for x in result.variables],
+        "ranges": [list(map(sympy_text, ends)) for ends in result.ranges],
         "convention": "default",
         "index": formulas.index,
         "regions": list(map(case, formulas.regions)),
@@ -50,37 +52,31 @@ def _lines(
     result: mob.Result, formulas: Formulas, values: Sequence[Record], steps: bool
 ) -> Iterator[str | sp.Expr]:
     measure = " ".join(f"d{x}" for x in result.variables)
-    yield f"I = ∫ {plain_text(result.integrand)} {measure} over (0, ∞)"
-    yield f"no formula: {formulas.reason}" if formulas.reason else f"index {formulas.index}"
+    yield f"I = ∫ {plain_text(result.integrand)} {measure} over {_ranges(result)}"
+    if formulas.reason:
+        yield f"no formula: {formulas.reason}"
+    elif formulas.index is not None:
+        yield f"index {formulas.index}"
     if steps:
         yield from ("", *(step.replace("**", "^") for step in formulas.steps))
     for case in formulas.regions:
-        exact = case.condition != sp.true
-        yield from (
-            "",
-            f"for {_condition(case.condition)}:" if exact else f"{notes.condition(case)}:",
-            case.expression,
-        )
+        yield from ("", f"{_heading(case)}:", case.expression)
     if formulas.boundary:
-        yield from (
-            "",
-            f"for {_condition(formulas.boundary.condition)}: the mean of their two limits",
-        )
+        yield from ("", f"{_heading(formulas.boundary)}: the mean of the two")
     if not formulas.complete:
         yield from ("", "There are more regions; --at gives the value in any of them.")
     if formulas.regions and result.parameters:
-        yield ""
-        yield "The formulas take the parameters as positive, and hold where the integral converges."
+        yield from ("", "The formulas hold where the integral converges.")
         if formulas.conditions is None:
             yield "That is decided point by point; give one with --at."
+        elif formulas.conditions == sp.true:
+            yield "It always does."
         else:
-            yield (
-                f"It converges if {_condition(formulas.conditions)}."
-                if formulas.conditions != sp.true
-                else "It always does."
-            )
+            yield f"It converges if {_condition(formulas.conditions)}."
     for value in values:
         yield from ("", *notes.point(value))
+        if "confirmation" in value:
+            yield f"  {value['confirmation']}"
         if check := value.get("check"):
             yield f"  quadrature: {check.get('reason') or _comparison(check)}"
 
@@ -92,10 +88,34 @@ def _comparison(check: Record) -> str:
     return f"{number} ± {value['error']}; {verdict} (difference {check['difference']})"
 
 
+def _ranges(result: mob.Result) -> str:
+    texts = [f"({plain_text(low)}, {plain_text(high)})" for low, high in result.ranges]
+    texts = [re.sub(r"\boo\b", "∞", text) for text in texts]
+    if len(set(texts)) == 1:
+        return texts[0]
+    return ", ".join(f"{x} in {text}" for x, text in zip(result.variables, texts, strict=True))
+
+
+def _heading(case: mob.Case) -> str:
+    """Where a formula holds, and what is in doubt about it."""
+    where = "everywhere" if case.condition == sp.true else f"for {_condition(case.condition)}"
+    remarks = []
+    if 1 in case.small:
+        remarks.append("sums at a fixed argument are meant by analytic continuation")
+    if not case.confirmed:
+        remarks.append("unconfirmed: it could not be tested against the value")
+    return f"{where} ({'; '.join(remarks)})" if remarks else where
+
+
 def _condition(condition: sp.Basic) -> str:
-    parts = sp.And.make_args(condition)
-    return " and ".join(
-        sorted(
-            f"{plain_text(x.lhs)} {x.rel_op.replace('==', '=')} {plain_text(x.rhs)}" for x in parts
-        )
-    )
+    if isinstance(condition, sp.And):
+        return " and ".join(sorted(map(_condition, condition.args)))
+    if isinstance(condition, sp.Or):
+        return f"({' or '.join(map(_condition, condition.args))})"
+    if not condition.is_Relational:
+        return str(condition).lower()
+    if isinstance(condition.lhs, sp.Mod):
+        whole = "is whole" if isinstance(condition, sp.Eq) else "is not whole"
+        return f"{plain_text(condition.lhs.args[0])} {whole}"
+    sign = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}.get(condition.rel_op, condition.rel_op)
+    return f"{plain_text(condition.lhs)} {sign} {plain_text(condition.rhs)}"
