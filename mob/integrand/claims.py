@@ -20,6 +20,7 @@ from mob.integrand.convergence import convergent_parts
 from mob.integrand.finiteness import finiteness
 from mob.integrand.formula_values import OPEN
 from mob.integrand.formulas import Case, Derivation
+from mob.integrand.inequalities import stated
 from mob.integrand.normal import unnested
 from mob.integrand.ranges import Range, on_half_lines
 from mob.integrand.reading import substituted
@@ -65,10 +66,7 @@ class Claims:
         """Inequalities that suffice for convergence."""
         if (own := self.derivation.conditions) is None:
             return None
-        forms = (
-            x.lhs.xreplace(self._setting.outward) for x in sp.And.make_args(own) if x != sp.true
-        )
-        return sp.And(self._setting.assumed, *(form > 0 for form in forms))
+        return sp.And(self._setting.assumed, stated(own, self._setting.outward))
 
     @cached_property
     def _judged(self) -> list[tuple[Claim, Verdict]]:
@@ -112,11 +110,11 @@ class Claims:
         known = sp.And(case.condition, *([] if converging is None else [own]), evaluate=False)
         positive = [x.gts - x.lts for x in known.atoms(sp.StrictGreaterThan, sp.StrictLessThan)]
         finite = finiteness(case.expression.xreplace(tie), positive)
-        region = case.condition.xreplace(outward)
+        region = stated(case.condition, outward)
         whole = sp.And(
             self._setting.assumed if converging is None else converging,
             region,
-            finite.xreplace(outward),
+            stated(finite, outward),
         )
         formula = renamed(case.expression, outward)
         verdict = self._trials.verdict(formula, whole, self._setting, tie)

@@ -214,11 +214,11 @@ def _upright(total: sp.Expr, variables: Variables) -> sp.Expr:
 
 def _decaying(total: sp.Expr, variables: Variables) -> sp.Expr:
     """A sum of exponentials as its largest times 1 + what decays."""
-    if any(
-        part.is_Pow and part.exp.is_negative and part.base.is_Add
-        for part in sp.preorder_traversal(total)
-    ):
-        numerator, denominator = sp.fraction(sp.together(total))
+    hidden = {call: sp.Dummy() for call in total.atoms(sp.exp)}
+    outer = total.xreplace(hidden)
+    if any(x.exp.is_Integer and x.exp < 0 and x.base.is_Add for x in outer.atoms(sp.Pow)):
+        shown = {name: call for call, name in hidden.items()}
+        numerator, denominator = (x.xreplace(shown) for x in sp.fraction(sp.together(outer)))
         return _sums(numerator, variables) / _sums(denominator, variables)
     terms = by_monomial(total, variables)
     if not all(monomial == 1 or isinstance(monomial, sp.exp) for monomial in terms):
