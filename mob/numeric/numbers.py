@@ -13,12 +13,23 @@ import sympy as sp
 from flint import acb, acb_mat, arb, ctx, fmpq
 
 from mob.affine import ZERO, rational
+from mob.errors import Unreachable
 
 Number = Any  # an arb or an acb
 Matrix = Any  # an arb_mat or an acb_mat
 
 # FLINT has one precision for the whole process, so threads take turns at the numerics.
 EXCLUSIVE = threading.RLock()
+
+
+class Indeterminate(Unreachable):
+    """A number has no finite midpoint, as after a division by a ball that holds zero.
+
+    More precision usually mends that. Where nothing retries, it is a refusal like any other.
+    """
+
+    def __init__(self, reason: str = "a step of the calculation lost all its digits") -> None:
+        super().__init__(reason)
 
 
 @contextmanager
@@ -32,14 +43,24 @@ def precision(bits: int) -> Iterator[None]:
 
 
 def magnitude(number: arb | acb) -> float:
-    """log2 of the size of the midpoint, rounded up; -∞ for zero."""
-    mantissa, exponent = abs(number.mid()).mid().man_exp()
+    """log2 of the size of the midpoint, rounded up; -∞ for zero.
+
+    Raises Indeterminate if it is not finite: as ∞, it would make any error look small beside it.
+    """
+    size = abs(number.mid()).mid()
+    if not size.is_finite():
+        raise Indeterminate
+    mantissa, exponent = size.man_exp()
     return float(mantissa.bit_length() + exponent) if mantissa else -math.inf
 
 
 def largest(numbers: Iterable[arb | acb]) -> float:
     """The greatest magnitude."""
-    return magnitude(max((abs(number).mid() for number in numbers), default=arb(0)))
+    sizes = [abs(number).mid() for number in numbers]
+    # Every comparison with nan is false, so max would pass over one.
+    if not all(map(arb.is_finite, sizes)):
+        raise Indeterminate
+    return magnitude(max(sizes, default=arb(0)))
 
 
 def identity(like: Matrix) -> Matrix:

@@ -15,7 +15,16 @@ from typing import Any
 
 from flint import acb, acb_mat, acb_poly, arb_mat, arb_poly, ctx
 
-from mob.numeric.numbers import Matrix, Number, identity, largest, magnitude, precision, uncertainty
+from mob.numeric.numbers import (
+    Indeterminate,
+    Matrix,
+    Number,
+    identity,
+    largest,
+    magnitude,
+    precision,
+    uncertainty,
+)
 from mob.numeric.product import Block, Pole, blocks
 from mob.watch import checkpoint
 
@@ -35,7 +44,10 @@ class Fractions:
 def partial_fractions(
     q: Polynomial, rows: Sequence[Sequence[Polynomial]], roots: Sequence[tuple[acb, int]]
 ) -> Fractions:
-    """rows/q, given the roots of q with upper bounds on their multiplicities."""
+    """rows/q, given the roots of q with upper bounds on their multiplicities.
+
+    Raises Indeterminate if the working precision does not tell the roots apart.
+    """
     real = isinstance(q, arb_poly)
     entries = [p for row in rows for p in row]
     length = max(1, *(p.length() for p in entries))
@@ -52,6 +64,8 @@ def partial_fractions(
     sizes, errors = [0.0], [float("-inf")]
     for (root, order, _), matrix in zip(wanted, parts, strict=True):
         checkpoint("carrying the value to the point")
+        if not all(x.is_finite() for x in matrix.entries()):
+            raise Indeterminate
         scale = order * magnitude(root) if root is not None and not root.is_zero() else 0
         if order:
             factors, matrix = _low_rank(matrix)

@@ -14,7 +14,15 @@ from mob.lattice import Vector
 from mob.numeric.boundary import Boundary, Family, evaluate
 from mob.numeric.endpoint import analytic_value, threshold_value
 from mob.numeric.frobenius import last_exponent, summed
-from mob.numeric.numbers import Number, largest, magnitude, precision, smallness, widened
+from mob.numeric.numbers import (
+    Indeterminate,
+    Number,
+    largest,
+    magnitude,
+    precision,
+    smallness,
+    widened,
+)
 from mob.numeric.path import Path, route
 from mob.numeric.poles import Fractions, partial_fractions
 from mob.numeric.problem import Problem
@@ -142,19 +150,27 @@ class Transport:
         """The system at `eps`, with coefficients good to `bits`."""
         if self._last and self._last[0] == eps and self._last[2].accuracy >= bits:
             return self._last[1:]
-        for _ in range(6):
+        for _ in range(8):
             working = bits + self._lost_in_system
-            with precision(working):
-                system = sheared(*self._system.polynomials(eps))
-                roots = self._system.roots(eps, working) + [(acb(0), system.pole)] * bool(
-                    system.pole
-                )
-                fractions = partial_fractions(system.q, system.rows, roots)
-            if fractions.accuracy >= bits:
-                self._last = eps, system, fractions
-                return system, fractions
-            self._lost_in_system += int(min(bits - fractions.accuracy, working)) + 64
+            try:
+                system, fractions = self._equations_at(eps, working)
+            except Indeterminate:
+                # Roots lie so close together that Q' cannot be told from zero at one of them.
+                missing = inf
+            else:
+                if fractions.accuracy >= bits:
+                    self._last = eps, system, fractions
+                    return system, fractions
+                missing = bits - fractions.accuracy
+            self._lost_in_system += int(min(missing, working)) + 64
         raise Unreachable("the singular points of the differential system are too close together")
+
+    def _equations_at(self, eps: fmpq, working: int) -> tuple[Sheared, Fractions]:
+        with precision(working):
+            system = sheared(*self._system.polynomials(eps))
+            origin = [(acb(0), system.pole)] if system.pole else []
+            roots = self._system.roots(eps, working) + origin
+            return system, partial_fractions(system.q, system.rows, roots)
 
     def _start(self, eps: fmpq, t: acb, bits: int) -> tuple[Fractions, list[Number]]:
         """The system, and Y at the first point of the path."""
