@@ -7,9 +7,17 @@ import sympy as sp
 
 import mob
 from feyn.derivation import Term
+from feyn.formats.formulas import latex, with_i0
 from feyn.values import Point
 
 MOST_TRIES = 8
+
+
+class Expansion(mob.Expansion):
+    """An expansion of a diagram, which a notebook shows with its -i0."""
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {latex(with_i0(self.expression))}$"
 
 
 def expansion(
@@ -31,7 +39,7 @@ def expansion(
                 (factor * term.coefficient, prod((mellin for mellin, _ in forms), start=term.front))
             )
         try:
-            return mob.expand(products, small, count, order, point)
+            return Expansion(**vars(mob.expand(products, small, count, order, point)))
         except mob.Unreachable as error:
             failures.append(error)
     raise mob.Unreachable(f"there is no exact expansion: {failures[0]}; try more scales as small")

@@ -10,12 +10,12 @@ from typing import Any
 import sympy as sp
 
 import mob
-from feyn import conventions, numerics, values
+from feyn import conventions, numerics, values, whole_values
 from feyn.derivation import Term, derive
 from feyn.diagram import Diagram
 from feyn.errors import InputError, suggestion
 from feyn.expansions import expansion
-from feyn.formats.formulas import latex
+from feyn.formats.formulas import latex, with_i0
 from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
 from feyn.schwinger import plain_index
 from feyn.search import ANALYTIC, BUDGET, least_index
@@ -37,13 +37,20 @@ class Region:
 
     @cached_property
     def expression(self) -> sp.Expr:
-        """The formula, in SymPy's own functions. Read a timelike s as s + i0."""
-        return self._formula(named=False)
+        """The formula, in SymPy's own functions and on their principal branches.
+
+        Values of any sign may be put in: (-s - i0)^(-eps) is written as (-1/s)**eps. Where whole
+        values of symbolic powers would put single terms at a pole, the formula is a Limit.
+        """
+        diagram = self._integral.diagram
+        taken = {symbol.name for symbol in diagram.symbols}
+        return whole_values.approached(self._formula(named=False), diagram._family, taken)
 
     def _formula(self, named: bool) -> sp.Expr:
+        """The formula for generic values of the parameters."""
         integral = self._integral
         taken = {symbol.name for symbol in integral.diagram.symbols}
-        formulas = iter(self._series.formulas(taken, named))
+        formulas = iter(self._series.formulas(taken, named, signed=True))
         products = (
             sp.Mul(t.coefficient, *(next(formulas) for _ in range(len(t.blocks) + 1)))
             for t in integral._terms
@@ -55,7 +62,7 @@ class Region:
         return total
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {latex(self.expression)}$"
+        return f"$\\displaystyle {latex(with_i0(self.expression))}$"
 
 
 class Integral:
@@ -172,7 +179,7 @@ class Integral:
         region = self.regions[0]
         small = ", ".join(f"|{latex(x)}|" for x in region.small if x != 1)
         where = f" \\quad \\text{{for small }} {small}" if small else ""
-        return f"$\\displaystyle {latex(region.expression)}{where}$"
+        return f"$\\displaystyle {latex(with_i0(region.expression))}{where}$"
 
     def __repr__(self) -> str:
         return f"<Integral of {self.diagram.name}, {self.convention} convention>"

@@ -14,6 +14,7 @@ from math import factorial
 import sympy as sp
 
 from mob.affine import Affine, to_sympy
+from mob.branches import principal
 from mob.errors import Unreachable
 from mob.hypergeometric import Symbols, period, power
 from mob.series import EPS, REGULATOR, Series
@@ -46,7 +47,7 @@ def coefficients(series: Series, symbols: Symbols, order: int | None) -> dict[in
     result: dict[int, sp.Expr] = {}
     for sign, piece in _uniform(series, small):
         limits = [(symbols[n], 0, sp.oo) for n in piece.indices]
-        for k, value in _term(piece, symbols, small, order or 0).items():
+        for k, value in _term(principal(piece), symbols, small, order or 0).items():
             if value != 0 and (order is not None or k == 0):
                 value *= sp.S.NegativeOne ** sign.expression(symbols)
                 result[k] = result.get(k, 0) + (sp.Sum(value, *limits) if limits else value)

@@ -11,8 +11,10 @@ from flint import fmpq
 
 from mob import exact
 from mob.affine import Affine, rational, to_sympy
+from mob.branches import principal
 from mob.cones import cone
 from mob.errors import Unreachable
+from mob.generic import off_poles
 from mob.hypergeometric import Symbols, fresh, single
 from mob.mellin import Mellin
 from mob.regions import conditions, diverges, sizes_at, weight
@@ -32,13 +34,16 @@ class Expansion:
     """An exact result, by power of eps; all under the key 0 if `order` is None.
 
     What is left out is of the power `remainder` in the small scales, up to logarithms and powers
-    of eps in the exponent; None if nothing is. Sums that remain need the monomials `small` small.
+    of eps and of other parameters in the exponent; None if nothing is. Sums that remain need the
+    monomials `small` small, and parameters besides eps must meet `condition`, which keeps them off
+    the poles of Gammas. Powers and logarithms are on principal branches, for bases of any sign.
     """
 
     coefficients: Mapping[int, sp.Expr]
     order: int | None
     remainder: sp.Rational | None
     small: tuple[sp.Expr, ...]
+    condition: sp.Basic = sp.true
 
     @property
     def expression(self) -> sp.Expr:
@@ -99,6 +104,7 @@ def expand(
         order,
         to_sympy(powers[count]) if len(powers) > count else None,
         conditions([series for _, _, series in pieces]),
+        off_poles((source.series for source in sources), in_eps=order is not None),
     )
 
 
@@ -122,7 +128,8 @@ def _sources(
                 raise Unreachable(
                     f"the series runs in powers of {base}, which mixes small and large scales"
                 )
-            coefficient *= (base / lead) ** exponent.expression()
+            # The ratio is near 1 whatever the signs, so the phase stays with the leading term.
+            coefficient *= (1 + sp.expand((base - lead) / lead)) ** exponent.expression()
             base = lead
         degrees[base] = int(degree)
         powers.append((base, exponent))
@@ -184,7 +191,7 @@ def _piece(
     if order is None:
         if series.indices and exact.is_finite(series):
             limit = exact.fixed(series, {REGULATOR: Affine()})
-            yield 0, coefficient * (0 if limit.is_null() else single(limit, symbols))
+            yield 0, coefficient * (0 if limit.is_null() else single(principal(limit), symbols))
         else:
             yield 0, coefficient * exact.coefficients(series, symbols, None).get(0, 0)
         return

@@ -12,6 +12,7 @@ from random import Random
 import sympy as sp
 from flint import fmpz_mat
 
+from mob.branches import principal
 from mob.cones import Basis, cone, generic, rays
 from mob.hypergeometric import argument, formula, period
 from mob.lattice import Vector, dot
@@ -48,10 +49,17 @@ class Region:
         every = [series for group in self._series for series in group]
         return (*conditions(every), *[sp.S.One] * any(diverges(series, 2) for series in every))
 
-    def formulas(self, taken: Iterable[str] = (), named: bool = False) -> list[sp.Expr]:
-        """A formula for each integral, whose own symbols avoid the names `taken`."""
+    def formulas(
+        self, taken: Iterable[str] = (), named: bool = False, signed: bool = False
+    ) -> list[sp.Expr]:
+        """A formula for each integral, whose own symbols avoid the names `taken`.
+
+        If the bases are `signed`, any that is not known to be positive may be negative, with the
+        phase -π. Its powers b^x are then written (1/b)^(-x), which principal branches get right.
+        """
         names = set(taken)
-        return [formula(group, names, named) for group in self._series]
+        groups = (tuple(map(principal, group)) if signed else group for group in self._series)
+        return [formula(group, names, named) for group in groups]
 
     def steps(self, most: int = 12) -> Iterator[str]:
         """For each integral, its bases and why each is kept or dropped."""

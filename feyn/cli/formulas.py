@@ -59,7 +59,10 @@ def _series(integral: Integral, style: str, steps: bool) -> Iterator[str]:
     closed = None if integral.index else _closed_form(integral)
     if style == "json":
         record = records.series(integral)
-        record |= {"laurent": records.expansion(closed)["coefficients"]} if closed else {}
+        if closed:
+            laurent = records.expansion(closed)
+            record["laurent"] = laurent["coefficients"]
+            record["laurent_condition"] = laurent["condition"]
         yield json.dumps(record | ({"steps": list(derivation(integral))} if steps else {}))
         return
     yield from notes.heading(integral)

@@ -11,9 +11,23 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.mathematica import MCodePrinter
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+class _BelowCut(sp.Expr):
+    """b - i0, for reading only."""
+
+    is_commutative = True
+    precedence = PRECEDENCE["Add"]
+
+    def _sympystr(self, printer: StrPrinter) -> str:
+        return f"{printer._print(self.args[0])} - i0"
+
+    def _latex(self, printer: LatexPrinter) -> str:
+        return f"{printer._print(self.args[0])} - i0"
 
 
 class _SympyPrinter(StrPrinter):
@@ -80,6 +94,32 @@ class _MathematicaPrinter(MCodePrinter):
 
     def _print_zeta(self, call: sp.Expr) -> str:
         return f"Zeta[{', '.join(map(self._print, call.args))}]"
+
+
+def with_i0(expression: sp.Expr) -> sp.Expr:
+    """A diagram's formula for reading: (-1/s)^eps as (-s - i0)^(-eps), and its logarithm alike.
+
+    A base without a minus sign or a sum, such as a squared mass, is shown without its -i0.
+    """
+    indices = {n for total in expression.atoms(sp.Sum) for n in total.variables}
+    whole = {n: sp.Dummy(integer=True) for n in indices}
+    shown = {}
+    for power in expression.atoms(sp.Pow):
+        if _is_reciprocal(power.base) and not power.exp.xreplace(whole).is_integer:
+            shown[power] = _inverted(power.base) ** -power.exp
+    for logarithm in expression.atoms(sp.log):
+        if _is_reciprocal(logarithm.args[0]):
+            shown[logarithm] = -sp.log(_inverted(logarithm.args[0]))
+    return expression.xreplace(shown)
+
+
+def _is_reciprocal(base: sp.Expr) -> bool:
+    return not base.is_number and bool(sp.fraction(base)[0].is_number)
+
+
+def _inverted(reciprocal: sp.Expr) -> sp.Expr:
+    base = 1 / reciprocal
+    return _BelowCut(base) if base.has(sp.Add) or base.could_extract_minus_sign() else base
 
 
 def sympy_text(expression: sp.Expr) -> str:

@@ -9,9 +9,10 @@ import sympy as sp
 
 import mob
 from feyn.conventions import MEANINGS
-from feyn.formats.formulas import PRINTERS, plain_text
+from feyn.formats.formulas import PRINTERS, plain_text, with_i0
 from feyn.formats.records import Record
 from feyn.integral import Integral, Region
+from feyn.whole_values import fragile
 
 WIDTH = 100
 COMMENTS = {"latex": ("% ", ""), "mathematica": ("(* ", " *)"), "sympy": ("# ", "")}
@@ -49,8 +50,12 @@ def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
     for region in regions:
         yield ""
         yield f"{condition(region)}:" if integral._terms else "the integral has no scale:"
-        lines = list(sum_lines("I", region._formula(named=True)))
+        lines = list(sum_lines("I", with_i0(region._formula(named=True))))
         yield from _shortened(lines, BRIEF, "; feyn series shows all") if brief else lines
+        if integral.diagram._family.parameters and fragile(
+            region._formula(named=False), integral.diagram._family
+        ):
+            yield "  Where whole values of the parameters put a term at a pole, take the limit."
     if len(regions) < len(integral.regions) or not integral.regions_complete:
         yield ""
         yield f"There are more regions; feyn series {'lists them' if brief else '--regions N lists more'}."
@@ -62,9 +67,14 @@ def code(integral: Integral, style: str) -> Iterator[str]:
     yield title(integral, style)
     for region in integral.regions:
         yield opening + comment(condition(region)) + closing
-        yield PRINTERS[style](region.expression)
+        yield _printed(region.expression, style)
     if not integral.regions_complete:
         yield f"{opening}There are more regions; --regions N lists more.{closing}"
+
+
+def _printed(formula: sp.Expr, style: str) -> str:
+    """A diagram's formula: with its -i0 for people, and on principal branches for programs."""
+    return PRINTERS[style](with_i0(formula) if style in ("text", "latex") else formula)
 
 
 def title(integral: Integral, style: str) -> str:
@@ -107,21 +117,39 @@ def expansion(result: mob.Expansion, small: Sequence[str], style: str) -> Iterat
     """An exact expansion, with what it leaves out."""
     scale = small[0] if len(small) == 1 else f"({', '.join(small)})"
     notes = [f"up to terms of order {scale}^{result.remainder}"] * (result.remainder is not None)
+    if notes and (parameters := _in_exponents(result.expression, small)):
+        notes[0] += f" (times powers of {scale} that hold {parameters})"
     notes += ["exact in eps" if result.order is None else f"through eps^{result.order}"]
     notes += [condition(result)] * bool(result.small)
+    if result.condition != sp.true:
+        notes.append(_generic(result.condition))
     if style != "text":
         opening, closing = COMMENTS[style]
         yield from (
             opening + comment(", ".join(notes)) + closing,
-            PRINTERS[style](result.expression),
+            _printed(result.expression, style),
         )
         return
-    yield f"{', '.join(notes)}:"
+    yield from wrap(f"{', '.join(notes)}:", WIDTH, break_on_hyphens=False)
     for k, value in result.coefficients.items():
         if result.order is None:
-            yield from sum_lines("I", value)
+            yield from sum_lines("I", with_i0(value))
         else:
-            yield from _wrapped(f"  {f'eps^{k}':<8}", plain_text(value))
+            yield from _wrapped(f"  {f'eps^{k}':<8}", _printed(value, style))
+
+
+def _in_exponents(formula: sp.Expr, small: Sequence[str]) -> str:
+    """The symbols besides eps in the exponents of the small scales, which no order counts."""
+    scales = [sp.Symbol(name) for name in small]
+    powers = (power for power in formula.atoms(sp.Pow) if power.base.has(*scales))
+    found = {x for power in powers for x in power.exp.free_symbols} & formula.free_symbols
+    return ", ".join(sorted({x.name for x in found} - {"eps"}))
+
+
+def _generic(off_poles: sp.Basic) -> str:
+    """An expansion's condition on the parameters, in words."""
+    names = ", ".join(sorted(map(str, off_poles.free_symbols)))
+    return f"for generic {names} (values that put a Γ at a pole must be written in the file)"
 
 
 def point(record: Record) -> Iterator[str]:

@@ -45,6 +45,7 @@ def expansion(result: Expansion) -> Record:
         "expression": sympy_text(result.expression),
         "remainder": None if result.remainder is None else str(result.remainder),
         "small": list(map(sympy_text, result.small)),
+        "condition": sympy_text(result.condition),
     }
     if result.order is not None:
         record["coefficients"] = {str(k): sympy_text(x) for k, x in result.coefficients.items()}

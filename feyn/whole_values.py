@@ -1,0 +1,73 @@
+"""Keep a formula finite at whole values of its symbolic powers and dimension.
+
+Series for generic powers hold factors such as Γ(a - b), whose poles cancel only in their sum. The
+integral itself is analytic there, so such a formula is given as a limit. The powers reach their
+values before the dimension does, as they do in numbers.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+
+import sympy as sp
+
+from feyn.family import Family
+from feyn.search import ANALYTIC
+from feyn.values import EPS
+
+
+def fragile(formula: sp.Expr, family: Family) -> set[sp.Expr]:
+    """The arguments that the parameters alone can put at a pole, where the integral has none."""
+    generic = {EPS, sp.Symbol(ANALYTIC)}
+    # Without eps, a pole of a plain product of Gammas is the integral's own.
+    if not formula.has(EPS, sp.hyper, sp.appellf1, sp.Sum):
+        return set()
+    return {
+        x
+        for x in _arguments(formula)
+        if x.free_symbols & family.parameters and not x.free_symbols & generic
+    }
+
+
+def approached(formula: sp.Expr, family: Family, taken: set[str]) -> sp.Expr:
+    """The formula, inside limits that approach the parameters from generic values if need be."""
+    in_dimension = family.parameters & family.dimension.expression().free_symbols
+    arguments = fragile(formula, family)
+    by_dimension = {x for x in arguments if x.free_symbols & in_dimension}
+    for stem, moved, poles in (
+        ("eta", family.parameters - in_dimension, arguments - by_dimension),
+        ("kappa", in_dimension, by_dimension),
+    ):
+        if poles:
+            step = _unused(stem, taken | {x.name for x in formula.atoms(sp.Symbol)})
+            rates = _direction(poles, sorted(moved, key=str))
+            shifted = formula.xreplace({a: a + rate * step for a, rate in rates.items()})
+            formula = sp.Limit(shifted, step, 0)
+    return formula
+
+
+def _arguments(part: sp.Basic) -> Iterator[sp.Expr]:
+    """The arguments of Gammas in numerators, and the lower parameters of hypergeometric functions."""
+    if isinstance(part, sp.gamma):
+        yield part.args[0]
+    elif isinstance(part, sp.hyper):
+        yield from part.bq
+    elif isinstance(part, sp.appellf1):
+        yield part.args[3]
+    elif not (part.is_Pow and part.exp.is_negative):
+        for argument in part.args:
+            yield from _arguments(argument)
+
+
+def _direction(arguments: set[sp.Expr], parameters: list[sp.Symbol]) -> dict[sp.Symbol, int]:
+    """Small rates for the parameters, at which every argument moves."""
+    used = [a for a in parameters if any(x.has(a) for x in arguments)]
+    trials = ({a: k**i for i, a in enumerate(used)} for k in count(1))
+    return next(
+        rates
+        for rates in trials
+        if all(sum(x.diff(a) * rate for a, rate in rates.items()) != 0 for x in arguments)
+    )
+
+
+def _unused(stem: str, taken: set[str]) -> sp.Symbol:
+    return sp.Symbol(next(name for k in count() if (name := stem + "_" * k) not in taken))
