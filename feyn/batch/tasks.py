@@ -90,4 +90,10 @@ def compute(job: Job, point: Point) -> Record:
     except Exception as error:  # one point must not end a scan of days
         return failure(point, f"internal error, please report it: {error!r}", True)
     coefficients = records.coefficients(laurent)
-    return {"point": point, "status": "ok", "method": laurent.method, "coefficients": coefficients}
+    record = {
+        "point": point,
+        "status": "ok",
+        "method": laurent.method,
+        "coefficients": coefficients,
+    }
+    return record | ({"notes": list(laurent.notes)} if laurent.notes else {})

@@ -175,6 +175,8 @@ def point(record: Record) -> Iterator[str]:
         )
         complex_row = any(other["im"] != "0" for other in rows.values())
         yield f"  {power:<{max(map(len, rows))}}  {re}{part * complex_row}  ± {x['error']}"
+    for note in record.get("notes", ()):
+        yield from wrap(note, WIDTH, initial_indent="  note: ", subsequent_indent=" " * 8)
 
 
 def comparison(record: Record) -> Iterator[str]:

@@ -35,7 +35,8 @@ def evaluate(
     An integral is a tuple of equal forms, each with whether its branches are known to be right
     for any phases of its bases. Any other parameter that is left in a form is a regulator, and
     tends to zero before eps. Values are rational or Gaussian rational. `poles` is the highest
-    order of pole expected; a higher one is noticed, and only costs time.
+    order of pole expected; a higher one is noticed, and only costs time. On a singularity that
+    eps regulates, the result has a note if a power divergence was dropped.
 
     Raises Unreachable if the result cannot be had or confirmed.
     """
@@ -54,8 +55,19 @@ def evaluate(
         distinct = {forms for _, integrals in terms for forms in integrals}
         evaluators = {x: Evaluator(x, point, working_bits(digits, order)) for x in distinct}
         result = laurent(function, order, digits, poles, loss=poles / 2)
+        diverges = any(evaluator.drops_power() for evaluator in evaluators.values())
     methods = {evaluator.method for evaluator in evaluators.values()}
-    return replace(result, method="transport" if "transport" in methods else "series")
+    method = "transport" if "transport" in methods else "series"
+    return replace(result, method=method, notes=(_divergence(len(terms)),) if diverges else ())
+
+
+def _divergence(terms: int) -> str:
+    """The note for a power divergence. Each term has its own line, so a sum of them may cancel it."""
+    subject = "the integral" if terms == 1 else "a term of the integral"
+    return (
+        f"{subject} diverges like a power as this point is approached (a Landau singularity); "
+        "the finite value is only that of dimensional regularisation"
+    )
 
 
 def _coefficient(expression: sp.Expr, eps: fmpq) -> acb:

@@ -38,12 +38,7 @@ def threshold_value(
     system: Fractions, values: Sequence[Number], here: Point, bits: int, margin: int
 ) -> tuple[acb, float]:
     """The regulated value, and how many bits the turns lose. Y is good to `bits` + `margin`."""
-    circle = [
-        here,
-        *(Point.near_one(here.offset * rect(1, 2 * pi * k / CORNERS)) for k in range(1, CORNERS)),
-        here,
-    ]
-    corners = [point.exact() for point in circle]
+    corners = circle(here)
     differences: list[list[acb]] = []
     means, residues = [], []
     noise = largest(values) - bits
@@ -68,6 +63,14 @@ def threshold_value(
     if magnitude(pole / here.offset) > error + 8:
         raise Unreachable("the integral has a pole at this point that eps does not regulate")
     return value, error + bits - magnitude(value)
+
+
+def circle(here: Point) -> list[acb]:
+    """The corners of one turn about t = 1, from `here` and back."""
+    others = (
+        Point.near_one(here.offset * rect(1, 2 * pi * k / CORNERS)) for k in range(1, CORNERS)
+    )
+    return [point.exact() for point in (here, *others, here)]
 
 
 def _turn(

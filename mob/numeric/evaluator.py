@@ -63,6 +63,11 @@ class Evaluator:
         """How values are found: "series" or "transport"."""
         return self._ways[0].method
 
+    def drops_power(self) -> bool:
+        """Whether the values given so far are finite only because eps regulates a power divergence."""
+        way = self._ways[0]
+        return isinstance(way, Transport) and way.drops_power()
+
     def __call__(self, eps: fmpq, bits: int, check: bool = False) -> acb:
         while True:
             try:

@@ -28,12 +28,16 @@ SPARE = 7  # bits beyond the digits asked for
 
 @dataclass(frozen=True)
 class Laurent(Mapping[int, mpmath.mpf | mpmath.mpc]):
-    """Coefficients by power of eps, from the leading pole on, with their absolute errors."""
+    """Coefficients by power of eps, from the leading pole on, with their absolute errors.
+
+    `notes` are sentences on what the numbers mean, where that is not the obvious.
+    """
 
     coefficients: Mapping[int, mpmath.mpf | mpmath.mpc]
     errors: Mapping[int, mpmath.mpf]
     digits: int
     method: str = ""
+    notes: tuple[str, ...] = ()
 
     def __getitem__(self, power: int) -> mpmath.mpf | mpmath.mpc:
         return mpmath.mpf(0) if power < min(self.coefficients) else self.coefficients[power]
@@ -55,7 +59,9 @@ class Laurent(Mapping[int, mpmath.mpf | mpmath.mpc]):
             real, imaginary = (_latex(part, top, self.digits) for part in (x.real, x.imag))
             number = real if imaginary == "0" else f"{real} + {imaginary}\\,i".replace("+ -", "- ")
             terms.append(f"\\left({number}\\right)" + f"\\epsilon^{{{k}}}" * bool(k))
-        return f"$\\displaystyle {' + '.join(terms)} + O(\\epsilon^{{{max(self) + 1}}})$"
+        series = f"{' + '.join(terms)} + O(\\epsilon^{{{max(self) + 1}}})"
+        notes = "".join(f" \\quad \\text{{({note})}}" for note in self.notes)
+        return f"$\\displaystyle {series}{notes}$"
 
 
 def _latex(part: mpmath.mpf, top: mpmath.mpf, digits: int) -> str:

@@ -19,6 +19,8 @@ from typing import NamedTuple
 from flint import acb
 
 from mob.errors import Unreachable
+from mob.numeric.numbers import precision
+from mob.numeric.product import EXACT
 
 MOST_STEPS = 3000
 EDGE = 1e-6  # radians; a point nearer than this to the sector's edge may be on it
@@ -44,7 +46,9 @@ class Point:
         return other.t - self.t if abs(self.t) < 0.5 else other.offset - self.offset
 
     def exact(self) -> acb:
-        return acb(self.t) if abs(self.t) < 0.5 else acb(self.offset) + 1
+        """The place with no rounding, however near t = 1 it is."""
+        with precision(EXACT):
+            return acb(self.t) if abs(self.t) < 0.5 else acb(self.offset) + 1
 
 
 ORIGIN, END = Point.at(0), Point.at(1)

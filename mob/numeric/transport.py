@@ -11,6 +11,7 @@ from flint import acb, fmpq
 from mob.cones import volume
 from mob.errors import Unreachable
 from mob.lattice import Vector
+from mob.numeric import divergence
 from mob.numeric.boundary import Boundary, Family, evaluate
 from mob.numeric.endpoint import analytic_value, threshold_value
 from mob.numeric.frobenius import last_exponent, summed
@@ -26,7 +27,6 @@ from mob.numeric.numbers import (
 from mob.numeric.path import Path, route
 from mob.numeric.poles import Fractions, partial_fractions
 from mob.numeric.problem import Problem
-from mob.numeric.product import EXACT
 from mob.numeric.sector import margins, sector
 from mob.numeric.shears import Sheared, sheared
 from mob.numeric.system import System
@@ -91,15 +91,26 @@ class Transport:
     def value(self, eps: fmpq, bits: int, check: bool = False) -> acb:
         """The integral to about 2^-bits. A `check` has its own start, path and precision."""
         bits += 16 * check
-        low, high = (edge * (0.8 if check else 1) for edge in self._sector)
-        start, ratio = (0.8 * START, 0.34) if check else (START, 0.39)
-        path = route(self._system.singular_points(eps), low, high, start, ratio)
+        path = self._path(eps, check)
         if path.singular_end:
             value = self._singular_value(eps, path, bits, check)
         else:
             value = self._carry(eps, path, bits + GUARD)[1][0]
         with precision(bits + GUARD):
             return widened(value, magnitude(value) - bits)
+
+    def drops_power(self) -> bool:
+        """Whether the values given so far leave out a term that grows like a power at the point."""
+        if not self._threshold:
+            return False
+        path = self._path(divergence.EPS, check=False)
+        system, values = self._carry(divergence.EPS, path, divergence.FINE + GUARD)
+        return divergence.grows(system, values, path.points[-1])
+
+    def _path(self, eps: fmpq, check: bool) -> Path:
+        low, high = (edge * (0.8 if check else 1) for edge in self._sector)
+        start, ratio = (0.8 * START, 0.34) if check else (START, 0.39)
+        return route(self._system.singular_points(eps), low, high, start, ratio)
 
     def _singular_value(self, eps: fmpq, path: Path, bits: int, check: bool) -> acb:
         if path.harmless_end:
@@ -139,8 +150,7 @@ class Transport:
 
     def _carry(self, eps: fmpq, path: Path, bits: int) -> tuple[Fractions, list[Number]]:
         """The system, and Y at the last point of the path."""
-        with precision(EXACT):
-            points = [point.exact() for point in path.points]
+        points = [point.exact() for point in path.points]
         system, values = self._start(eps, points[0], bits)
         for (here, there), stride in zip(pairwise(points), path.strides, strict=True):
             values = step(system, values, here, there, bits, stride).values
