@@ -11,21 +11,15 @@ from itertools import count
 import sympy as sp
 
 from feyn.family import Family
-from feyn.search import ANALYTIC
 from feyn.values import EPS
 
 
 def fragile(formula: sp.Expr, family: Family) -> set[sp.Expr]:
     """The arguments that the parameters alone can put at a pole, where the integral has none."""
-    generic = {EPS, sp.Symbol(ANALYTIC)}
     # Without eps, a pole of a plain product of Gammas is the integral's own.
     if not formula.has(EPS, sp.hyper, sp.appellf1, sp.Sum):
         return set()
-    return {
-        x
-        for x in _arguments(formula)
-        if x.free_symbols & family.parameters and not x.free_symbols & generic
-    }
+    return {x for x in _arguments(formula) if x.free_symbols & family.parameters and not x.has(EPS)}
 
 
 def approached(formula: sp.Expr, family: Family, taken: set[str]) -> sp.Expr:

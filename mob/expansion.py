@@ -34,14 +34,14 @@ class Expansion:
     """An exact result, by power of eps; all under the key 0 if `order` is None.
 
     What is left out is of the power `remainder` in the small scales, up to logarithms and powers
-    of eps and of other parameters in the exponent; None if nothing is. Sums that remain need the
-    monomials `small` small, and parameters besides eps must meet `condition`, which keeps them off
-    the poles of Gammas. Powers and logarithms are on principal branches, for bases of any sign.
+    of eps in the exponent; None if nothing is. Sums that remain need the monomials `small` small,
+    and parameters besides eps must meet `condition`, which keeps them off the poles of Gammas.
+    Powers and logarithms are on principal branches, for bases of any sign.
     """
 
     coefficients: Mapping[int, sp.Expr]
     order: int | None
-    remainder: sp.Rational | None
+    remainder: sp.Expr | None
     small: tuple[sp.Expr, ...]
     condition: sp.Basic = sp.true
 
@@ -61,6 +61,11 @@ class _Source:
     series: Series
     power: Affine
 
+    @property
+    def kind(self) -> Affine:
+        """The part of that power that holds parameters other than eps."""
+        return self.power.without([*self.series.indices, EPS, REGULATOR]) - self.power.constant
+
 
 def expand(
     terms: Sequence[tuple[sp.Expr, Mellin]],
@@ -79,8 +84,13 @@ def expand(
     }
     taken |= {name for _, mellin in terms for name in mellin.parameters}
     sources = [s for c, mellin in terms for s in _sources(c, mellin, small, count, point or {})]
-    powers = _first_powers(sources, count + 1)
-    pieces = [piece for source in sources for piece in _pieces(source, powers[:count][-1])]
+    # Powers that differ by a parameter cannot be ordered, so each kind keeps its own first ones.
+    powers = {
+        kind: _first_powers([source for source in sources if source.kind == kind], count + 1)
+        for kind in {source.kind for source in sources}
+    }
+    pieces = [piece for s in sources for piece in _pieces(s, powers[s.kind][:count][-1])]
+    left_out = [(kind + x[count]).expression() for kind, x in powers.items() if len(x) > count]
     if len(pieces) > MOST_TERMS:
         raise Unreachable(f"the expansion has more than {MOST_TERMS} terms; ask for fewer")
     if any(diverges(series, 1) for _, _, series in pieces):
@@ -102,7 +112,7 @@ def expand(
     return Expansion(
         {k: tidied.get(k, sp.S.Zero) for k in range(first, (order or 0) + 1)},
         order,
-        to_sympy(powers[count]) if len(powers) > count else None,
+        sp.Min(*left_out) if left_out else None,
         conditions([series for _, _, series in pieces]),
         off_poles((source.series for source in sources), in_eps=order is not None),
     )

@@ -22,8 +22,8 @@ def _conditions(series: Series, in_eps: bool) -> Iterator[sp.Basic]:
         offset, slope = form.without([*series.indices, EPS, REGULATOR]), series.slope(form)
         if not offset.terms or (form[EPS] and not in_eps):
             continue
-        # A zero of 1/Γ does no harm if it is neither expanded nor taken into a pFq.
-        if sign < 0 and not (any(slope) or form[EPS] or form[REGULATOR]):
+        # A zero of 1/Γ does no harm if it is neither expanded nor met by a pole of a pFq.
+        if sign < 0 and not (form[EPS] or form[REGULATOR] or any(step > 0 for step in slope)):
             continue
         off_grid = _not_whole(offset * lcm(*(int(step.q) for step in slope)))
         falls = any(step < 0 for step in slope)

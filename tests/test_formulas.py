@@ -171,4 +171,5 @@ def test_sums_of_rational_terms_are_done():
     at_rest = 1 - sp.EulerGamma - (a * sp.log(a) - b * sp.log(b)) / (a - b)
     slope = (a + b) / (2 * (a - b) ** 2) - a * b * (sp.log(a) - sp.log(b)) / (a - b) ** 3
     assert result[-1] == 1
-    assert sp.simplify(result[0] - at_rest - s * slope) == 0
+    positive = {x: sp.Dummy(positive=True) for x in (a, b)}
+    assert sp.simplify((result[0] - at_rest - s * slope).subs(positive)) == 0

@@ -116,9 +116,10 @@ def sum_lines(name: str, expression: sp.Expr) -> Iterator[str]:
 def expansion(result: mob.Expansion, small: Sequence[str], style: str) -> Iterator[str]:
     """An exact expansion, with what it leaves out."""
     scale = small[0] if len(small) == 1 else f"({', '.join(small)})"
-    notes = [f"up to terms of order {scale}^{result.remainder}"] * (result.remainder is not None)
-    if notes and (parameters := _in_exponents(result.expression, small)):
-        notes[0] += f" (times powers of {scale} that hold {parameters})"
+    notes = []
+    if (power := result.remainder) is not None:
+        shown = power if power.is_number else f"({plain_text(power)})"
+        notes.append(f"up to terms of order {scale}^{shown}")
     notes += ["exact in eps" if result.order is None else f"through eps^{result.order}"]
     notes += [condition(result)] * bool(result.small)
     if result.condition != sp.true:
@@ -136,14 +137,6 @@ def expansion(result: mob.Expansion, small: Sequence[str], style: str) -> Iterat
             yield from sum_lines("I", with_i0(value))
         else:
             yield from _wrapped(f"  {f'eps^{k}':<8}", _printed(value, style))
-
-
-def _in_exponents(formula: sp.Expr, small: Sequence[str]) -> str:
-    """The symbols besides eps in the exponents of the small scales, which no order counts."""
-    scales = [sp.Symbol(name) for name in small]
-    powers = (power for power in formula.atoms(sp.Pow) if power.base.has(*scales))
-    found = {x for power in powers for x in power.exp.free_symbols} & formula.free_symbols
-    return ", ".join(sorted({x.name for x in found} - {"eps"}))
 
 
 def _generic(off_poles: sp.Basic) -> str:

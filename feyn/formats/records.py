@@ -43,7 +43,7 @@ def expansion(result: Expansion) -> Record:
     """An exact expansion. `remainder` is the first power of the small scales that is left out."""
     record: Record = {
         "expression": sympy_text(result.expression),
-        "remainder": None if result.remainder is None else str(result.remainder),
+        "remainder": None if result.remainder is None else sympy_text(result.remainder),
         "small": list(map(sympy_text, result.small)),
         "condition": sympy_text(result.condition),
     }
