@@ -83,6 +83,16 @@ def test_random_triangles_over_24_orders_of_magnitude(seed):
     assert_close(integral.evaluate(point), {0: euclidean_triangle(masses, invariants)}, 12)
 
 
+@pytest.mark.parametrize("gap", ["1e-20", "-1e-20", "1e-40"])
+def test_bubble_very_near_its_threshold(gap):
+    s = 4 + sp.Rational(gap)
+    integral, point = one_loop([1, 1], [s])
+    with mp.workdps(100):
+        beta = mp.sqrt(1 - 4 / mp.mpc(mp.mpf(s.p) / s.q, "1e-90"))
+        want = 2 - mp.euler - beta * mp.log((beta + 1) / (beta - 1))
+    assert_close(integral.evaluate(point, digits=25), {-1: 1, 0: want}, 25)
+
+
 @pytest.mark.parametrize("lost", [arb(1) / arb(0, 1), acb(1) / acb(0), arb("inf")])
 def test_a_number_without_a_midpoint_has_no_size(lost):
     with pytest.raises(feyn.Unreachable):

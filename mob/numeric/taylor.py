@@ -71,11 +71,14 @@ def attempt(
     guard += system.cancellation
     span = int(size - floor)
     full = span + guard
-    with precision(full):
+    # A short step is short because a pole is near, and its distance then comes from a cancellation.
+    near = int(max(magnitude(start) - magnitude(end - start), 0)) if start != end else 0
+    with precision(full + near):
         length = (end - start) * (1 - bend)
         reach = (length - bend * start).mid()
         parts = [recurrence(block, start, reach, bend, length / start) for block in system.blocks]
         states, drag = [part.rest for part in parts], (-reach / start).mid()
+    with precision(full):
         terms = [(arb_mat if real else acb_mat)(len(values), 1, values)]
         term = terms[0]
         for n in range(most):
