@@ -27,8 +27,8 @@ BOX = GALLERY / "box.yaml"
         ([BOX], [], ["t=1:2:1000"], 1001),
         ([BOX], ["t=1", "t=2"], [], 500_001),
         ([BOX], ["t=1", "t=2"], ["s=1:2:500001"], 0),
-        ([BUBBLE, BOX], ["t=1"], [], 500_001),
-        ([BUBBLE, BOX], [], ["s=1:2:1000", "t=1:2:1000"], 0),
+        ([BUBBLE, BOX], ["t=1", "t=2"], [], 500_001),
+        ([BUBBLE, BOX], [], ["s=1:2:1000", "t=1:2:1001"], 0),
     ],
 )
 def test_too_many_points_are_refused_before_any_is_made(
@@ -46,8 +46,9 @@ def test_a_scan_may_reach_the_limit(monkeypatch, tmp_path):
     monkeypatch.setattr(plan, "MOST_POINTS", 6)
     (tmp_path / "t.csv").write_text("Run 1\ns\n1\n\n# 2 more\ns\n2\n3\n")
     scan = points.scan(["t=1", "t=2"], [], read_table(tmp_path / "t.csv"))
-    (entry,) = plan.plan([BOX], scan, plan.Settings("default", 8), plan.Report())
-    assert len(entry.points) == 6
+    files = [BOX, GALLERY / "double_box.yaml"]
+    entries = plan.plan(files, scan, plan.Settings("default", 8), plan.Report())
+    assert [len(entry.points) for entry in entries] == [6, 6]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -81,9 +82,9 @@ def test_parts_of_a_point_are_noted_where_the_file_fills_the_gaps():
     assert "write --at s=-1,m1sq=2" in report.notes[0]
 
 
-def test_a_plot_does_not_drop_one_of_two_ranges(tmp_path):
+def test_a_plot_says_that_it_takes_the_last_of_two_ranges(tmp_path):
     done = command("plot", BOX, "--vary", "s=1:2:2", "--vary", "t=1:2:2", cwd=tmp_path)
-    assert (done.returncode, "the range of one symbol" in done.stderr) == (2, True)
+    assert (done.stdout, "only the last counts" in done.stderr) == ("box_t.png\n", True)
 
 
 COUNTING = """

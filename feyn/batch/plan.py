@@ -132,18 +132,14 @@ def _counted(
 ) -> list[tuple[Path, Diagram]]:
     """The diagrams that the scan fits. One that is too large is refused before any of it is built."""
     fitting: list[tuple[Path, Diagram]] = []
-    room = MOST_POINTS
     for path, diagram in loaded:
         try:
-            room -= scan.count(diagram, room)
+            count = scan.count(diagram, MOST_POINTS)
         except InputError as error:
             report.bad.append(f"{path}: {error}")
             continue
-        if room < 0:
-            together = ", counting those of the files before it" if fitting else ""
-            raise InputError(
-                f"{path}: the scan has more than {MOST_POINTS} points{together}; split it"
-            )
+        if count > MOST_POINTS:
+            raise InputError(f"{path}: the scan has more than {MOST_POINTS} points; split it")
         fitting.append((path, diagram))
     return fitting
 

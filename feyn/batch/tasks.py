@@ -16,7 +16,6 @@ from feyn.errors import InputError
 from feyn.family import Family
 from feyn.formats import records
 from feyn.formats.records import Record
-from feyn.version import VERSION
 
 Point = dict[str, str]
 # A cluster's worker may have several threads; one that waits must not be on the clock.
@@ -37,7 +36,6 @@ class Job:
     digits: int
     budget: int
     timeout: float | None
-    version: str = VERSION
 
 
 @dataclass(frozen=True)
@@ -75,8 +73,6 @@ def failure(point: Point, reason: str, retry: bool = False) -> Record:
 
 def compute(job: Job, point: Point) -> Record:
     """The coefficients at `point`, or the reason that there are none. It never raises an error."""
-    if job.version != VERSION:
-        return failure(point, f"a worker has feyn {VERSION}; install {job.version} there", True)
     try:
         exact = values.printed_point(point)
         with _TURN, time_limit(job.timeout):

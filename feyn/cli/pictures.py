@@ -60,12 +60,14 @@ def plot(
     feyn plot bubble.yaml --vary s=-5:20 --at m2=1 --out threshold.pdf
     """
     with console.reporting() as report:
-        given = scan(at or (), vary)
+        if advice := scan(at or (), ()).one_point():
+            raise InputError(f"--at: a plot takes one point; {advice}")
+        for option, texts in (("--at", at or []), ("--vary", vary)):
+            if len(texts) > 1:
+                console.warn(f"a plot takes one {option}, so only the last counts")
+        given = scan((at or [])[-1:], vary[-1:])
         if len(given.axes) != 1:
             raise InputError("--vary: give the range of one symbol, as in s=-5:20")
-        if len(given.at) > 1:
-            advice = given.one_point() or "make a plot for each"
-            raise InputError(f"--at: a plot takes one point; {advice}")
         (axis,) = given.axes
         path = out or Path(f"{file.stem}_{axis.name}.png")
         figures.require_writable(path)
