@@ -33,14 +33,15 @@ def export(path: Path, out: TextIO, decimal: bool = False) -> None:
         symbols |= point
         powers |= coefficients.keys()
     columns = [f"{part}_eps^{k}" for k in sorted(powers) for part in _PARTS]
+    last = (*_LAST, "notes") if any("notes" in about for about, _, _ in rows) else _LAST
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(map(_text, [*_FIRST, *symbols, *columns, *_LAST]))
+    writer.writerow(map(_text, [*_FIRST, *symbols, *columns, *last]))
     for about, point, coefficients in rows:
         cells = [about.get(name, "") for name in _FIRST] + [point.get(x, "") for x in symbols]
         for k in sorted(powers):
             # Below the leading pole a coefficient is zero; above the order it is unknown.
             cells += coefficients.get(k, ["0" if k < min(coefficients, default=k) else ""] * 3)
-        writer.writerow(map(_text, cells + [about.get(name, "") for name in _LAST]))
+        writer.writerow(map(_text, cells + [about.get(name, "") for name in last]))
 
 
 def _text(cell: object) -> str:
@@ -75,6 +76,9 @@ def _parsed(line: bytes) -> list[Row]:
     for result in record["points"]:
         numbers = {"0": result["value"]} if "value" in result else result.get("coefficients", {})
         about = {name: x for name, x in (record | result).items() if name in _FIRST + _LAST}
+        doubts = [] if result.get("confirmed", True) else [result["confirmation"]]
+        if notes := [*result.get("notes", ()), *doubts]:
+            about["notes"] = "; ".join(notes)
         rows.append(
             (
                 about,
