@@ -95,7 +95,7 @@ def value(
     except Exception as error:  # SymPy has many ways to fail on an odd integrand
         return failure(point, f"internal error, please report it: {error!r}")
     number = records.coefficients(laurent)["0"]
-    record = {"point": point, "status": "ok", "method": laurent.method, "value": number}
+    record: Record = {"point": point, "status": "ok", "method": laurent.method, "value": number}
     record |= {"confirmed": laurent.confirmed, "confirmation": laurent.confirmation}
     return record | ({"check": _check(result, point, laurent, timeout)} if check else {})
 

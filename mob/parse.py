@@ -87,6 +87,11 @@ def _value(expression: sp.Expr, size: tuple[int, int, int]) -> _Value:
     return _Value(expression, *size)
 
 
+def _require_no_list(*values: _Value) -> None:
+    if any(isinstance(value.expression, sp.Tuple) for value in values):
+        raise ValueError("a list is used as a number; write decimals with a point")
+
+
 def _number(text: str) -> _Value:
     mantissa, _, exponent = text.lower().partition("e")
     whole, _, fraction = mantissa.partition(".")
@@ -96,6 +101,7 @@ def _number(text: str) -> _Value:
 
 
 def _power(base: _Value, exponent: _Value) -> _Value:
+    _require_no_list(base, exponent)
     constant = exponent.expression.as_coeff_Add()[0]
     if not exponent.degree and not exponent.expression.is_Rational:
         constant = 2**exponent.bits
@@ -135,6 +141,7 @@ class _Parser:
             _check(len(parts), 0, 0)
         if len(parts) == 1:
             return parts[0]
+        _require_no_list(*parts)
         size = _check(
             sum(p.terms for p in parts), max(p.degree for p in parts), sum(p.bits for p in parts)
         )
@@ -212,6 +219,7 @@ class _Parser:
 
 
 def _times(left: _Value, right: _Value, divide: bool = False) -> _Value:
+    _require_no_list(left, right)
     terms = left.terms * right.terms
     size = _check(terms, left.degree + right.degree, left.bits + right.bits)
     return _value(

@@ -50,9 +50,12 @@ class _Expander:
         depth = self._depth
         if expression.is_number and not expression.has(AppliedUndef):
             return Expansion.term(constant(expression))
-        if expression.is_Add or expression.is_Mul:
-            operation = Expansion.__add__ if expression.is_Add else Expansion.__mul__
-            return reduce(operation, map(self.of, expression.args))
+        if expression.is_Add:
+            # All at once: two terms that cancel leave a ball in which a third may be lost.
+            parts = list(map(self.of, expression.args))
+            return Expansion.of((run for x in parts for run in x.runs), (x.error for x in parts))
+        if expression.is_Mul:
+            return reduce(Expansion.__mul__, map(self.of, expression.args))
         if expression.is_Pow:
             base, k = self.of(expression.base), constant(expression.exp)
             if k.imag.is_zero():
@@ -103,7 +106,9 @@ class _Expander:
                 raise outside(call)
             return extreme(call, self.of(argument(call)), self._depth)
         shape, c, _ = z.leading()
-        if shape.oscillates or not c.imag.contains(0):
+        # The normal form of a positive argument holds in the right half-plane, but for that of Ei.
+        is_continued = c.real > 0 and not isinstance(call, sp.Ei)
+        if shape.oscillates or not (c.imag.contains(0) or is_continued):
             raise outside(call, "its argument is complex")
         sign = 1 if c.real > 0 else -1
         form = normal(call.func(*call.args[:-1], sign * _SIZE, evaluate=False), [_SIZE])

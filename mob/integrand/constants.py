@@ -11,6 +11,7 @@ from mob.affine import rational
 from mob.errors import Unreachable
 
 MOST_BITS = 10**6  # in the exponent of a number
+MOST_EXPONENT = 5000  # beyond which exp(-n) is not told from zero beside a larger number
 
 
 def is_complex(expression: sp.Expr) -> bool:
@@ -54,7 +55,9 @@ def rounded(number: sp.Expr, bits: int) -> sp.Expr:
 
 def height(expression: sp.Expr) -> int:
     """Bits enough to tell its constants from one another, and from zero."""
-    return sum(max(x.p.bit_length(), x.q.bit_length()) for x in expression.atoms(sp.Rational))
+    exponents = (call.args[0] for call in expression.atoms(sp.exp) if call.is_number)
+    digits = sum(max(x.p.bit_length(), x.q.bit_length()) for x in expression.atoms(sp.Rational))
+    return digits + sum(int(min(abs(x), MOST_EXPONENT) * 3 / 2) for x in exponents)
 
 
 def to_mpmath(ball: acb) -> mpmath.mpf | mpmath.mpc:

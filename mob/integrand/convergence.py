@@ -18,7 +18,7 @@ from mob.integrand.asymptotics import Expansion, Shape
 from mob.integrand.behaviour import behaviour
 from mob.integrand.constants import height
 from mob.integrand.line import Line
-from mob.integrand.normal import Variables, is_mixed, outside
+from mob.integrand.normal import Variables, is_mixed
 from mob.integrand.primitives import WAVES, primitive
 from mob.integrand.rays import Ray, rays
 from mob.integrand.ridges import halves, ridge
@@ -59,7 +59,9 @@ def convergent_parts(integrand: sp.Expr, variables: Variables, cuts: int = 0) ->
     if (found := ridge(integrand, variables)) is None:
         return [integrand]
     if cuts == MOST_CUTS:
-        raise outside(integrand, "it has too many ridges")
+        raise Unreachable(
+            "the integrand is singular, or does not fall, along a curve of no simple form"
+        )
     try:
         sides = halves(integrand, variables, found)
         return [part for side in sides for part in convergent_parts(side, variables, cuts + 1)]

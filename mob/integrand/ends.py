@@ -70,6 +70,12 @@ class EndSeries:
             error = SAFETY * max(near + [x for x in far if x.is_finite()])
             return value.mid(), (error + value.rad()).upper()
 
+    def radians(self, octave: int) -> float:
+        """How far its fastest wave has turned at that cut-off."""
+        big = self.start * arb(2) ** octave
+        phases = (part for run in self._integral.runs for part in run.shape.phase)
+        return max((float(abs(im) * big ** arb(r)) for r, _, im in phases), default=0)
+
     def _residual(self, octave: float) -> acb:
         """X times what the series misses of the integrand."""
         if octave not in self._residuals:

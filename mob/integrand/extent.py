@@ -32,7 +32,7 @@ def extent(region: Region, chambers: Collection[Chamber]) -> tuple[sp.Basic, tup
     if vague - {1}:
         raise Unreachable("its exponents allow too many cases, so only values can be had")
     small = (*(x for x in region.small if not x.has(RATE)), *vague)
-    bounds = []
+    bounds: list[sp.Basic] = []
     for mellin, bases in zip(region.integrals, region.bases, strict=True):
         if mellin.index > 1:
             bounds += map(_box, regulated(mellin, bases))

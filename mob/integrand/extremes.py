@@ -37,6 +37,13 @@ def extreme(call: sp.Expr, z: Expansion, depth: int) -> Expansion:
     """A function with a transform, whose argument z tends to zero or to infinity."""
     transform = kernel(call)
     shape, c, _ = z.leading()
+    # Off the real axis, a part of pFq that is negligible on it may take over.
+    if (
+        shape.growth > 0
+        and not c.imag.contains(0)
+        and (isinstance(call, sp.hyper) or not c.real > 0)
+    ):
+        raise outside(call, "its argument is large and complex")
     if shape.growth > 0 and c.real < 0:
         return _saddle(transform, z.scaled(-1), depth, negative=True)
     powers = _residues(transform, z, -shape.growth, depth)

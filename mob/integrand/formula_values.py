@@ -145,7 +145,7 @@ class _Evaluation:
             if not shell.is_finite():
                 raise Unreachable("a term of the formula cannot be evaluated")
             if order > 12 and not order % 4:
-                total = sum(shells)
+                total = sum(shells, acb(0))
                 if all(abs(x.mid()) <= small * abs(total.mid()) for x in shells[-6:]):
                     return total
             if order == 1024 and closeness == CLOSE:

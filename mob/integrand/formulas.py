@@ -288,7 +288,7 @@ class Derivation:
 
 
 def _least_index(form: sp.Expr, variables: Variables) -> list[Term]:
-    """The terms of the plain splitting, or of the one that merges growing exponentials if it has fewer sums."""
+    """The terms of the plain splitting; or of the one that merges growth, if it has fewer sums."""
     plain, *others = variants(form, variables, for_formulas=True)
     ways = [[expand(part, variables) for part in plain]]
     with suppress(Unreachable):

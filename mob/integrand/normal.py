@@ -112,8 +112,11 @@ def normal(expression: sp.Expr, variables: Variables) -> sp.Expr:
             return sp.exp(power * sp.log(base))
         if power.is_Integer and power > 0:
             return base**power
+        if not power.is_Integer:
+            _require_one_phase(expression, base, variables)
         return _power(_sums(base, variables), power, variables)
     if isinstance(expression, sp.log):
+        _require_one_phase(expression, parts[0], variables)
         return _logarithm(_sums(parts[0], variables), variables)
     if expression.is_Function and any(part.has(*variables) for part in parts[:-1]):
         raise outside(expression, "its order holds a variable")
@@ -131,6 +134,12 @@ def normal(expression: sp.Expr, variables: Variables) -> sp.Expr:
     if expression.func in RULES and (simpler := RULES[expression.func](*parts)) is not None:
         return normal(simpler, variables)
     return expression.func(*parts)
+
+
+def _require_one_phase(call: sp.Expr, base: sp.Expr, variables: Variables) -> None:
+    """A root or a logarithm is taken factor by factor, which fails where a phase passes π."""
+    if is_complex(base.as_independent(*variables, as_Add=False)[1]):
+        raise outside(call, "the phase of its argument varies")
 
 
 def _factors(

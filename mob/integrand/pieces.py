@@ -112,7 +112,7 @@ class _Cutting:
             cut = lower.point + (upper.point - lower.point) * self._share
         else:
             finite = upper if lower.point is None else lower
-            cut = finite.place(0.5 / (self._share * abs(finite.point).max(arb(1))))
+            cut = finite.place(0.5 / (self._share * abs(arb(finite.point)).max(arb(1))))
         for end in (lower, upper):
             depth = min(self._bits // 5 + 4, MOST_DEPTH)
             yield self._last(EndSeries(self._line, end, end.reach(cut), depth), 0)
@@ -131,8 +131,11 @@ class _Cutting:
         """One more step towards the end, and what is left beyond it."""
         end, start = series.end, series.start
         here, there = (end.place(start * arb(2) ** k) for k in (octave, octave + 1))
-        if octave % PATIENCE == PATIENCE - 1 and series.depth < MOST_DEPTH:
-            series = EndSeries(self._line, end, start, min(series.depth * 3 // 2, MOST_DEPTH))
+        # Each octave of a wave takes twice the steps of the last.
+        is_dear = series.radians(octave) > 16 * series.depth
+        if (is_dear or octave % PATIENCE == PATIENCE - 1) and series.depth < MOST_DEPTH:
+            depth = 2 * series.depth if is_dear else series.depth * 3 // 2
+            series = EndSeries(self._line, end, start, min(depth, MOST_DEPTH))
         step = self._step(here.min(there), here.max(there), self._bits + GUARD)
         return [step, self._last(series, octave + 1)]
 

@@ -14,12 +14,13 @@ from itertools import pairwise
 from math import lcm
 
 import sympy as sp
-from flint import acb, arb, ctx, fmpq_poly
+from flint import acb, acb_poly, arb, ctx, fmpq_poly
 from sympy.core.function import AppliedUndef
 
 from mob.affine import rational
 from mob.errors import Unreachable
-from mob.integrand.constants import constant, height, rounded
+from mob.integrand.constants import constant, height
+from mob.integrand.effort import bounded
 from mob.integrand.normal import by_monomial, outside
 from mob.integrand.pointwise import compiled
 from mob.integrand.primitives import bases, primitive
@@ -141,8 +142,8 @@ def _polynomial_zeros(total: sp.Expr, reach: arb | None) -> list[acb] | None:
     (p,) = inner
     if p is None and all(c.is_positive for c in coefficients.values()) and unit.is_real:
         return []
-    bounded = reach is not None and p is not None and p.is_positive
-    bound = reach ** constant(p).real if bounded else None
+    is_bounded = reach is not None and p is not None and p.is_positive
+    bound = reach ** constant(p).real if is_bounded else None
     logs = [u for root in _roots(coefficients) for u in _logarithms(root, constant(unit), bound)]
     if p is None:
         return [u.exp() for u in logs if abs(u.imag) < NARROW]
@@ -163,25 +164,41 @@ def _as_polynomial(terms: dict[sp.Expr, sp.Expr]) -> tuple[dict[int, sp.Expr], s
 
 
 def _roots(coefficients: dict[int, sp.Expr]) -> list[acb]:
-    """The roots, and their conjugates."""
-    if len(coefficients) == 2:
-        return [-constant(coefficients[0]) / constant(coefficients[1])]
-    # Rounding the coefficients splits a multiple root, but by less than the width given to it below.
-    bits, degrees = ctx.prec, range(max(coefficients) + 1)
-    parts = [rounded(coefficients.get(k, sp.S.Zero), 4 * bits + 64).as_real_imag() for k in degrees]
-    re, im = (fmpq_poly([rational(part[i]) for part in parts]) for i in (0, 1))
-    roots = [root for root, _ in (re * re + im * im if im else re).complex_roots()]
-    if all(c.is_Rational for c in coefficients.values()):
-        return roots
-    width = arb(0, arb(2) ** (8 - bits))
-    return [root * (1 + acb(width, width)) for root in roots]
+    rising = [coefficients.get(k, sp.S.Zero) for k in range(max(coefficients) + 1)]
+    if all(c.is_Rational for c in rising):
+        return [root for root, _ in fmpq_poly(list(map(rational, rising))).complex_roots()]
+    if len(rising) > 3:  # FLINT cannot part a multiple root of a polynomial that it has in balls
+        polynomial = sp.Poly(rising[::-1], sp.Dummy())
+        rising = (bounded(polynomial.sqf_part) or polynomial).all_coeffs()[::-1]
+    balls = list(map(constant, rising))
+    if len(balls) == 2:
+        return [-balls[0] / balls[1]]
+    if len(balls) == 3:
+        c, b, a = balls
+        if (discriminant := b * b - 4 * a * c).contains(0):
+            return [-b / (2 * a)]
+        root = (_logarithm(discriminant) / 2).exp()
+        return [(sign * root - b) / (2 * a) for sign in (1, -1)]
+    bits = ctx.prec
+    with precision(2 * bits):
+        try:
+            return acb_poly(list(map(constant, rising))).roots(
+                tol=arb(2) ** -bits, maxprec=2 * bits
+            )
+        except ValueError:
+            raise Unreachable(
+                "the zeros of a sum in the integrand are too close together"
+            ) from None
+
+
+def _logarithm(z: acb) -> acb:
+    """One of its logarithms. The cut of the principal one would make a ball on the negative axis 2π wide."""
+    return (-z).log() + acb(0, arb.pi()) if z.real < 0 else z.log()
 
 
 def _logarithms(root: acb, unit: acb, bound: arb | None) -> list[acb]:
     """The u nearest to the real axis with exp(unit·u) = root; if they are periodic, those below `bound`."""
-    # The cut of the logarithm would make a ball about the negative axis 2π wide.
-    log = (-root).log() + acb(0, arb.pi()) if root.real < 0 else root.log()
-    start, step = log / unit, acb(0, 2 * arb.pi()) / unit
+    start, step = _logarithm(root) / unit, acb(0, 2 * arb.pi()) / unit
     if not step.imag.contains(0):
         n = (-start.imag / step.imag).mid().floor()
         return [start + step * n, start + step * (n + 1)]
@@ -196,7 +213,8 @@ def _logarithms(root: acb, unit: acb, bound: arb | None) -> list[acb]:
 
 def _scanned_zeros(base: sp.Expr, reach: arb | None) -> Iterator[acb]:
     """Where a real sum changes sign, on a grid that is even in log y, and in y if the range is finite."""
-    function, octaves = compiled(base, [_Y]), 20 + min(height(base), 200)
+    # The poles of a sum are singular points in their own right, and must not pass for its zeros.
+    function, octaves = compiled(base.as_numer_denom()[0], [_Y]), 20 + min(height(base), 200)
     grid = [(arb(2) ** (j / 8 + 0.01)).mid() for j in range(-8 * octaves, 8 * octaves)]
     if reach is not None:
         grid += [(reach * (j + 0.01) / 256).mid() for j in range(257)]
@@ -212,17 +230,20 @@ def _scanned_zeros(base: sp.Expr, reach: arb | None) -> Iterator[acb]:
         bits = ctx.prec
         with precision(2 * bits):
             zero = _refined(lambda y: function([acb(y)]).real.mid(), a, b, bits)
-        if zero is not None:
-            yield acb(zero)
+        if zero is None:
+            raise outside(
+                base, f"it changes sign near {float(a):.3g}, at a point that is not found"
+            )
+        yield acb(zero)
 
 
 def _refined(function: Callable[[arb], arb], a: arb, b: arb, bits: int) -> arb | None:
-    """A simple zero between a and b, by bisection and then the secant; None if there is a pole."""
-    at_a = function(a)
+    """A simple zero between a and b, by bisection and then the secant; None if it is not one."""
+    low, high, at_a = a, b, function(a)
     for _ in range(20):
         middle = ((a + b) / 2).mid()
         a, b = (middle, b) if function(middle) * at_a > 0 else (a, middle)
-    low, high, at_a = a, b, function(a)
+    at_a = function(a)
     for _ in range(40):
         at_b = function(b)
         a, at_a, b = b, at_b, (b - at_b * (b - a) / (at_b - at_a)).mid()

@@ -57,7 +57,8 @@ def composed(call: sp.Expr, orders: Orders, z: acb_series) -> acb_series:
     if call.func in _BESSEL:
         # The recurrence divides by the centre.
         centre = z[0].mid() if abs(z[0]) > arb(2) ** -ctx.prec else acb(2) ** -ctx.prec
-        return _horner(_bessel(call, orders[0], centre, z.prec), z - centre)
+        reach = sum(map(abs, z.coeffs()[1:]), arb(0))
+        return _horner(_bessel(call, orders[0], centre, reach, z.prec), z - centre)
     if isinstance(call, sp.hyper):
         return _horner(_hypergeometric(call, orders, z[0].mid(), z.prec), z - z[0].mid())
     raise outside(call)
@@ -70,11 +71,11 @@ def _horner(coefficients: Sequence[acb], z: acb_series) -> acb_series:
     return total
 
 
-def _bessel(call: sp.Expr, order: acb, z: acb, count: int) -> list[acb]:
-    """Taylor coefficients at z."""
+def _bessel(call: sp.Expr, order: acb, z: acb, reach: arb, count: int) -> list[acb]:
+    """Taylor coefficients at z, for use within `reach` of it."""
     a, b = _BESSEL[call.func]
-    # Rounding errors grow like the other solution, whose radius is |z|, or like exp(z).
-    lost = count * max(0, -magnitude(z)) + 4 * count
+    # Rounding errors grow like the other solution, whose radius is |z|; and their balls faster.
+    lost = count * max(0, magnitude(reach / z) + 1) + 32
     with precision(ctx.prec + int(min(lost, 20 * ctx.prec))):
         order = order.mid()
         value = at(call, [order], z)

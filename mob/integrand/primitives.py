@@ -27,6 +27,8 @@ def _arcsine(z: sp.Expr) -> sp.Expr:
 
 
 def _spherical_bessel(n: sp.Expr, z: sp.Expr) -> sp.Expr:
+    if n.is_Integer and abs(n) < 10:  # whose series are far cheaper
+        return sp.expand_func(sp.jn(n, z))
     series = sp.hyper([], [n + 3 * HALF], -(z**2) / 4)
     return sqrt(pi) / 2 * (z / 2) ** n / sp.gamma(n + 3 * HALF) * series
 

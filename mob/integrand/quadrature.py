@@ -15,8 +15,8 @@ Several variables are nested.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
-from itertools import accumulate, count, pairwise
+from functools import cache, partial
+from itertools import accumulate, pairwise
 from math import ceil, log, pi, sinh, sqrt
 from typing import NamedTuple
 
@@ -52,6 +52,7 @@ class Estimate(NamedTuple):
 
 # Of a variable, and of an absolute error that is too small to matter.
 Integrand = Callable[[acb, arb], Estimate]
+Phases = Callable[[acb], list[acb]]
 
 
 def added(parts: Sequence[Estimate]) -> Estimate:
@@ -76,7 +77,9 @@ class _Nest:
         reach = min(8 + height(integrand) * log(2), 500)
         self._segments = [[_Segment(*ends, reach) for ends in pairwise(x)] for x in cuts.values()]
         self._bits, self._left = bits, work
-        special = [f for f in integrand.atoms(sp.Function) if f.has(*cuts) and not _is_cheap(f)]
+        calls = [call for call in integrand.atoms(sp.Function) if call.has(*cuts)]
+        self._arguments = [compiled(call.args[-1], list(cuts)) for call in calls]
+        special = [call for call in calls if not _is_cheap(call)]
         operations = OVERHEAD + sp.count_ops(integrand) + SPECIAL * len(special)
         self._cost = operations * (1 + bits // 100)
 
@@ -93,8 +96,13 @@ class _Nest:
                 nested=len(self._segments) > 1,
             )
             # Shells cost ten times more, which an inner integral cannot afford.
-            parts.append(rule.double_exponential() if outer else rule.best())
+            parts.append(rule.double_exponential() if outer else rule.best(self._phases))
         return added(parts)
+
+    def _phases(self, x: acb) -> list[acb]:
+        """The arguments of the functions, for a value of the outermost variable."""
+        xs = [x, *(segments[-1].node(arb(0))[0] for segments in self._segments[1:])]
+        return [argument(xs) for argument in self._arguments]
 
     def _point(self, xs: Sequence[acb], floor: arb) -> Estimate:
         self._left -= self._cost
@@ -158,40 +166,42 @@ class _Rule:
     def _allowed(self, size: arb) -> arb:
         return (size * self._tolerance + self._floor).mid()
 
-    def best(self) -> Estimate:
-        first = self.double_exponential()
+    def best(self, phases: Phases) -> Estimate:
+        # A wave can keep the first rule from converging, and leave no work for the shells.
+        first = self.double_exponential(patience=3 if self._nested else MOST_HALVINGS)
         if first.error <= 4 * self._allowed(first.size):
             return first
         try:
-            second = self.shells()
+            second = self.shells(phases)
         except Unreachable:
             return first
         return first if first.error < second.error else second
 
-    def double_exponential(self) -> Estimate:
+    def double_exponential(self, patience: int = MOST_HALVINGS) -> Estimate:
+        """It is given up if it has not three digits after `patience` halvings of the step."""
         checkpoint("confirming the value by quadrature")
+        centre, coarse = 0, self._coarse(0)
         # The nodes are densest at the centre, so that is moved to where the integrand is largest.
-        centre = 0
-        for move in range(MOST_MOVES + 1):
-            if (coarse := self._coarse(centre)) is None:
-                return Estimate(acb(0), arb.pos_inf(), arb(0))
-            peak = max(coarse, key=lambda v: coarse[v].size.mid())
-            if abs(peak) < 1.5 or move == MOST_MOVES:
+        for _ in range(MOST_MOVES):
+            sizes = {v: term.size.mid() for v, term in coarse.items()}
+            if abs(peak := max(sizes, key=sizes.__getitem__, default=0)) < 1.5:
                 break
             centre += round(pi / 2 * sinh(peak))
+            coarse = self._coarse(centre)
+        if not coarse:
+            return Estimate(acb(0), arb.pos_inf(), arb(0))
         total = added(list(coarse.values()))
-        least = self._allowed(total.size) / 128
-        halvings = MOST_HALVINGS + (self._bits // 32).bit_length()
-        return self._halved(
-            lambda v: self._term(centre, v, least), total, min(coarse), max(coarse), halvings
-        )
+        term = partial(self._term, centre, least=self._allowed(total.size) / 128)
+        extra = (self._bits // 32).bit_length()
+        limits = patience + extra, MOST_HALVINGS + extra
+        return self._halved(term, total, (min(coarse), max(coarse)), limits)
 
     def _term(self, centre: int, v: float, least: arb) -> Estimate:
         x, weight = self._segment.double_exponential(centre, v)
         return self._function(x, least / weight).times(weight)
 
-    def _coarse(self, centre: int) -> dict[float, Estimate] | None:
-        """The terms at multiples of 1/2, out to where they are negligible; None if they never are."""
+    def _coarse(self, centre: int) -> dict[float, Estimate]:
+        """The terms at multiples of 1/2, out to where they are negligible; none if they never are."""
         terms, size = {}, arb(0)
         for side in (1, -1):
             quiet = 0
@@ -201,21 +211,29 @@ class _Rule:
                     del terms[v]
                     if quiet > 1:  # FLINT gives up far out, where the integrand has died away
                         break
-                    return None
+                    return {}
                 size = size.max(term.size).mid()
                 quiet = 0 if term.size > self._allowed(size) / 256 else quiet + 1
                 if quiet > 1 and side * (centre + pi / 2 * sinh(v)) > self._segment.reach:
                     break
             else:
-                return None
+                return {}
         least = self._allowed(size) / 256
         seen = [v for v, term in terms.items() if term.size > least] or [0.0]
         return {v: term for v, term in terms.items() if min(seen) - 1 <= v <= max(seen) + 1}
 
     def _halved(
-        self, term: Callable[[float], Estimate], total: Estimate, low: float, high: float, most: int
+        self,
+        term: Callable[[float], Estimate],
+        total: Estimate,
+        ends: tuple[float, float],
+        halvings: tuple[int, int],
     ) -> Estimate:
-        """The trapezoid rule. `total` is the sum of the terms at the multiples of 1/2."""
+        """The trapezoid rule. `total` is the sum of the terms at the multiples of 1/2.
+
+        `halvings` are how many it may take to get three digits, and how many in all.
+        """
+        (low, high), (patience, most) = ends, halvings
         step, estimate, change = 0.5, total.times(arb(0.5)), arb(0)
         for halving in range(most):
             places = (low + step * (k + 0.5) for k in range(round((high - low) / step)))
@@ -226,11 +244,12 @@ class _Rule:
             is_doubling = self._nested and change < earlier / 64 and earlier < estimate.size / 16
             error = (change * change / earlier).mid() if is_doubling else change
             enough = self._allowed(estimate.size) + estimate.error / 16
-            if not error.is_finite() or (halving and error <= enough):
+            is_hopeless = halving + 1 >= patience and change > estimate.size / 1000
+            if is_hopeless or not error.is_finite() or (halving and error <= enough):
                 break
         return estimate._replace(error=estimate.error + error)
 
-    def shells(self) -> Estimate:
+    def shells(self, phases: Phases) -> Estimate:
         # Thin shells reach less far, but their extrapolation magnifies their errors.
         bits, octaves = (self._bits + 2, 1) if self._nested else (self._bits + 12, 0.5)
         fine = _Rule(self._function, self._segment, bits, self._floor, self._nested)
@@ -251,24 +270,32 @@ class _Rule:
             def term(s: float) -> Estimate:
                 return node(k + s).times(window(s))
 
-            return fine._halved(term, added([term(s / 2) for s in range(-2, 5)]), -1, 2, 15)
+            return fine._halved(term, added([term(s / 2) for s in range(-2, 5)]), (-1, 2), (15, 15))
 
-        upwards = self._summed(map(shell, count()), arb(0))
-        return added([upwards, self._summed(map(shell, count(-1, -1)), upwards.size)])
+        def outwards(first: int, side: int) -> Iterator[tuple[Estimate, bool]]:
+            for k in range(first, side * MOST_SHELLS, side):
+                places = (self._segment.node((k + j * side) * width)[0] for j in (-1, 0, 1))
+                yield shell(k), all(map(_is_steady, *map(phases, places)))
 
-    def _summed(self, shells: Iterator[Estimate], size: arb) -> Estimate:
-        """The sum of the shells on one side, once they are negligible or fall geometrically."""
+        upwards = self._summed(outwards(0, 1), arb(0))
+        return added([upwards, self._summed(outwards(-1, -1), upwards.size)])
+
+    def _summed(self, shells: Iterator[tuple[Estimate, bool]], size: arb) -> Estimate:
+        """The sum of the shells on one side, once they are negligible or fall geometrically.
+
+        With each comes whether the waves go on as they are. One that slows down stops cancelling.
+        """
         found: list[Estimate] = []
         limits: list[acb] = []
-        for _, shell in zip(range(MOST_SHELLS), shells, strict=False):
+        for shell, is_steady in shells:
             found.append(shell)
             total = added(found)
             allowed = self._allowed(size + total.size) / 4
-            tail = sum((abs(part.value) for part in found[-2:]), arb(0))
+            tail = sum((abs(x.value) if is_steady else x.size for x in found[-2:]), arb(0))
             if len(found) > 3 and tail < allowed / 16:
                 return total._replace(error=total.error + tail)
             values = [part.value for part in found]
-            if not _is_geometric(values[-5:]):
+            if not (is_steady and _is_geometric(values[-5:])):
                 limits.clear()
                 continue
             terms = 2 * min(ceil(self._bits / 7), (len(limits) + 4) // 2) + 1
@@ -277,6 +304,12 @@ class _Rule:
             if len(limits) > 2 and change < allowed:
                 return Estimate(limits[-1], total.error + change, total.size)
         raise Unreachable("quadrature does not settle")
+
+
+def _is_steady(before: acb, here: acb, after: acb) -> bool:
+    """Whether a phase, at three shells in a row, is fast and speeds up, or is slow and does not."""
+    earlier, later = abs(here - before), abs(after - here)
+    return bool(later > 2 if later > 1.001 * earlier else not later > 0.5)
 
 
 def _is_geometric(terms: Sequence[acb]) -> bool:

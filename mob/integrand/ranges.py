@@ -6,7 +6,7 @@ x = (a + b·y)/(1 + y). The whole line is folded, and whole half-turns of an ang
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
@@ -35,7 +35,7 @@ class Range:
     def is_half_line(self) -> bool:
         return self.ends == (0, sp.oo)
 
-    def replaced(self, values: dict[sp.Symbol, sp.Expr]) -> Range:
+    def replaced(self, values: Mapping[sp.Symbol, sp.Expr]) -> Range:
         return Range(*(part.xreplace(values) for part in (self.variable, *self.ends)))
 
 

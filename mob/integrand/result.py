@@ -211,7 +211,7 @@ class Result:
         """The formula where two regions meet."""
         with EXCLUSIVE:
             claim = self._claims.boundary
-        return claim and self._own_case(claim.case)
+        return self._own_case(claim.case) if claim else None
 
     def formula(self, point: Point | None = None) -> Case | None:
         """A formula that holds at the point, and has been tested there; None if there is none.

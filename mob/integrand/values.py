@@ -11,7 +11,7 @@ from math import ceil, log2, prod
 import sympy as sp
 from flint import acb, arb
 
-from mob.errors import Divergent, Unreachable
+from mob.errors import Divergent, Outside, Unreachable
 from mob.integrand import pieces
 from mob.integrand.confirmation import DIGITS, Disagreement, doubt
 from mob.integrand.constants import MOST_BITS, to_mpmath
@@ -96,7 +96,10 @@ def _found(
             return ball, method, _doubt(*parts, ball, confirm)
         except Unreachable as error:
             failures.append(error)
-    raise next((error for error in failures if isinstance(error, Disagreement)), failures[0])
+    failure = next((error for error in failures if isinstance(error, Disagreement)), failures[0])
+    if isinstance(failure, Outside | Disagreement):
+        raise failure
+    raise Unreachable(f"the integral converges, but no method reaches its value: {failure}")
 
 
 def _doubt(parts: Sequence[sp.Expr], ranges: Sequence[Range], ball: acb, confirm: bool) -> str:
@@ -128,7 +131,7 @@ def _sum_of_products(terms: Sequence[Sequence[Factor]], digits: int) -> Found:
     for working in (digits + 3, 2 * digits + 10, 4 * digits + 40):
         found = [[factor(*part, working) for part in factors] for factors in terms]
         with precision(_bits(working) + 32):
-            total = sum(prod(ball for ball, _, _ in row) for row in found)
+            total = sum((prod(ball for ball, _, _ in row) for row in found), acb(0))
         if total.rel_accuracy_bits() > _bits(digits):
             break
     else:
@@ -151,52 +154,53 @@ def _methods(
         return _in_one_variable(line, ranges, digits), ([integrand], ranges)
     halves, variables = on_half_lines(integrand, ranges)
     parts = [part for half in halves for part in convergent_parts(half, variables)]
-    methods = _by_cost(partial(totals, sp.Add(*parts), variables, digits, MOST_INDEX))
+    methods = _by_series(partial(totals, sp.Add(*parts), variables, digits, MOST_INDEX))
     # No product rule follows a ridge, so quadrature too needs the range cut along it.
     has_ridge = len(parts) > len(halves)
     return methods, (parts, list(map(Range, variables))) if has_ridge else ([integrand], ranges)
 
 
 def _in_one_variable(line: Line, ranges: Sequence[Range], digits: int) -> Iterator[Method]:
+    """A bracket series of low index if that is cheap, then the pieces, then any other series."""
+
     def plans(most_index: int) -> Iterator[Callable[[], Total]]:
         halves, variables = on_half_lines(line.integrand, ranges)
         return totals(sp.Add(*halves), variables, digits, most_index)
 
-    quick, _ = _planned(partial(plans, LOW_INDEX))
-    # The cost of transport is too uncertain here: it is tenfold where two frequencies are equal.
-    yield from (partial(_summed, x) for x in quick if x.cost < CHEAP and x.method == "series")
-    yield lambda: (pieces.integral(line, _bits(digits)), "pieces")
-    yield from _by_cost(partial(plans, MOST_INDEX))
-
-
-def _planned(plans: Plans) -> tuple[Iterator[Total], list[Unreachable]]:
-    """The sums that can be planned, and a list that gathers why the others cannot."""
-    failures: list[Unreachable] = []
-
-    def planned() -> Iterator[Total]:
-        try:
-            for plan in plans():
-                try:
-                    yield plan()
-                except Unreachable as error:
-                    failures.append(error)
-        except Unreachable as error:
-            failures.append(error)
-
-    return planned(), failures
-
-
-def _by_cost(plans: Plans) -> Iterator[Method]:
-    """Cheap sums as they are found, then the dear ones, then a failure if there was one."""
-    found, failures = _planned(plans)
-    dear = []
-    for total in found:
-        if total.cost < CHEAP:
+    # The pieces take a tenth of a second for 50 digits, and then grow like the cube. The cost of
+    # transport is too uncertain to compete with that: it is tenfold where two frequencies are equal.
+    pieces_cost = CHEAP * max(digits / 50, 1) ** 3
+    for total in _by_cost(partial(plans, LOW_INDEX), []):
+        if total.cost < pieces_cost and (total.method == "series" or pieces_cost > 10 * CHEAP):
             yield partial(_summed, total)
-        else:
-            dear.append(total)
-    yield from (partial(_summed, total) for total in sorted(dear, key=lambda total: total.cost))
-    yield from (partial(_fail, error) for error in failures[:1])
+    yield lambda: (pieces.integral(line, _bits(digits)), "pieces")
+    yield from _by_series(partial(plans, MOST_INDEX))
+
+
+def _by_series(plans: Plans) -> Iterator[Method]:
+    failures: list[Unreachable] = []
+    yield from (partial(_summed, total) for total in _by_cost(plans, failures))
+    if failures:
+        yield partial(_fail, failures[0])
+
+
+def _by_cost(plans: Plans, failures: list[Unreachable]) -> Iterator[Total]:
+    """Cheap sums as they are found, and then the dear ones. `failures` gathers why others are none."""
+    dear = []
+    try:
+        for plan in plans():
+            try:
+                total = plan()
+            except Unreachable as error:
+                failures.append(error)
+                continue
+            if total.cost < CHEAP:
+                yield total
+            else:
+                dear.append(total)
+    except Unreachable as error:
+        failures.append(error)
+    yield from sorted(dear, key=lambda total: total.cost)
 
 
 def _fail(error: Unreachable) -> Found:
