@@ -8,3 +8,9 @@ def _isolated(monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     with mpmath.workdps(50):
         yield
+
+
+@pytest.fixture
+def unguarded(monkeypatch):
+    """Ordinary integrals without quadrature's veto, behind which a wrong method would hide."""
+    monkeypatch.setattr("mob.integrand.values.doubt", lambda *_: "")

@@ -11,7 +11,13 @@ import numpy as np
 import sympy as sp
 
 import feyn
+import mob
 from feyn.formats.diagram_file import parse
+from mob.integrand import pieces
+from mob.integrand.constants import to_mpmath
+from mob.integrand.line import Line
+from mob.integrand.rules import MOST_INDEX
+from mob.integrand.totals import totals
 from mob.numeric.numbers import Gaussian
 from mob.numeric.problem import Problem
 
@@ -114,3 +120,25 @@ def feynman_quadrature(masses, invariants, dimension=4, powers=None, order=0, no
     return laurent_of(
         lambda eps: mp.gamma(excess + eps) * mp.polyval(moments[::-1], eps), -1, order
     )
+
+
+def by_one_series(text, *variables, digits=16):
+    """An integral over (0, ∞) from its cheapest bracket series: never in pieces, and not confirmed."""
+    result = mob.integrate(text, *(variables or "x"))
+    integrand, ranges = result._problem
+    planned = []
+    for plan in totals(integrand, [span.variable for span in ranges], digits, MOST_INDEX):
+        try:
+            planned.append(plan())
+        except mob.Unreachable as error:
+            failure = error
+    if not planned:
+        raise failure
+    return min(planned, key=lambda total: total.cost).limit()[0]
+
+
+def by_pieces(text, span="x", digits=16):
+    """An integral in one variable piece by piece, and not confirmed."""
+    integrand, (span,) = mob.integrate(text, span)._problem
+    line = Line(integrand, span, pieces.line_bits(digits))
+    return to_mpmath(pieces.integral(line, int(3.33 * digits) + 4))

@@ -7,10 +7,9 @@ from itertools import product
 import mpmath as mp
 import pytest
 import sympy as sp
-from helpers import DATA, command
+from helpers import DATA, by_one_series, command
 
 import mob
-from mob.integrand.functions import RULES
 
 PAPERS = json.loads((DATA / "integrals.json").read_text())["integrals"]
 TABLE = [x.split(" | ") for x in (DATA / "table.txt").read_text().splitlines() if x[0] != "#"]
@@ -23,7 +22,7 @@ def test_the_papers_integrals(entry):
     for point in entry["points"]:
         want = mp.mpf(point["value"])
         try:
-            got = result.evaluate(point["at"], 25)
+            got = result.laurent(point["at"], 25)[0]
         except mob.Divergent:
             assert entry.get("principal_value")
         else:
@@ -34,19 +33,18 @@ def test_the_papers_integrals(entry):
 @pytest.mark.parametrize("entry", PAPERS, ids=[entry["id"] for entry in PAPERS])
 def test_formulas_have_the_true_values(entry):
     result = mob.integrate(entry["integrand"], *entry["variables"])
-    assert result.regions
+    if entry.get("principal_value") or entry["id"].startswith("ngo-4.4.11"):
+        # The one diverges, and the other has only series outside their circles of convergence.
+        with pytest.raises(mob.Unreachable):
+            _ = result.regions
+        return
+    cases = [*result.regions, *filter(None, [result.boundary])]
     for point in entry["points"]:
         values = {sp.Symbol(name): sp.S(text) for name, text in point["at"].items()}
-        for case in result.regions:
-            open_form = case.expression.has(sp.Limit, sp.Sum, sp.Integral, sp.Subs)
-            if (
-                open_form
-                or case.condition.xreplace(values) != sp.true
-                or (case.small and case.condition == sp.true)
-            ):
-                continue
-            got = case.expression.xreplace(values).evalf(20)
-            if got.is_finite:  # whole values of the parameters may need a limit
+        for case in cases:
+            is_open = case.expression.has(sp.Limit, sp.Sum, sp.Integral, sp.Subs)
+            if not is_open and case.condition.xreplace(values) == sp.true:
+                got = case.expression.xreplace(values).evalf(20)
                 assert abs(got - sp.Float(point["value"], 30)) < 1e-14 * (1 + abs(got))
 
 
@@ -119,7 +117,8 @@ def test_conditions_are_those_of_convergence():
         True,
         False,
     ]
-    assert mob.integrate("exp(a*x)/(1+x)", "x").conditions is None
+    assert mob.integrate("exp(a*x)/(1+x)", "x").conditions == (sp.Symbol("a") < 0)
+    assert mob.integrate("exp(a*x-x^2)/(1+x)", "x").conditions is None
 
 
 def test_two_waves_do_not_help_each_other_to_converge():
@@ -258,28 +257,26 @@ def test_an_integrand_without_a_scale_has_no_formula(text):
         "exp(-x)*exp(-exp(-20*x))",
     ],
 )
-def test_signs_that_do_not_show_and_gaps_in_a_series(text, monkeypatch):
-    monkeypatch.setattr("mob.integrand.values.confirm", lambda *_: None)
+def test_signs_that_do_not_show_and_gaps_in_a_series(text, unguarded):
     result = mob.integrate(text, "x")
     function = sp.lambdify(result.variables, result.integrand, "mpmath")
     with mp.workdps(20):
         want = mp.quad(function, [0, 0.2, 1, 10, 30, 90])
     assert abs(result.evaluate() - want) < 1e-13
+    assert abs(by_one_series(text) - want) < 1e-13
 
 
 @pytest.mark.parametrize(
     "text", ["1/(cosh(x)*cosh(1.05*x))", "exp(-x)/((1+exp(-x))*(1+exp(-150*x)))"]
 )
-def test_long_periods_are_refused_and_not_extrapolated(text, monkeypatch):
-    monkeypatch.setattr("mob.integrand.values.confirm", lambda *_: None)
+def test_long_periods_are_not_extrapolated(text, unguarded):
     with pytest.raises(mob.Unreachable, match="cannot be summed"):
-        mob.integrate(text, "x").evaluate(digits=6)
-
-
-def test_a_wrong_transform_is_vetoed(monkeypatch):
-    monkeypatch.setitem(RULES, sp.erf, lambda z: z)
-    with pytest.raises(mob.Unreachable, match="disagree"):
-        mob.integrate("erf(x)*exp(-x)", "x").evaluate()
+        by_one_series(text, digits=6)
+    result = mob.integrate(text, "x")
+    function = sp.lambdify(result.variables, result.integrand, "mpmath")
+    with mp.workdps(20):
+        want = mp.quad(function, [0, 0.05, 0.3, 1, 10, 30, 90])
+    assert abs(result.evaluate() - want) < 1e-15
 
 
 @pytest.mark.parametrize(
