@@ -34,6 +34,7 @@ SPECIAL = 70  # operations that a Bessel function or the like counts for
 OVERHEAD = 12  # operations at each node, besides the integrand's own
 MOST_HALVINGS = 7
 MOST_MOVES = 5
+INNER = 7, 2  # more bits for an inner integral, whose error is noise to the outer; of 2, and of more
 OFFSET = 0.0037  # keeps nodes off the middle of a range, where a factor may be 0/0
 FARTHEST = 7  # in v
 MOST_SHELLS = 400
@@ -91,7 +92,7 @@ class _Nest:
             rule = _Rule(
                 lambda x, least: further([*outer, x], least),
                 segment,
-                self._bits + 2 * len(outer),
+                self._bits + INNER[len(self._segments) > 2] * len(outer),
                 floor,
                 nested=len(self._segments) > 1,
             )

@@ -131,7 +131,7 @@ def _sum_of_products(terms: Sequence[Sequence[Factor]], digits: int) -> Found:
     for working in (digits + 3, 2 * digits + 10, 4 * digits + 40):
         found = [[factor(*part, working) for part in factors] for factors in terms]
         with precision(_bits(working) + 32):
-            total = sum((prod(ball for ball, _, _ in row) for row in found), acb(0))
+            total: acb = sum(prod(ball for ball, _, _ in row) for row in found)
         if total.rel_accuracy_bits() > _bits(digits):
             break
     else:
