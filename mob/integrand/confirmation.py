@@ -16,8 +16,9 @@ from mob.errors import Unreachable
 from mob.integrand.constants import constant
 from mob.integrand.places import places
 from mob.integrand.primitives import WAVES
-from mob.integrand.quadrature import EXACT, MOST_WORK, Estimate, Points, added, quadrature
+from mob.integrand.quadrature import MOST_WORK, Points, quadrature
 from mob.integrand.ranges import Range, straightened
+from mob.integrand.trapezoid import EXACT, Estimate, added
 from mob.numeric.numbers import magnitude, precision
 
 DIGITS = 6
@@ -41,7 +42,7 @@ def doubt(integrands: Sequence[sp.Expr], ranges: Sequence[Range], value: acb) ->
         gap = abs(found.value - value)
         if gap + found.error <= allowed:
             return ""
-        if gap > allowed + 100 * found.error and found.error < found.size / 10**DIGITS:
+        if gap > allowed + 100 * found.error and found.error < found.size / 1000:
             raise Disagreement("the series and quadrature disagree, so no value is given")
     return f"quadrature does not reach {DIGITS} digits"
 

@@ -14,7 +14,7 @@ from mob.errors import Unreachable
 from mob.integrand.constants import constant
 from mob.integrand.effort import bounded
 from mob.integrand.pointwise import FUNCTIONS
-from mob.integrand.quadrature import extrapolated
+from mob.integrand.trapezoid import extrapolated
 from mob.numeric.numbers import precision
 from mob.watch import checkpoint
 

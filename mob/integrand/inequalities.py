@@ -21,8 +21,10 @@ def stated(condition: sp.Basic, outward: Mapping[sp.Symbol, sp.Expr]) -> sp.Basi
         )
     if condition.has(sp.Mod):
         return condition.xreplace(outward)
-    left, right = (_real(side.xreplace(outward)) for side in _cleared(condition))
-    return condition.func(left, right)
+    # In the derivation's symbols SymPy may see that it always holds.
+    if not (cleared := condition.func(*_cleared(condition))).is_Relational:
+        return cleared
+    return cleared.func(*(_real(side.xreplace(outward)) for side in cleared.args))
 
 
 def _cleared(relation: Relational) -> tuple[sp.Expr, sp.Expr]:

@@ -27,8 +27,7 @@ from mob.numeric.numbers import magnitude, precision
 __all__ = ["Value"]
 
 CHEAP = 0.1  # seconds for one value; a splitting that costs less is taken at once
-LOW_INDEX = 2  # in one variable, planning more sums than this takes longer than the pieces do
-CONFIRMED = "confirmed by quadrature"
+LOW_INDEX = 2  # in one variable, planning more sums can take a second, and the pieces a tenth
 
 Found = tuple[acb, str]  # a ball that holds the integral, and the method
 Method = Callable[[], Found]
@@ -37,14 +36,17 @@ Plans = Callable[[], Iterator[Callable[[], Total]]]
 
 @dataclass(frozen=True)
 class Value(Laurent):
-    """An ordinary integral, as the coefficient 0. `confirmation` says what quadrature made of it."""
+    """An ordinary integral, as the coefficient 0. Its one note, if any, is why it is unconfirmed."""
 
-    confirmation: str = CONFIRMED
+    @property
+    def confirmation(self) -> str:
+        """What quadrature made of it, in words."""
+        return self.notes[0] if self.notes else "confirmed by quadrature"
 
     @property
     def confirmed(self) -> bool:
         """Whether an independent quadrature gives the first six digits too."""
-        return self.confirmation == CONFIRMED
+        return not self.notes
 
 
 def value(integrand: sp.Expr, ranges: Sequence[Range], digits: int, confirm: bool = True) -> Value:
@@ -57,8 +59,8 @@ def value(integrand: sp.Expr, ranges: Sequence[Range], digits: int, confirm: boo
         if abs(magnitude(number)) > MOST_BITS and not number.is_zero():
             raise Unreachable("the value is too large or too small to be written out")
         error = to_mpmath(acb((ball - number).abs_upper()))
-    confirmation = f"unconfirmed: {reason}" if reason else CONFIRMED
-    return Value({0: to_mpmath(number)}, {0: error}, digits, method, confirmation=confirmation)
+    notes = (f"unconfirmed: {reason}",) if reason else ()
+    return Value({0: to_mpmath(number)}, {0: error}, digits, method, notes)
 
 
 def require_value(integrand: sp.Expr, ranges: Sequence[Range]) -> None:
