@@ -59,6 +59,29 @@ def test_formulas_hold_at_signed_and_whole_values(text, span, table):
     assert claimed and all(case.confirmed for case in cases)
 
 
+@pytest.mark.parametrize(
+    ("text", "span", "inside"),
+    [
+        ("x^(s-1)/(exp(x)-1)", "x", ["3/2", "2", "5"]),
+        ("x^(s-2)*sin(x)^2", "x", ["-1/2", "0", "1/2"]),
+        ("exp(s*x)/(1+exp(x))", "x=-oo:oo", ["1/2"]),
+    ],
+)
+def test_a_condition_is_false_where_the_integral_diverges(text, span, inside):
+    (case,) = mob.integrate(text, span).regions
+    claimed = [s for s in VALUES if case.condition.subs("s", sp.S(s))]
+    assert claimed and set(claimed) <= set(inside)
+
+
+def test_the_callers_signs_are_kept_and_others_found():
+    x, m = sp.Symbol("x"), sp.Symbol("m", negative=True)
+    assert mob.integrate(sp.sin(m * x) / x, x).expression == -sp.pi / 2
+    (case,) = mob.integrate("exp(a*x+b*y)", "x", "y").regions
+    assert (str(case.expression), str(case.condition)) == ("1/(a*b)", "(a < 0) & (b < 0)")
+    z = sp.Symbol("z", imaginary=True)
+    assert mob.integrate(sp.exp(z * x - x), x).regions[0].expression.equals(1 / (1 - z))
+
+
 def test_a_series_in_exponentials_is_claimed_only_where_it_converges():
     (case,) = mob.integrate("x/sqrt(exp(x)+a)", "x").regions
     assert [bool(case.condition.subs("a", a)) for a in (0.5, 1, 1.5, 5)] == [
@@ -120,3 +143,8 @@ def test_the_command_lists_a_formula_for_its_point():
     record = json.loads(command("integrate", "exp(-a^2*x^2)", "x", "--at", "a=-2", "--json").stdout)
     conditions = {x["condition"]: sp.S(x["expression"]).subs("a", -2) for x in record["regions"]}
     assert conditions == {"a > 0": -sp.sqrt(sp.pi) / 4, "a < 0": sp.sqrt(sp.pi) / 4}
+
+
+def test_mathematica_gets_its_own_names():
+    done = command("integrate", "x^s*exp(-x)", "x=0:a", "--format", "mathematica")
+    assert "Gamma[s + 1, 0, a]" in done.stdout

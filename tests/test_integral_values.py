@@ -72,6 +72,7 @@ SEVERAL = [
     ("exp(-x-2*y)*cos(x-y)", "x y", "3/10"),
     ("1/(1-x*y)", "x=0:1 y=0:1", "pi**2/6"),
     ("x*y", "x=0:1 y=0:x", "1/8"),
+    ("exp(-y^2)", "y=x:1 x=0:1", "(1-1/E)/2"),
     ("1", "z=0:1-x-y y=0:1-x x=0:1", "1/6"),
 ]
 
@@ -145,6 +146,9 @@ def test_p2_is_not_applied_to_a_sum_that_changes_sign(text):
         ("tan(x)", "x=0:2", "x = 1.570796"),
         ("1/(x-cos(x))", "x=0:2", "x = 0.739085"),
         ("exp(-x)/(x-1000+exp(-x))", "x", "x = 1000"),
+        ("exp(-x^2)/(log(x)-20)^2", "x=1:oo", "x = 485165195"),
+        ("x^20/(log(x)+30)^2", "x=0:1", "x = 9.357"),
+        ("exp(-x^2)/(exp(x-10)-x+9)", "x", "x = 10"),
         ("1/(x*log(x))", "x=2:oo", "x → ∞"),
     ],
 )
@@ -156,6 +160,16 @@ def test_divergence_is_found_and_placed(text, ranges, where):
 def test_a_logarithm_is_not_followed_across_its_cut(unguarded):
     got = mob.integrate("log(exp(sqrt(-1)*x))", "x=0:4").evaluate(digits=8)
     assert abs(got - true("I*(4-2*pi)**2/2")) < 1e-7
+
+
+def test_a_complex_wave_is_a_wave(unguarded):
+    got = mob.integrate("exp(sqrt(-1)*(x+y))/sqrt(x+y)^3", "x", "y").evaluate()
+    assert abs(got - true("sqrt(pi)*exp(I*pi/4)")) < 1e-15
+
+
+def test_a_zero_beyond_the_scan_is_not_passed_over():
+    with pytest.raises(mob.Unreachable, match="changes sign"):
+        mob.integrate("exp(-x)/(log(x)+atan(x)-200)", "x").evaluate()
 
 
 def test_a_zero_has_an_absolute_error():

@@ -92,8 +92,15 @@ class _MathematicaPrinter(MCodePrinter):
     def _print_Sum(self, total: sp.Sum) -> str:  # noqa: N802
         return f"Sum[{', '.join(map(self._print, total.args))}]"
 
-    def _print_zeta(self, call: sp.Expr) -> str:
-        return f"Zeta[{', '.join(map(self._print, call.args))}]"
+    def _print_lowergamma(self, call: sp.Expr) -> str:
+        return f"Gamma[{self._print(call.args[0])}, 0, {self._print(call.args[1])}]"
+
+    def _renamed(self, call: sp.Expr) -> str:
+        name = {"lerchphi": "HurwitzLerchPhi"}.get(call.func.__name__, call.func.__name__.title())
+        return f"{name}[{', '.join(map(self._print, call.args))}]"
+
+    # SymPy would leave these their own names.
+    _print_lerchphi = _print_zeta = _print_re = _print_im = _print_sign = _print_arg = _renamed
 
 
 def with_i0(expression: sp.Expr) -> sp.Expr:

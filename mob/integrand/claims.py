@@ -7,10 +7,11 @@ test is not given. A point that no formula covers gets a derivation of its own.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations, islice
 
 import sympy as sp
 
@@ -21,6 +22,7 @@ from mob.integrand.finiteness import finiteness
 from mob.integrand.formula_values import OPEN
 from mob.integrand.formulas import Case, Derivation
 from mob.integrand.inequalities import stated
+from mob.integrand.margins import end_conditions
 from mob.integrand.normal import unnested
 from mob.integrand.ranges import Range, on_half_lines
 from mob.integrand.reading import substituted
@@ -28,6 +30,8 @@ from mob.integrand.settings import Setting, Values, parameters, scales, setting
 from mob.integrand.signs import require_signs
 from mob.integrand.trials import Trials, Verdict, holds
 from mob.integrand.values import require_value
+
+MOST_SIGNS = 16  # patterns of signs that are tried
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,7 @@ class Claims:
             for i, x in enumerate(chosen.outward)
         }
         self.derivation = Derivation(sp.Add(*parts), variables, sample)
+        self._integrand, self._ranges, self._sample = integrand, ranges, sample
 
     @cached_property
     def conditions(self) -> sp.Basic | None:
@@ -70,7 +75,8 @@ class Claims:
 
     @cached_property
     def _judged(self) -> list[tuple[Claim, Verdict]]:
-        return [self._judge(case, {}) for case in self.derivation.cases]
+        converging = self._converging({})
+        return [self._judge(case, converging, {}) for case in self.derivation.cases]
 
     @property
     def claims(self) -> tuple[Claim, ...]:
@@ -100,22 +106,26 @@ class Claims:
             return None
         if case.expression.xreplace(tie).has(sp.nan, sp.zoo):
             return None
-        claim, verdict = self._judge(case, tie)
+        claim, verdict = self._judge(case, self._converging(tie), tie)
         # That the mean of two limits is the value is no theorem, so it must have been seen.
         return claim if verdict is Verdict.RIGHT else None
 
-    def _judge(self, case: Case, tie: Values) -> tuple[Claim, Verdict]:
-        outward, own = self._setting.outward, self.derivation.conditions
-        converging = None if self.derivation.has_beats else self.conditions
-        known = sp.And(case.condition, *([] if converging is None else [own]), evaluate=False)
-        positive = [x.gts - x.lts for x in known.atoms(sp.StrictGreaterThan, sp.StrictLessThan)]
-        finite = finiteness(case.expression.xreplace(tie), positive)
-        region = stated(case.condition, outward)
-        whole = sp.And(
-            self._setting.assumed if converging is None else converging,
-            region,
-            stated(finite, outward),
-        )
+    def _converging(self, tie: Values) -> sp.Basic:
+        """What is known of where the integral converges, in the symbols of the derivation."""
+        derivation = self.derivation
+        if len(self._ranges) == 1 and self._sample:
+            ends = end_conditions(self._integrand, self._ranges[0], self._sample, tie)
+            if ends is not None:
+                return sp.And(ends, derivation.coefficient_signs)
+        conditions = None if derivation.has_beats else derivation.conditions
+        return sp.true if conditions is None else conditions
+
+    def _judge(self, case: Case, converging: sp.Basic, tie: Values) -> tuple[Claim, Verdict]:
+        outward = self._setting.outward
+        known = sp.Tuple(case.condition, converging).atoms(sp.StrictGreaterThan, sp.StrictLessThan)
+        finite = finiteness(case.expression.xreplace(tie), [x.gts - x.lts for x in known])
+        region, *others = (stated(part, outward) for part in (case.condition, converging, finite))
+        whole = sp.And(self._setting.assumed, region, *others)
         formula = renamed(case.expression, outward)
         verdict = self._trials.verdict(formula, whole, self._setting, tie)
         small = tuple(x.xreplace(outward) for x in case.small)
@@ -145,15 +155,17 @@ def _tie(equation: sp.Basic) -> Values | None:
     return None
 
 
-def general(trials: Trials) -> Claims:
-    """The formulas for positive scales; if it diverges there, for one negative scale."""
+def general(trials: Trials, negative: Collection[sp.Symbol]) -> Claims:
+    """The formulas for positive scales, but for those known to be `negative`.
+
+    If the integral diverges there, as few others as will do are made negative too.
+    """
     integrand, ranges = trials.integrand, trials.ranges
-    positive = setting(integrand, ranges)
-    if positive.outward and not trials.may_converge(positive):
-        for symbol in sorted(scales(integrand, ranges), key=str):
-            if trials.may_converge(other := setting(integrand, ranges, [symbol])):
-                return Claims(trials, other)
-    return Claims(trials, positive)
+    others = sorted(scales(integrand, ranges) - {*negative}, key=str)
+    flips = (chosen for size in range(len(others) + 1) for chosen in combinations(others, size))
+    tried = (setting(integrand, ranges, {*negative, *x}) for x in islice(flips, MOST_SIGNS))
+    first = setting(integrand, ranges, negative)
+    return Claims(trials, next(filter(trials.may_converge, tried), first) if others else first)
 
 
 def special(trials: Trials, point: Values) -> Case | None:

@@ -120,17 +120,22 @@ def _is_singular(series: list[sp.Expr], variable: sp.Symbol) -> bool:
     return False
 
 
-def gauss_sums(expression: sp.Expr) -> sp.Expr:
-    """Each 2F1 at 1 as Gammas. Where it diverges they are its continuation, as the integral is."""
+def known_sums(expression: sp.Expr) -> sp.Expr:
+    """The exponential and binomial series, and 2F1 at 1, in closed form; so a limit can be taken."""
+    return expression.xreplace({call: _known_sum(call) for call in expression.atoms(sp.hyper)})
 
-    def gauss(call: sp.hyper) -> sp.Expr:
+
+def _known_sum(call: sp.hyper) -> sp.Expr:
+    shape, z = (len(call.ap), len(call.bq)), call.argument
+    if shape == (0, 0):
+        return sp.exp(z)
+    if shape == (1, 0) and z != 1:
+        return (1 - z) ** -call.ap[0]
+    if shape == (2, 1) and z == 1:
+        # Where the series diverges, Gauss's Gammas are its continuation, as the integral is.
         (a, b), (c,) = call.ap, call.bq
         return sp.gamma(c) * sp.gamma(c - a - b) / (sp.gamma(c - a) * sp.gamma(c - b))
-
-    calls = (
-        f for f in expression.atoms(sp.hyper) if (len(f.ap), len(f.bq), f.argument) == (2, 1, 1)
-    )
-    return expression.xreplace({call: gauss(call) for call in calls})
+    return call
 
 
 def renamed(expression: sp.Basic, symbols: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:

@@ -16,7 +16,7 @@ from flint import arb, fmpq
 from mob.errors import Divergent, Outside, Unreachable
 from mob.integrand.asymptotics import Expansion, Shape
 from mob.integrand.behaviour import behaviour
-from mob.integrand.constants import height
+from mob.integrand.constants import height, is_complex
 from mob.integrand.line import Line
 from mob.integrand.normal import Variables, is_mixed
 from mob.integrand.primitives import WAVES, primitive
@@ -71,6 +71,8 @@ def convergent_parts(integrand: sp.Expr, variables: Variables, cuts: int = 0) ->
 
 def _require_on_rays(form: sp.Expr, variables: Variables) -> None:
     phases = [f.args[-1] for f in form.atoms(*WAVES) if f.has(*variables)]
+    exponents = (f.args[0] for f in form.atoms(sp.exp) if f.has(*variables))
+    phases += [sp.im(exponent) for exponent in exponents if is_complex(exponent)]
     # Two waves, or two terms of one phase, can cancel each other along a curve.
     one_wave = len(phases) == 1 and not is_mixed(phases[0], variables)
     with precision(BITS + 4 * height(form)):

@@ -45,6 +45,9 @@ class _Known:
             yield self._no_pole(part.args[3])
         elif isinstance(part, sp.zeta):
             yield self._not_zero(part.args[0] - 1)
+            yield from map(self._no_pole, part.args[1:])
+        elif isinstance(part, sp.lerchphi):
+            yield self._no_pole(part.args[2])
         elif isinstance(part, sp.tan | sp.cot):
             yield self._not_zero((sp.cos if isinstance(part, sp.tan) else sp.sin)(part.args[0]))
         elif isinstance(part, sp.Derivative):

@@ -17,7 +17,7 @@ from mob.hypergeometric import fresh
 from mob.integrand import symbolic
 from mob.integrand.builder import shift
 from mob.integrand.chambers import Chamber, chamber, samples
-from mob.integrand.closed import agree, derivative_at_zero, gauss_sums, simplest
+from mob.integrand.closed import agree, derivative_at_zero, known_sums, simplest
 from mob.integrand.comb_formulas import summed
 from mob.integrand.constants import is_complex
 from mob.integrand.effort import bounded
@@ -198,7 +198,7 @@ class Derivation:
         series = series.xreplace(
             {shift(i): _REGULATOR * (2 * i + 1) for i in range(len(self._variables))}
         )
-        series = gauss_sums(series)
+        series = known_sums(series)
         if isinstance(series, sp.Limit):
             series = self._at_zero(series.args[0], series.args[1], sp.S.Zero)
         if term.comb:
@@ -229,6 +229,12 @@ class Derivation:
     def conditions(self) -> sp.Basic | None:
         """Inequalities under which each term converges by itself; None if there are none."""
         return bounded(self._conditions, 2_000_000)
+
+    @property
+    def coefficient_signs(self) -> sp.Basic:
+        """That each coefficient is positive whose sign depends on the parameters."""
+        bases = {base for term in self._terms for base, _ in term.series.powers}
+        return sp.And(*(base > 0 for base in bases if base.free_symbols and base.is_real))
 
     @property
     def has_beats(self) -> bool:

@@ -2,15 +2,14 @@
 
 A singular point is a zero of a denominator, or of the argument of a root, a logarithm, a modulus or
 a function that branches there. A landmark is a point near which the integrand may change quickly,
-as at the peak of a narrow resonance. Zeros of polynomials in a power or an exponential of x are all
-found. Of other sums, only those are found at which a scan sees the sign change.
+as at the peak of a narrow resonance. Zeros of polynomials in a power, an exponential or the logarithm
+of x are all found. Other sums are scanned.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from math import lcm
 
 import sympy as sp
@@ -19,11 +18,11 @@ from sympy.core.function import AppliedUndef
 
 from mob.affine import rational
 from mob.errors import Unreachable
-from mob.integrand.constants import constant, height
+from mob.integrand.constants import constant
 from mob.integrand.effort import bounded
 from mob.integrand.normal import by_monomial, outside
-from mob.integrand.pointwise import compiled
 from mob.integrand.primitives import bases, primitive
+from mob.integrand.scan import Endless, scanned_zeros
 from mob.numeric.numbers import precision
 from mob.watch import checkpoint
 
@@ -42,10 +41,6 @@ class Places:
     landmarks: tuple[arb, ...]
 
 
-class _Endless(Exception):
-    """The zeros are periodic, and too many."""
-
-
 def places(integrand: sp.Expr, x: sp.Symbol, low: arb | None, high: arb | None) -> Places:
     """The places between two ends, at the working precision. An end that is None is infinite."""
     singular, landmarks = [arb(0)], []
@@ -56,7 +51,7 @@ def places(integrand: sp.Expr, x: sp.Symbol, low: arb | None, high: arb | None) 
         for base, factor in dict(bases(half, [_Y])).items():
             try:
                 singular += [sign * z.real for z in _zeros(base, reach) if z.imag.contains(0)]
-            except _Endless:
+            except Endless:
                 name = factor.xreplace({_Y: sign * x})
                 raise outside(name, "it is singular again and again") from None
         landmarks += [sign * y for y in _landmarks(primitive(half, [_Y]), reach)]
@@ -76,7 +71,7 @@ def has_zero(total: sp.Expr, x: sp.Symbol) -> bool | None:
     """Whether a sum vanishes for some positive x; None if it is not one whose zeros are all found."""
     try:
         zeros = _polynomial_zeros(total.xreplace({x: _Y}), None)
-    except _Endless:
+    except Endless:
         return True
     return None if zeros is None else any(z.imag.contains(0) and z.real > 0 for z in zeros)
 
@@ -91,7 +86,7 @@ def _landmarks(expression: sp.Expr, reach: arb | None) -> Iterator[arb]:
         try:
             if total.is_Add and total.has(_Y):
                 yield from (z.real for z in _polynomial_zeros(total, reach) or ())
-        except (_Endless, Unreachable):
+        except (Endless, Unreachable):
             continue
 
 
@@ -110,7 +105,8 @@ def _zeros(base: sp.Expr, reach: arb | None) -> list[acb]:
     if isinstance(base, sp.log):
         return _zeros(base.args[0] - 1, reach)
     found = _polynomial_zeros(base, reach)
-    return list(_scanned_zeros(base, reach)) if found is None else found
+    found = _logarithmic_zeros(base) if found is None else found
+    return list(scanned_zeros(base, _Y, reach)) if found is None else found
 
 
 def _polynomial_zeros(total: sp.Expr, reach: arb | None) -> list[acb] | None:
@@ -148,6 +144,16 @@ def _polynomial_zeros(total: sp.Expr, reach: arb | None) -> list[acb] | None:
     if p is None:
         return [u.exp() for u in logs if abs(u.imag) < NARROW]
     return [u ** (1 / constant(p)) for u in logs if abs(u.imag) < NARROW * u.real]
+
+
+def _logarithmic_zeros(total: sp.Expr) -> list[acb] | None:
+    """The zeros of a polynomial in log y, which can be far beyond any scan; None for any other sum."""
+    u = sp.Dummy("u")
+    numerator = sp.expand_log(total).xreplace({sp.log(_Y): u}).as_numer_denom()[0]
+    if numerator.has(_Y) or not numerator.is_polynomial(u):
+        return None
+    coefficients = {k: c for (k,), c in sp.Poly(numerator, u).terms()}
+    return [root.exp() for root in _roots(coefficients) if abs(root.imag) < NARROW]
 
 
 def _as_polynomial(terms: dict[sp.Expr, sp.Expr]) -> tuple[dict[int, sp.Expr], sp.Expr] | None:
@@ -205,50 +211,7 @@ def _logarithms(root: acb, unit: acb, bound: arb | None) -> list[acb]:
     period = abs(step.real)
     if bound is None or bound / period > MOST_POINTS:
         if start.imag.contains(0):
-            raise _Endless
+            raise Endless
         return []
     count = int((bound / period).upper().ceil().unique_fmpz())
     return [start + period * n for n in range(-1, count + 2)]
-
-
-def _scanned_zeros(base: sp.Expr, reach: arb | None) -> Iterator[acb]:
-    """Where a real sum changes sign, on a grid that is even in log y, and in y if the range is finite."""
-    # The poles of a sum are singular points in their own right, and must not pass for its zeros.
-    function, octaves = compiled(base.as_numer_denom()[0], [_Y]), 20 + min(height(base), 200)
-    grid = [(arb(2) ** (j / 8 + 0.01)).mid() for j in range(-8 * octaves, 8 * octaves)]
-    if reach is not None:
-        grid += [(reach * (j + 0.01) / 256).mid() for j in range(257)]
-        grid = sorted(y for y in grid if y < 1.01 * reach)
-    with precision(128):
-        values = [(y, function([acb(y)])) for y in grid]
-    signs = [(y, v.real > 0) for y, v in values if v.imag.contains(0) and not v.real.contains(0)]
-    changes = [(a, b) for (a, up), (b, down) in pairwise(signs) if up != down]
-    if len(changes) > MOST_POINTS // 4:
-        raise _Endless
-    for a, b in changes:
-        checkpoint("looking for singular points")
-        bits = ctx.prec
-        with precision(2 * bits):
-            zero = _refined(lambda y: function([acb(y)]).real.mid(), a, b, bits)
-        if zero is None:
-            raise outside(
-                base, f"it changes sign near {float(a):.3g}, at a point that is not found"
-            )
-        yield acb(zero)
-
-
-def _refined(function: Callable[[arb], arb], a: arb, b: arb, bits: int) -> arb | None:
-    """A simple zero between a and b, by bisection and then the secant; None if it is not one."""
-    low, high, at_a = a, b, function(a)
-    for _ in range(20):
-        middle = ((a + b) / 2).mid()
-        a, b = (middle, b) if function(middle) * at_a > 0 else (a, middle)
-    at_a = function(a)
-    for _ in range(40):
-        at_b = function(b)
-        a, at_a, b = b, at_b, (b - at_b * (b - a) / (at_b - at_a)).mid()
-        if not low <= b <= high:
-            return None
-        if abs(b - a) < b * arb(2) ** -bits:
-            return b * arb(1, arb(2) ** (8 - bits))
-    return None

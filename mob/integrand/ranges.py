@@ -51,7 +51,7 @@ def innermost_first(ranges: Sequence[Range]) -> list[Range]:
 def straightened(integrand: sp.Expr, ranges: Sequence[Range]) -> tuple[sp.Expr, list[Range]]:
     """The same integral with no variable in an end, and with the ends in rising order where it is known."""
     variables, result = [span.variable for span in ranges], []
-    for span in innermost_first(ranges):
+    for span in innermost_first(_reordered(ranges)):
         x, low, high = span.variable, *span.ends
         if any(map(is_complex, span.ends)):
             raise Unreachable(f"an end of the range of {x.name} is not real")
@@ -68,6 +68,22 @@ def straightened(integrand: sp.Expr, ranges: Sequence[Range]) -> tuple[sp.Expr, 
                 low, high = sp.S.Zero, sp.S.One
         result.append(Range(x, low, high))
     return integrand, sorted(result, key=lambda span: variables.index(span.variable))
+
+
+def _reordered(ranges: Sequence[Range]) -> Sequence[Range]:
+    """The triangle 0 < x < y < b with x inside, since its map x = y·u then brings no sum."""
+    if len(ranges) == 2:
+        for outer, inner in (ranges, ranges[::-1]):
+            if (
+                outer.low == 0
+                and outer.high.is_finite
+                and inner.ends == (outer.variable, outer.high)
+            ):
+                return [
+                    Range(outer.variable, outer.low, inner.variable),
+                    Range(inner.variable, *outer.ends),
+                ]
+    return ranges
 
 
 def on_half_lines(

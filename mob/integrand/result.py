@@ -174,12 +174,18 @@ class Result:
 
     @cached_property
     def _claims(self) -> claims.Claims:
+        negative = {self._real[x] for x in self.parameters if x.is_nonpositive}
         with EXCLUSIVE:
-            return claims.general(self._trials)
+            return claims.general(self._trials, negative)
 
     def _own(self, expression: sp.Basic) -> sp.Basic:
         """The expression in the caller's symbols."""
-        return renamed(expression, {real: x for x, real in self._real.items()})
+        symbols = {real: x for x, real in self._real.items()}
+        try:
+            return renamed(expression, symbols)
+        except TypeError:  # an inequality in a symbol that the caller has declared not real
+            with sp.evaluate(False):
+                return renamed(expression, symbols)
 
     def _own_case(self, case: Case) -> Case:
         return replace(

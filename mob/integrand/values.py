@@ -101,7 +101,7 @@ def _found(
     failure = next((error for error in failures if isinstance(error, Disagreement)), failures[0])
     if isinstance(failure, Outside | Disagreement):
         raise failure
-    raise Unreachable(f"the integral converges, but no method reaches its value: {failure}")
+    raise Unreachable(f"no method reaches the value: {failure}")
 
 
 def _doubt(parts: Sequence[sp.Expr], ranges: Sequence[Range], ball: acb, confirm: bool) -> str:
@@ -155,7 +155,12 @@ def _methods(
         require_convergence(line)
         return _in_one_variable(line, ranges, digits), ([integrand], ranges)
     halves, variables = on_half_lines(integrand, ranges)
-    parts = [part for half in halves for part in convergent_parts(half, variables)]
+    try:
+        parts = [part for half in halves for part in convergent_parts(half, variables)]
+    except Divergent as error:
+        if all(span.is_half_line for span in ranges):
+            raise
+        raise Divergent(f"{error} (in the variables that make each range a half-line)") from None
     methods = _by_series(partial(totals, sp.Add(*parts), variables, digits, MOST_INDEX))
     # No product rule follows a ridge, so quadrature too needs the range cut along it.
     has_ridge = len(parts) > len(halves)
