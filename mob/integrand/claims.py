@@ -113,7 +113,7 @@ class Claims:
     def _converging(self, tie: Values) -> sp.Basic:
         """What is known of where the integral converges, in the symbols of the derivation."""
         derivation = self.derivation
-        if len(self._ranges) == 1 and self._sample:
+        if len(self._ranges) == 1 and self._sample and not derivation.has_chambers:
             ends = end_conditions(self._integrand, self._ranges[0], self._sample, tie)
             if ends is not None:
                 return sp.And(ends, derivation.coefficient_signs)

@@ -237,6 +237,11 @@ class Derivation:
         return sp.And(*(base > 0 for base in bases if base.free_symbols and base.is_real))
 
     @property
+    def has_chambers(self) -> bool:
+        """Whether exponents in a sum hold parameters, which then decide what term leads at an end."""
+        return any(map(symbolic.has_symbolic_slopes, self._terms))
+
+    @property
     def has_beats(self) -> bool:
         """Whether some term has two waves. `conditions` are then much narrower than need be."""
         return any(len(term.bounds) > 1 for term in self._terms)
