@@ -38,7 +38,10 @@ def test_formulas_have_the_true_values(entry):
         with pytest.raises(mob.Unreachable):
             _ = result.regions
         return
-    cases = [*result.regions, *filter(None, [result.boundary])]
+    if entry["id"] == "gr-7.414.9":  # its series end only for whole degrees
+        cases = [result.formula(point["at"]) for point in entry["points"]]
+    else:
+        cases = [*result.regions, *filter(None, [result.boundary])]
     for point in entry["points"]:
         values = {sp.Symbol(name): sp.S(text) for name, text in point["at"].items()}
         for case in cases:
