@@ -57,7 +57,7 @@ AT_ENDS = ["(x-L)^E", "(H-x)^E", "log(x-L)", "log(H-x)", "((x-L)*(H-x))^E", "asi
 PERIODIC = ["1/(1+P+cos(x))", "1/(P+sin(x)^2)", "cos(F*x)", "sqrt(P+cos(x)^2)", "exp(S*cos(x)/2)"]
 PLANE = [
     *("exp(-P*x-P*y)", "exp(-x^2-y^2+S*x*y/4)", "exp(-(x-S)^2-P*(y-S)^2)", "exp(-P*(x-y)^2-P*x)"),
-    *("exp(-x-y-P*x*y)", "1/(P+x^2+y^2)^3", "1/(P+x+P*y)^5", "1/(2+(x-1)^2+y^2)^3"),
+    *("exp(-x-y-P*x*y)", "1/(P+x^2+y^2)^4", "1/(P+x+P*y)^8", "1/(2+(x-1)^2+y^2)^4"),
 ]
 JOINT = ["1", "x^E", "(x-y)^2", "1/(P+x+y)", "log(x+P*y)", "sqrt(x+y)", "(x*y)^E", "x/(x+P*y)"]
 ON_SQUARE = ["1/(P+x*y)", "exp(S*x*y)", "1/(x+P*y)", "log(1-x*y)", "(x+y)^E", "cos(F*x-y)"]
