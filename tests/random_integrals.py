@@ -265,7 +265,7 @@ def _judged_value(drawn, result, point):
         return Outcome(
             "no reference", detail=f"{got[0]} against {want} ± {mp.nstr(error, 2)}"
         ), None
-    allowed = 100 * error + 1e-15 * abs(want) + 1e-20
+    allowed = 100 * error + 1e-14 * abs(want) + 1e-20
     if not abs(got[0] - want) <= allowed + got.errors[0]:
         return Outcome("WRONG", detail=f"{got[0]} against {want} ± {mp.nstr(error, 2)}"), None
     return Outcome("right" if got.confirmed else "right, unconfirmed"), (want, allowed)

@@ -172,6 +172,12 @@ def test_a_zero_beyond_the_scan_is_not_passed_over():
         mob.integrate("exp(-x)/(log(x)+atan(x)-200)", "x").evaluate()
 
 
+def test_a_tail_is_not_dropped_for_a_zero_at_its_cut_off():
+    with mp.workdps(25):
+        want = mp.quad(lambda t: mp.exp(-((1 + t) ** 4) - 2 * (1 + t) ** 2) * mp.log(t), [0, 1, 3])
+    assert abs(by_pieces("exp(-x^4-2*x^2)*log(x-1)", "x=1:oo") / want - 1) < 1e-16
+
+
 def test_a_zero_has_an_absolute_error():
     got = mob.integrate("(x-1)*exp(-(x-1)^2)*atan((x-1)^2)", "x=-2:4").laurent()
     assert (got[0], got.errors[0] < 1e-30, got.confirmed) == (0, True, True)

@@ -19,7 +19,9 @@ from mob.numeric.numbers import magnitude, precision
 from mob.watch import checkpoint
 
 SAFETY = 1024  # how much larger than X·|residual| its integral may be, as for X^-1.001
-NEAR = (0, 0.37, 1)  # octaves beyond the cut-off at which the residual is measured
+# Octaves beyond the cut-off at which the residual is measured. The cut-off is a round number, at
+# which a factor may vanish, and a steep integrand is gone by the next sample; so one is just before.
+NEAR = (-0.0137, 0, 0.37, 1)
 FAR = (2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32, 48, 64, 96, 128)  # octaves beyond the first cut-off
 BESIDE = (3, 6, 10, 15, 21, 28, 40)  # a landmark is also probed this many bits away
 
