@@ -26,6 +26,7 @@ MOST_MOVES = 5
 MOST_SHELLS = 400
 FARTHEST = 7  # in v, where u is 860
 OFFSET = 0.0037  # keeps nodes off the middle of a range, where a factor may be 0/0
+SHIFT = 0.381966  # of a step: the golden section, which no wave has for its period
 EXACT = 2000  # bits in which a node is added to the end of its segment
 
 
@@ -171,6 +172,12 @@ class Rule:
             is_doubling = self._nested and change < earlier / 64 and earlier < estimate.size / 16
             error = (change * change / earlier).mid() if is_doubling else change
             enough = self._allowed(estimate.size) + estimate.error / 16
+            if halving and error <= enough and not self._nested:
+                # A fast wave can look the same on a grid and on half of it, but not on a shifted one.
+                places = (
+                    low + 2 * step * (k + SHIFT) for k in range(round((high - low) / step / 2))
+                )
+                error = abs(added(list(map(term, places))).value * 2 * step - estimate.value).mid()
             is_hopeless = halving + 1 >= patience and change > estimate.size / 1000
             if is_hopeless or not error.is_finite() or (halving and error <= enough):
                 break
