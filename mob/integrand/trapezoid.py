@@ -26,7 +26,7 @@ MOST_MOVES = 5
 MOST_SHELLS = 400
 FARTHEST = 7  # in v, where u is 860
 OFFSET = 0.0037  # keeps nodes off the middle of a range, where a factor may be 0/0
-SHIFT = 0.381966  # of a step: the golden section, which no wave has for its period
+SHIFT = 391 / 1024  # of a step: near the golden section, and short, so that nodes stay exact floats
 EXACT = 2000  # bits in which a node is added to the end of its segment
 
 
