@@ -9,5 +9,5 @@ Mellin-Barnes forms, best first. The steps, in order:
     search       the representations of one block, which it makes with
       schwinger    U and F, factorised, as a bracket series
       subloops     one loop at a time
-    cache        the results of slow searches, on disk
+    saved_forms  the results of slow searches, as the cache holds them
 """

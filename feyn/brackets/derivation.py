@@ -9,12 +9,13 @@ import sympy as sp
 
 import mob
 from feyn.brackets.blocks import split
-from feyn.brackets.cache import cached
 from feyn.brackets.numerators import scalar_terms
+from feyn.brackets.saved_forms import decode, encode
 from feyn.brackets.search import MellinForm, representations
 from feyn.brackets.symanzik import is_scaleless, symanzik
 from feyn.errors import InputError
 from feyn.model.family import Family
+from feyn.storage.cache import cached
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,4 +66,4 @@ def _block(family: Family, budget: int) -> Block:
         found = representations(family, budget)
         return tuple(MellinForm(one.mellin, one.recipe.is_global) for one in found)
 
-    return Block(family, cached(f"{family.fingerprint} {budget}", search))
+    return Block(family, cached(f"{family.fingerprint} {budget}", search, encode, decode))

@@ -2,7 +2,9 @@
 
 from helpers import gallery
 
-from feyn.brackets import cache, derivation
+from feyn.brackets import derivation
+from feyn.brackets.saved_forms import decode, encode
+from feyn.storage import cache
 
 
 def test_the_cache_is_used_and_harmless_when_damaged(monkeypatch, tmp_path):
@@ -11,7 +13,7 @@ def test_the_cache_is_used_and_harmless_when_damaged(monkeypatch, tmp_path):
     searches = []
 
     def load():
-        found = cache.cached("qed", lambda: searches.append(1) or forms)
+        found = cache.cached("qed", lambda: searches.append(1) or forms, encode, decode)
         return [(m.variables, m.above, m.below, m.powers, m.factor, flag) for m, flag in found]
 
     first = load()
