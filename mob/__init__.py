@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 from mob.algebra.affine import Affine
 from mob.algebra.factorise import factorise
 from mob.algebra.parse import parse
+from mob.balls.laurent import Laurent
 from mob.errors import Divergent, Unreachable
 from mob.expansions.expansion import Expansion, expand
-from mob.numeric.combination import evaluate
-from mob.numeric.laurent import Laurent
+from mob.numeric.combination import Combination, evaluate
 from mob.series.barnes import shorten
 from mob.series.basis import pinched
 from mob.series.brackets import BracketSeries
@@ -25,6 +25,7 @@ __all__ = [
     "Affine",
     "BracketSeries",
     "Case",
+    "Combination",
     "Divergent",
     "Expansion",
     "Laurent",

@@ -14,16 +14,76 @@ import sympy as sp
 from flint import acb, ctx, fmpq
 
 from mob.balls.expressions import compiled
+from mob.balls.laurent import Laurent, laurent, working_bits
 from mob.balls.threads import EXCLUSIVE
-from mob.numeric.evaluator import Evaluator, joint_method
-from mob.numeric.laurent import Laurent, laurent, working_bits
+from mob.numeric.evaluator import METHODS, Evaluator, joint_method
 from mob.series.basis import EPS
 from mob.series.mellin import Mellin
 
-__all__ = ["evaluate"]
+__all__ = ["Combination", "evaluate"]
 
 Forms = tuple[tuple[Mellin, bool], ...]
 Summand = tuple[sp.Expr, Sequence[Forms]]
+
+
+class Combination:
+    """Σ coefficient · ∏ integral at `point`, as a function of a rational eps.
+
+    `terms` and `point` are those of `evaluate`. The ways are chosen for values of about `bits`.
+    A `method`, "series" or "transport", insists on that one; a factor of index 0 is a plain product
+    of Gammas under either. Raises Unreachable if some integral has no way.
+
+    The integral of x^(eps-1)·exp(-x) is Γ(eps), which is √π at eps = 1/2:
+
+    >>> import mob
+    >>> x = sp.Symbol("x", positive=True)
+    >>> series = mob.BracketSeries().exponential([x]).times(x, mob.Affine.of("eps") - 1)
+    >>> forms = ((series.integrate(x).solve(), True),)
+    >>> gamma = Combination([(sp.S.One, [forms])], {}, bits=53)
+    >>> print(gamma(fmpq(1, 2), 53).real.str(10, radius=False), gamma.method)
+    1.772453851 series
+    """
+
+    def __init__(
+        self,
+        terms: Sequence[Summand],
+        point: Mapping[sp.Symbol, sp.Expr],
+        bits: int,
+        method: str | None = None,
+    ) -> None:
+        if method is not None and method not in METHODS:
+            raise ValueError(f"the method must be {' or '.join(METHODS)}, not {method!r}")
+        distinct = dict.fromkeys(forms for _, integrals in terms for forms in integrals)
+        with EXCLUSIVE:
+            self._evaluators = {x: Evaluator(x, point, bits, method=method) for x in distinct}
+            self._terms = [(_of_eps(c.xreplace(point)), integrals) for c, integrals in terms]
+
+    @property
+    def cost(self) -> float:
+        """Rough seconds for one value."""
+        return sum(evaluator.cost for evaluator in self._evaluators.values())
+
+    @property
+    def method(self) -> str:
+        """The name of the method by which values are found. It changes if one gives way to another."""
+        return joint_method(evaluator.method for evaluator in self._evaluators.values())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences on what the values given so far mean, where that is not the obvious."""
+        with EXCLUSIVE:
+            diverges = any(evaluator.drops_power() for evaluator in self._evaluators.values())
+        return (_divergence(len(self._terms)),) if diverges else ()
+
+    def __call__(self, eps: fmpq, bits: int, check: bool = False) -> acb:
+        """The sum, each integral to about 2^-bits. A `check` shares no cut-off with other values."""
+        with EXCLUSIVE:
+            values = {forms: one(eps, bits, check) for forms, one in self._evaluators.items()}
+            with ctx.workprec(bits + 64):
+                total = acb(0)
+                for coefficient, integrals in self._terms:
+                    total += coefficient(eps) * prod(values[forms] for forms in integrals)
+                return total
 
 
 def evaluate(
@@ -53,23 +113,10 @@ def evaluate(
     >>> print(result[-1], result[0])
     2.0 -1.15443132980307
     """
-
-    def function(eps: fmpq, bits: int, check: bool) -> acb:
-        values = {forms: evaluator(eps, bits, check) for forms, evaluator in evaluators.items()}
-        with ctx.workprec(bits + 64):
-            total = acb(0)
-            for coefficient, (_, integrals) in zip(coefficients, terms, strict=True):
-                total += coefficient(eps) * prod(values[forms] for forms in integrals)
-            return total
-
     with EXCLUSIVE:
-        distinct = {forms for _, integrals in terms for forms in integrals}
-        evaluators = {x: Evaluator(x, point, working_bits(digits, order)) for x in distinct}
-        coefficients = [_of_eps(coefficient.xreplace(point)) for coefficient, _ in terms]
-        result = laurent(function, order, digits, poles, loss=poles / 2)
-        diverges = any(evaluator.drops_power() for evaluator in evaluators.values())
-    method = joint_method(evaluator.method for evaluator in evaluators.values())
-    return replace(result, method=method, notes=(_divergence(len(terms)),) if diverges else ())
+        combination = Combination(terms, point, working_bits(digits, order))
+        result = laurent(combination, order, digits, poles, loss=poles / 2)
+        return replace(result, method=combination.method, notes=combination.notes)
 
 
 def _divergence(terms: int) -> str:

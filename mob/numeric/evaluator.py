@@ -26,6 +26,13 @@ PLANNING = 0.05  # seconds for one value, below which a search for a better way 
 MOST_SUMMED = 3  # forms whose series are tested; the later ones are there for their low rank
 MOST_TRIES = 3  # a limit on the time that a refusal takes
 
+METHODS = ("series", "transport")
+_REFUSALS = {
+    None: "no series converges at this point, and the differential system is too large",
+    "series": "no series converges at this point, or none fast enough",
+    "transport": "the differential system of the series is too large for transport",
+}
+
 
 class Way(Protocol):
     """One method, applied to one form of the integral. Making one must be cheap."""
@@ -48,11 +55,13 @@ def joint_method(methods: Iterable[str]) -> str:
     return min(set(methods) - {"series"}, default="series")
 
 
-def _ways(problem: Problem, bits: int, piecewise: bool, position: int) -> Iterator[Way]:
+def _ways(
+    problem: Problem, bits: int, piecewise: bool, position: int, method: str | None
+) -> Iterator[Way]:
     """What the methods offer for one form. `position` is its place in the list of forms."""
-    if position < MOST_SUMMED:
+    if position < MOST_SUMMED and (method != "transport" or not problem.mellin.index):
         yield from summations(problem, bits, piecewise)
-    if problem.mellin.index:
+    if problem.mellin.index and method != "series":
         yield Transport(problem, bits)
 
 
@@ -62,6 +71,7 @@ class Evaluator:
     `forms` are equal representations, each with whether its branches are known to be right for any
     phases of its bases; the others are used only where their Mellin-Barnes integral converges.
     The integral is `piecewise` if it may have different analytic formulas for real arguments.
+    A `method` leaves out the ways of the others.
     """
 
     def __init__(
@@ -70,20 +80,19 @@ class Evaluator:
         point: Mapping[sp.Symbol, sp.Expr],
         bits: int,
         piecewise: bool = False,
+        method: str | None = None,
     ) -> None:
         ways: list[Way] = []
         for position, (mellin, trusted) in enumerate(forms):
             problem = Problem.at(mellin, point)
             if all(problem.bases) and (trusted or _converges(problem)):
-                ways += _ways(problem, bits, piecewise, position)
+                ways += _ways(problem, bits, piecewise, position, method)
             if any(way.method == "series" and way.cost < PLANNING for way in ways):
                 break
         usable = (way for way in ways if way.cost < inf)
         self._ways = sorted(usable, key=lambda way: way.cost)[:MOST_TRIES]
         if not self._ways:
-            raise Unreachable(
-                "no series converges at this point, and the differential system is too large"
-            )
+            raise Unreachable(_REFUSALS[method])
 
     @property
     def cost(self) -> float:

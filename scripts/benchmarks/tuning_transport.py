@@ -96,8 +96,8 @@ SWEEPS = (
     Sweep("mob.numeric.transport.method.DEAR", (0,), small),
     Sweep("mob.numeric.evaluator.PLANNING", (0, 5), summed),
     Sweep("mob.numeric.evaluator.MOST_SUMMED", (1, 16), small),
-    Sweep("mob.numeric.laurent.COST_POWER", (1, 3), small),
-    Sweep("mob.numeric.laurent.OVERHEAD_BITS", (0, 500), small),
+    Sweep("mob.balls.laurent.COST_POWER", (1, 3), small),
+    Sweep("mob.balls.laurent.OVERHEAD_BITS", (0, 500), small),
 )
 
 

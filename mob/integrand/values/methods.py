@@ -16,6 +16,7 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, arb, ctx
 
+from mob.balls.laurent import SPARE
 from mob.errors import Divergent, Outside, Unreachable
 from mob.integrand.convergence.criteria import convergent_parts, require_convergence
 from mob.integrand.convergence.cut_range import CutRange
@@ -24,7 +25,6 @@ from mob.integrand.rewriting.bracket_terms import MOST_INDEX
 from mob.integrand.values.pieces import subdivision
 from mob.integrand.values.quadrature.confirmation import Disagreement, doubt
 from mob.integrand.values.series.regulated_sum import RegulatedSum, planned_sums
-from mob.numeric.laurent import SPARE
 
 # These are measured by `benchmark.py tuning_integrand`, on eight integrals in one variable.
 # Seconds for one value, below which a series is taken at once. Ten times more or less changes the

@@ -10,13 +10,13 @@ from flint import acb, ctx
 
 from mob.balls.constants import MOST_BITS
 from mob.balls.floats import to_mpmath
+from mob.balls.laurent import Laurent
 from mob.balls.sizes import magnitude
 from mob.errors import Unreachable
 from mob.integrand.ranges import Range, straightened
 from mob.integrand.values.methods import attempts, bits_for, without_noise
 from mob.integrand.values.products import enclosure
 from mob.integrand.values.quadrature.confirmation import DIGITS
-from mob.numeric.laurent import Laurent
 
 __all__ = ["Value"]
 

@@ -60,3 +60,27 @@ def test_a_faint_pole_that_the_probe_misses_is_not_taken_for_the_finite_part(pol
         [(1 + sp.Rational(1, 10**25) / eps**pole, [((one, True),)])], {}, digits=30, poles=2
     )
     assert_close(got, {-pole: mp.mpf(10) ** -25, 0: 1}, 30)
+
+
+def combination(point, method):
+    mellin = problem("bubble_two_masses", point).mellin
+    symbols = set().union(*(base.free_symbols for base, _ in mellin.powers))
+    values = {symbol: sp.S(point[symbol.name]) for symbol in symbols}
+    return mob.Combination([(sp.S.One, [((mellin, True),)])], values, 60, method)
+
+
+@pytest.mark.parametrize("method", ["series", "transport"])
+def test_a_combination_takes_the_method_asked_for(method):
+    point = {"s": 50, "m1sq": 1, "m2sq": 3}
+    function = combination(point, method)
+    assert abs(to_mpmath(function(EPS, 60)) / bubble(**point) - 1) < 2**-55
+    assert (function.method, function.notes) == (method, ())
+    assert 0 < function.cost < 1
+
+
+def test_a_combination_refuses_a_method_that_does_not_apply():
+    point = {"s": 3, "m1sq": 1, "m2sq": 2}  # between the pseudo-threshold and the threshold
+    with pytest.raises(mob.Unreachable, match="no series converges"):
+        combination(point, "series")
+    with pytest.raises(ValueError, match="series or transport"):
+        combination(point, "sums")

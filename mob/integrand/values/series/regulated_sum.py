@@ -23,6 +23,7 @@ from flint import acb, arb, ctx, fmpq
 from mob.algebra.affine import Affine
 from mob.algebra.rationals import to_sympy
 from mob.balls.constants import constant, is_complex, rounded
+from mob.balls.laurent import Laurent, laurent, working_bits
 from mob.balls.sizes import magnitude, smallness, uncertainty, widened
 from mob.errors import Unreachable
 from mob.integrand.convergence.signs import require_signs
@@ -39,7 +40,6 @@ from mob.integrand.rewriting.splitting import WINDOW, Product, variants
 from mob.integrand.terms import Variables
 from mob.integrand.values.series.d_transformation import Accelerator
 from mob.numeric.evaluator import Evaluator, joint_method
-from mob.numeric.laurent import Laurent, laurent, working_bits
 from mob.series.barnes import shorten
 from mob.series.basis import EPS, pinched
 from mob.series.brackets import BracketSeries
