@@ -10,7 +10,8 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
+from contextlib import suppress
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
 
 GRACE = 5  # seconds past its time limit after which a worker is killed
 TICK = 0.1  # seconds between two reports of progress, while there is only waiting to do
+SLOW = 0.3  # seconds after which a point shows its stage
+COMPUTING = "computing points"
+PIPE_BYTES = 2**16  # what a pipe holds
 Results = Generator[tuple[Task, Record], None, None]
 
 
@@ -40,7 +44,7 @@ def results(tasks: Iterable[Task], jobs: int | None, isolated: bool = False) -> 
     """Each task with its record, as it finishes. A task whose worker dies is tried once more.
 
     `jobs` is the number of workers, by default one for each core.
-    A single task runs here, where its progress shows, unless it must be `isolated` or may need killing.
+    A single task runs here, unless it must be `isolated` or may need killing.
     """
     stream = iter(tasks)
     first = list(islice(stream, 2))
@@ -72,7 +76,7 @@ def _finished(workers: list[_Worker]) -> tuple[_Worker, Task, Record]:
     from multiprocessing.connection import wait
 
     while True:
-        mob.checkpoint("computing points")
+        mob.checkpoint(_stage(workers))
         ready = wait([worker.pipe for worker in workers], timeout=TICK)
         for worker in workers:
             record = worker.receive() if worker.pipe in ready else worker.overdue()
@@ -81,6 +85,14 @@ def _finished(workers: list[_Worker]) -> tuple[_Worker, Task, Record]:
                 workers.remove(worker)
                 workers.append(worker)
                 return worker, worker.task, record
+
+
+def _stage(workers: list[_Worker]) -> str:
+    """That of the point that has run longest, once it is slow enough for its stages to be read."""
+    for worker in workers:
+        worker.listen()
+    oldest = min(workers, key=lambda worker: worker.began)
+    return oldest.stage if time.monotonic() > oldest.began + SLOW else COMPUTING
 
 
 class _Worker:
@@ -93,26 +105,41 @@ class _Worker:
         # A fork inherits the imports and the derivation. It is only safe on Linux.
         context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
         self.pipe, far = context.Pipe()
-        self._process = context.Process(target=_serve, args=(far, os.getpid()), daemon=True)  # type: ignore[attr-defined]
+        # Stages have a pipe of their own, on which neither side ever waits for the other.
+        self._stages, stages = context.Pipe(duplex=False)
+        for end in (self._stages, stages):
+            os.set_blocking(end.fileno(), False)
+        arguments = far, stages, os.getpid()
+        self._process = context.Process(target=_serve, args=arguments, daemon=True)  # type: ignore[attr-defined]
         self._process.start()
         far.close()
+        stages.close()
 
     def stop(self) -> None:
         self._process.kill()
         self._process.join()
         self.pipe.close()
+        self._stages.close()
 
     def _restart(self) -> None:
         self.stop()
         self._start()
 
     def begin(self, task: Task, again: bool = False) -> None:
-        self.task, self._again, self._began = task, again, time.monotonic()
+        self.listen()  # what is left from the last task
+        self.task, self._again, self.began = task, again, time.monotonic()
+        self.stage = COMPUTING
         try:
             self.pipe.send(task)
         except OSError:  # it died while idle
             self._restart()
             self.pipe.send(task)
+
+    def listen(self) -> None:
+        """Take in the last stage that the process has named."""
+        with suppress(BlockingIOError):
+            if lines := os.read(self._stages.fileno(), PIPE_BYTES).splitlines():
+                self.stage = lines[-1].decode(errors="replace")
 
     def receive(self) -> Record | None:
         try:
@@ -128,13 +155,28 @@ class _Worker:
 
     def overdue(self) -> Record | None:
         limit = self.task.job.timeout
-        if not limit or time.monotonic() < self._began + limit + GRACE:
+        if not limit or time.monotonic() < self.began + limit + GRACE:
             return None
         self._restart()
-        return failure(self.task.point, f"timed out after {limit:g} s", retry=True)
+        where = "" if self.stage == COMPUTING else f", while {self.stage}"
+        return failure(self.task.point, f"timed out after {limit:g} s{where}", retry=True)
 
 
-def _serve(pipe: Connection, parent: int) -> None:
+def _telling(stages: Connection) -> Callable[[str], None]:
+    """A watcher that writes each new stage as a line. One that finds the pipe full is sent later."""
+    told = ""
+
+    def tell(stage: str) -> None:
+        nonlocal told
+        if stage != told:
+            with suppress(OSError):
+                os.write(stages.fileno(), f"{stage}\n".encode())
+                told = stage
+
+    return tell
+
+
+def _serve(pipe: Connection, stages: Connection, parent: int) -> None:
     def leave_with_parent(_: str = "") -> None:
         if os.getppid() != parent:
             os._exit(0)
@@ -146,7 +188,8 @@ def _serve(pipe: Connection, parent: int) -> None:
             while True:
                 if pipe.poll(1):
                     task = pipe.recv()
-                    pipe.send(compute(task.job, task.point))
+                    with mob.watching(_telling(stages)):
+                        pipe.send(compute(task.job, task.point))
                 leave_with_parent()
         except (EOFError, OSError):
             os._exit(0)
