@@ -18,6 +18,7 @@ from feyn.diagram import Diagram
 from feyn.errors import InputError, suggestion
 from feyn.evaluation import numerics, whole_values
 from feyn.evaluation.expansions import expansion
+from feyn.evaluation.request import method_name
 from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
 from feyn.model import conventions, values
 from feyn.notation.formulas import latex, with_i0
@@ -83,6 +84,7 @@ class Integral:
     """The integral of a diagram. Nothing is derived until it is asked for, and then only once.
 
     `budget` is the width of the search for the least index, and `regions` the most that are listed.
+    `method` is the default of `evaluate`.
 
     The massless bubble is 1/eps + 2 - log(-s) in the convention "msbar":
 
@@ -98,12 +100,14 @@ class Integral:
         convention: str = "default",
         budget: int = BUDGET,
         regions: int = MOST_REGIONS,
+        method: str | None = None,
     ) -> None:
         if not isinstance(diagram, Diagram):
             raise InputError("Integral takes a Diagram; make one with feyn.load or feyn.Diagram")
         self.diagram, self.convention = diagram, convention
         self._budget = values.integer(budget, 1, MOST_SEARCH)
         self._most_regions = values.integer(regions, 1, MOST_SEARCH)
+        self._method = method_name(method)
         self._factor = conventions.factor(convention, diagram._family)
 
     @cached_property
@@ -187,8 +191,12 @@ class Integral:
         point: Mapping[Any, Any] | None = None,
         order: int | None = None,
         digits: int | None = None,
+        method: str | None = None,
     ) -> mob.Laurent:
         """The Laurent coefficients through eps^order, to `digits` of the largest one.
+
+        A `method`, "series", "transport" or "flow", insists on that one. By default the cheapest is
+        taken, and the next if it fails.
 
         Raises InputError for a bad point, and Unreachable if the result cannot be had or confirmed.
 
@@ -207,6 +215,7 @@ class Integral:
             values.integer(diagram.order if order is None else order, -MOST_ORDER, MOST_ORDER),
             values.integer(diagram.digits if digits is None else digits, 1, MOST_DIGITS),
             self._budget,
+            method_name(method) or self._method,
         )
 
     def expand(

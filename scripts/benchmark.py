@@ -18,6 +18,7 @@ SECTIONS = (
     "secdec",
     "hard",
     "costs",
+    "choice",
     "tuning_search",
     "tuning_transport",
     "tuning_integrand",

@@ -38,6 +38,7 @@ class Job:
     digits: int
     budget: int
     timeout: float | None
+    method: str | None = None
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def compute(job: Job, point: PointText) -> Record:
         exact = values.printed_point(point)
         with _TURN, time_limit(job.timeout):
             laurent = numerics.evaluate(
-                job.family, job.factor, exact, job.order, job.digits, job.budget
+                job.family, job.factor, exact, job.order, job.digits, job.budget, job.method
             )
     except (mob.Unreachable, InputError) as error:
         return failure(point, str(error), retry=isinstance(error, TimedOut))

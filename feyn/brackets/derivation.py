@@ -47,17 +47,25 @@ def derive(family: Family, budget: int) -> tuple[Term, ...]:
     terms = []
     for coefficient, scalar in scalar_terms(family):
         mob.checkpoint("searching representations")
-        powers, families = split(scalar)
-        if any(is_scaleless(symanzik(block)) for block in families):
-            continue
-        if any(base == 0 for base, _ in powers):
-            raise InputError(
-                "a line outside every loop is on its mass shell, so the diagram is infinite; "
-                "check its vertices"
-            )
-        blocks = tuple(_block(block, budget) for block in families)
-        terms.append(Term(coefficient, mob.Mellin.of((), (), (), powers), blocks))
+        if parts := factors(scalar):
+            front, families = parts
+            terms.append(Term(coefficient, front, tuple(_block(x, budget) for x in families)))
     return tuple(terms)
+
+
+def factors(scalar: Family) -> tuple[mob.Mellin, list[Family]] | None:
+    """The plain powers and the blocks of a family without numerators; None if it is scaleless."""
+    if not symanzik(scalar).u:
+        return None
+    powers, families = split(scalar)
+    if any(is_scaleless(symanzik(block)) for block in families):
+        return None
+    if any(base == 0 for base, _ in powers):
+        raise InputError(
+            "a line outside every loop is on its mass shell, so the diagram is infinite; "
+            "check its vertices"
+        )
+    return mob.Mellin.of((), (), (), powers), families
 
 
 @lru_cache(maxsize=256)

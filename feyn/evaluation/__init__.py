@@ -1,11 +1,17 @@
-"""From a family's Mellin-Barnes forms to results.
+"""From a family to results.
 
-    numerics      a family and a point give Laurent coefficients
-    expansions    its derived terms and a small scale give an exact expansion
-    whole_values  a formula gets the limits that keep it finite at whole powers
+    numerics        a family and a point give Laurent coefficients, by way of
+      special_points  the family with the point's zeros and equal scales built in
+      dimensions      a fixed dimension as a value of a regulated one
+      choice          the cheapest method, and the next if that fails
+      request         what a method is asked, and the `Sampler` that it answers with
+      by_series       the methods "series" and "transport"
+      by_flow         the method "flow"
+    allowance       a bound on the work of finding series
+    expansions      its derived terms and a small scale give an exact expansion
+    whole_values    a formula gets the limits that keep it finite at whole powers
 
-A method of evaluation is added in one of two places. One that needs the diagram, such as reduction
-to master integrals, is called from `numerics._laurent`: that takes the family and the point,
-returns a `mob.Laurent`, and is on the way of the library and of every command. One that needs only
-a solved bracket series joins summation and transport in mob/numeric/evaluator.py.
+A method of evaluation is added in one of two places. One that needs the diagram is a `Sampler`, as
+in `by_flow`, and is offered in `choice`: that is on the way of the library and of every command. One
+that needs only a solved bracket series joins summation and transport in mob/numeric/evaluator.py.
 """

@@ -21,7 +21,7 @@ import sympy as sp
 import mob
 from feyn.batch.tasks import Job, PointText, time_limit
 from feyn.errors import InputError, extra
-from feyn.evaluation.numerics import degenerate
+from feyn.evaluation.special_points import degenerate
 from feyn.formats.records import Record
 from feyn.model import conventions, values
 from feyn.model.family import Family

@@ -32,6 +32,7 @@ COST_POWER, OVERHEAD_BITS = 1.5, 90
 
 SAFETY = 8  # bits by which the measured error is enlarged
 SPARE = 7  # bits beyond the digits asked for
+_DISAGREEMENT = "two independent evaluations do not agree to the digits asked for"
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,25 @@ def working_bits(digits: int, order: int) -> int:
     return int((digits * log2(10) + SPARE + SAFETY) * (1.5 if order >= 0 else 1.2))
 
 
+def single_bits(digits: int) -> int:
+    """The precision at which `confirmed` first asks for its value."""
+    return ceil(digits * log2(10)) + SPARE + SAFETY + 4
+
+
+def confirmed(function: OfEps, digits: int) -> Laurent:
+    """The value of a function that ignores eps, as the coefficient of eps^0: no fit, only a check."""
+    goal, bits = ceil(digits * log2(10)) + SPARE, single_bits(digits)
+    for _ in range(4):
+        value, check = (function(fmpq(0), bits, flag) for flag in (False, True))
+        with ctx.workprec(bits + 64):
+            error = max(magnitude(value - check) + SAFETY, uncertainty(value) + 1)
+            scale = magnitude(value)
+            if error <= scale - goal:
+                return _result([value.mid()], [error], 0, 0, digits, scale - goal)
+        bits += ceil(min(error - scale + goal, bits)) + 12
+    raise Unreachable(_DISAGREEMENT)
+
+
 def laurent(function: OfEps, order: int, digits: int, most_poles: int, loss: float) -> Laurent:
     """The expansion of `function` through eps^order, to `digits` of its largest coefficient.
 
@@ -122,7 +142,7 @@ def laurent(function: OfEps, order: int, digits: int, most_poles: int, loss: flo
         if attempt >= 3 and error > previous - 4:
             break  # more bits no longer help
         bits, previous = bits + ceil(missing) + 12, error
-    raise Unreachable("two independent evaluations do not agree to the digits asked for")
+    raise Unreachable(_DISAGREEMENT)
 
 
 def _probe(function: OfEps, most_poles: int) -> int:

@@ -20,8 +20,10 @@ from mob.algebra.lattice import Vector, dot
 from mob.errors import Unreachable
 from mob.numeric.problem import Problem
 from mob.series.mellin import Mellin
+from mob.watch import checkpoint
 
 MOST_EDGES = 200_000  # a limit on the lines that are tried
+STRIDE = 64  # lines between two checkpoints, which is about 2 ms
 SLACK = 1e-9  # radians, for the rounding of phases that are multiples of π
 
 Margins = tuple[tuple[Vector, float], ...]
@@ -40,7 +42,9 @@ def _decay(mellin: Mellin) -> dict[Vector, int]:
     if comb(len(planes), size - 1) > MOST_EDGES:
         raise Unreachable("the representation is too large to check its branches")
     lines: set[Vector] = {(1,)} if size == 1 else set()
-    for rows in combinations(planes, size - 1) if size > 1 else ():
+    for i, rows in enumerate(combinations(planes, size - 1) if size > 1 else ()):
+        if not i % STRIDE:
+            checkpoint("checking branches")
         null, nullity = fmpz_mat(rows).nullspace()
         if nullity == 1:
             lines.add(_primitive(tuple(int(null[i, 0]) for i in range(size))))

@@ -25,6 +25,7 @@ from flint import fmpq
 from mob.algebra.affine import Affine
 from mob.series.cones import Basis, cone, generic, tableau
 from mob.series.mellin import Mellin, Powers
+from mob.watch import checkpoint
 
 __all__ = ["pinched"]
 
@@ -63,6 +64,7 @@ class Series:
 
 def solve(mellin: Mellin, basis: Basis) -> Series:
     """The series in which the Gammas of `basis` are at their poles 0, -1, -2, …"""
+    checkpoint("writing series")
     indices = tuple(f"#n{i + 1}" for i in range(mellin.index))
     location = [Affine()] * mellin.index
     volume = 1

@@ -112,7 +112,7 @@ SWEEPS = [
     Sweep("feyn.brackets.schwinger.EFFORT", (200, 6400), _triple_box),
     Sweep("feyn.brackets.blocks.MOST_TIES", (2, 5000), _many_masses),
     Sweep("feyn.storage.cache.WORTH", (0.0, 0.03, 1.0), _twice),
-    Sweep("feyn.evaluation.numerics.MOST_FORMS", (1, 4), _values),
+    Sweep("feyn.evaluation.by_series.MOST_FORMS", (1, 4), _values),
     Sweep("mob.series.regions.TRIALS", (100, 200, 1000), _regions),
     Sweep("feyn.pictures.layout.TRIES", (1, 4, 48), _drawings),
     Sweep("feyn.pictures.layout.ROUNDS", (5, 20, 160), _drawings),

@@ -29,4 +29,4 @@ def test_two_precisions_agree_within_the_stated_error(seed):
 
 def test_a_system_too_large_is_refused():
     with pytest.raises(feyn.Unreachable, match="too large"):
-        gallery("triple_box").evaluate({"s": -1, "t": -2})
+        gallery("triple_box").evaluate({"s": -1, "t": -2}, method="transport")

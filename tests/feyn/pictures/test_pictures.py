@@ -34,7 +34,7 @@ def test_plot(tmp_path):
 @pytest.mark.parametrize(("name", "word"), [("notes.svg", "something else"), ("a/p.svg", "path")])
 def test_plot_refuses_its_output_before_it_computes(tmp_path, name, word):
     (tmp_path / "notes.svg").write_text("my notes")
-    # No point of the triple box has a value, so a later check would never be reached.
+    # No point of the triple box has a value within a second, so a later check would never be reached.
     words = "--vary", "s=-2:-1:2", "--at", "t=-1", "--timeout", 1, "--out", tmp_path / name
     done = command("plot", GALLERY / "triple_box.yaml", *words)
     assert (done.returncode, word in done.stderr) == (2, True)

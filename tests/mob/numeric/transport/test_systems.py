@@ -9,7 +9,7 @@ from flint import fmpq
 from helpers import gallery, one_loop, problem
 
 from feyn.brackets.search import plain_form
-from feyn.evaluation.numerics import degenerate
+from feyn.evaluation.special_points import degenerate
 from feyn.model.values import point as exact
 from mob import Affine, Mellin
 from mob.algebra.gaussian import Gaussian

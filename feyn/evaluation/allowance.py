@@ -1,0 +1,31 @@
+"""A bound on the work of finding series, which cannot be foreseen from the size of a diagram.
+
+The work is counted by its checkpoints and not timed, so no outcome depends on the machine's load.
+What a cache already holds is free.
+"""
+
+from collections.abc import Callable
+
+from feyn.model.family import Family
+
+# Seconds from one checkpoint to the next, over the square of the number of lines. Searches that take
+# over a second are within a factor of 3 of this count; `benchmark.py choice` shows some.
+PIVOT_SECONDS, STEP_SECONDS = 1e-5, 6e-5
+_PIVOT = "choosing series"
+
+
+class TooDear(Exception):
+    """Work was given up for its cost. Not an Unreachable, after which the engine would go on."""
+
+
+def allowance(family: Family, affords: Callable[[float], bool]) -> Callable[[str], None]:
+    """A watcher that raises TooDear once `affords` is false of the rough seconds spent."""
+    weight, spent = len(family.lines) ** 2, 0.0
+
+    def watch(stage: str) -> None:
+        nonlocal spent
+        spent += weight * (PIVOT_SECONDS if stage == _PIVOT else STEP_SECONDS)
+        if not affords(spent):
+            raise TooDear
+
+    return watch

@@ -1,0 +1,123 @@
+"""The choice of a method: the cheapest by estimate, and the next if that fails.
+
+What the series cost is known only once they are derived, and deriving them can cost more than the
+whole of flow. So they go first, and are broken off as soon as flow promises to be quicker. Flow is
+not even asked while they are cheap.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+
+import mob
+from feyn.evaluation.allowance import TooDear, allowance
+from feyn.evaluation.by_flow import FlowOffer
+from feyn.evaluation.by_series import BySeries
+from feyn.evaluation.request import NoValue, Request, Sampler
+
+Use = Callable[[Sampler], mob.Laurent]  # a fit in eps, or one confirmed value
+
+# Rough seconds of deriving and of evaluating, below which flow cannot gain much: it takes half a
+# second for a bubble. They are limits. The second also keeps transport, with its note on power
+# divergences, for the thresholds of the usual one-loop diagrams.
+FREE_SEARCH, CHEAP = 0.5, 1.0
+SEARCH_SHARE = 0.15  # of flow's estimate; a limit on what is wasted where flow wins
+# A limit on the search where flow applies, even if that fails. In `benchmark.py choice`, the diagrams
+# whose systems are small enough for transport need far less.
+LONGEST_SEARCH = 20.0
+
+
+def result(request: Request, method: str | None, use: Use) -> mob.Laurent:
+    """What `use` makes of the values by `method`, or else by the cheapest method that succeeds."""
+    if method == "flow":
+        return _labelled(FlowOffer(request).sampler(), use)
+    if method:
+        return _labelled(BySeries(request, method), use)
+    return _Contest(request, use).result()
+
+
+def _labelled(sampler: Sampler, use: Use) -> mob.Laurent:
+    value = use(sampler)
+    return replace(value, method=sampler.method, notes=sampler.notes)
+
+
+class _Contest:
+    """Only an Unreachable passes the turn on. A time limit raises something else, and ends it."""
+
+    def __init__(self, request: Request, use: Use) -> None:
+        self._request, self._use = request, use
+        self._flow = FlowOffer(request)
+        self._series: BySeries | None = None
+        self._asking = False
+        self._reasons: dict[str, str] = {}
+
+    def result(self) -> mob.Laurent:
+        try:
+            value = self._attempt("the series", self._series_while_cheaper) or self._by_flow()
+        except TooDear:
+            value = self._by_flow() or self._attempt("the series", self._series_at_last)
+        if value is None:
+            raise mob.Unreachable(self._refusal())
+        return value
+
+    def _attempt(self, name: str, work: Callable[[], mob.Laurent]) -> mob.Laurent | None:
+        try:
+            return work()
+        except NoValue:
+            raise
+        except mob.Unreachable as error:
+            self._reasons[name] = str(error)
+            return None
+
+    def _by_flow(self) -> mob.Laurent | None:
+        if self._flow.obstacle:
+            return None
+        return self._attempt("flow", lambda: _labelled(self._flow.sampler(), self._use))
+
+    def _series_while_cheaper(self) -> mob.Laurent:
+        series = self._derived(self._affords_search)
+
+        def compare(_: str = "") -> None:
+            if (seconds := series.seconds) > CHEAP and self._flow_is_below(seconds):
+                raise TooDear
+
+        compare()
+        # A sum that fails gives way to transport by itself, and that may be far dearer than flow.
+        with mob.watching(compare):
+            return _labelled(series, self._use)
+
+    def _series_at_last(self) -> mob.Laurent:
+        try:
+            series = self._series or self._derived(lambda spent: spent <= LONGEST_SEARCH)
+        except TooDear:
+            raise mob.Unreachable(
+                "they are too large to search for; insist on series or transport to go on"
+            ) from None
+        return _labelled(series, self._use)
+
+    def _derived(self, affords: Callable[[float], bool]) -> BySeries:
+        with mob.watching(allowance(self._request.family, affords)):
+            self._series = BySeries(self._request)
+        return self._series
+
+    def _affords_search(self, spent: float) -> bool:
+        rival = spent / SEARCH_SHARE if spent <= LONGEST_SEARCH else inf
+        return spent <= FREE_SEARCH or not self._flow_is_below(rival)
+
+    def _flow_is_below(self, seconds: float) -> bool:
+        """Whether flow applies, and promises to take no longer."""
+        # This is called from watchers, which flow's own checkpoints would call again.
+        if self._asking:
+            return False
+        self._asking = True
+        try:
+            return not self._flow.obstacle and self._flow.seconds <= seconds
+        finally:
+            self._asking = False
+
+    def _refusal(self) -> str:
+        if self._flow.obstacle:
+            return f"{self._reasons['the series']}; flow does not apply: {self._flow.obstacle}"
+        return "; ".join(f"by {name}: {reason}" for name, reason in self._reasons.items())

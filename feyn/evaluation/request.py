@@ -1,0 +1,54 @@
+"""What every method is asked, and what it answers with."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import sympy as sp
+from flint import acb, fmpq
+
+import mob
+from feyn.errors import InputError, shown
+from feyn.model.family import Family
+from feyn.model.values import Point
+
+METHODS = ("series", "transport", "flow")
+
+
+class NoValue(mob.Unreachable):
+    """The fault is the point's and not the method's, so no other is tried."""
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """`factor` times the integral at `point`, for about `count` values of eps to `bits` each."""
+
+    family: Family
+    factor: sp.Expr
+    point: Point
+    budget: int
+    bits: int
+    count: int
+
+
+class Sampler(Protocol):
+    """The answer to a request, as a function of eps. A family without eps ignores it."""
+
+    @property
+    def method(self) -> str:
+        """Its name in results."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences on what the values given so far mean."""
+
+    def __call__(self, eps: fmpq, bits: int, check: bool = False) -> acb:
+        """The value to about 2^-bits, or Unreachable. A `check` shares no cut-off with the others."""
+
+
+def method_name(name: object) -> str | None:
+    """One of METHODS, or None for the cheapest."""
+    if name is None or (isinstance(name, str) and name in METHODS):
+        return name
+    raise InputError(f"there is no method {shown(name)}; use one of: {', '.join(METHODS)}")
