@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 import mob
+from feyn.batch import listing
 from feyn.batch.points import Scan
 from feyn.batch.tasks import Job, PointText, time_limit
 from feyn.diagram import Diagram
@@ -26,6 +27,7 @@ class Settings:
     order: int | None = None
     digits: int | None = None
     timeout: float | None = None
+    method: str | None = None  # None is the cheapest
 
 
 @dataclass
@@ -72,10 +74,10 @@ class Entry:
 
     @cached_property
     def derivation(self) -> int | mob.Unreachable:
-        """The index, or why there is none. It is derived before any worker needs it."""
+        """The index, or why there is none. The points are computed either way."""
         try:
             with time_limit(self.job.timeout):
-                return self.integral.index
+                return listing.index(self.integral)
         except mob.Unreachable as error:
             return error
         except InputError as error:
@@ -84,7 +86,8 @@ class Entry:
     @property
     def heading(self) -> records.Record:
         index = self.derivation if isinstance(self.derivation, int) else None
-        return self.settings | {"index": index}
+        insisted = {"insisted": self.job.method} if self.job.method else {}
+        return self.settings | insisted | {"index": index}
 
 
 def diagrams(
@@ -145,5 +148,13 @@ def _entry(path: Path, diagram: Diagram, scan: Scan, settings: Settings) -> Entr
     integral = Integral(diagram, settings.convention, settings.budget)
     order = diagram.order if settings.order is None else settings.order
     digits = settings.digits or diagram.digits
-    job = Job(diagram._family, integral._factor, order, digits, settings.budget, settings.timeout)
+    job = Job(
+        diagram._family,
+        integral._factor,
+        order,
+        digits,
+        settings.budget,
+        settings.timeout,
+        settings.method,
+    )
     return Entry(path, integral, job, scan.points(diagram))

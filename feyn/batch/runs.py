@@ -7,7 +7,8 @@ from contextlib import closing
 
 from feyn.batch.local import Results, Stalled
 from feyn.batch.plan import Entry, Report
-from feyn.batch.tasks import Slot, Task, TimedOut, failure
+from feyn.batch.tasks import Slot, Task, failure
+from feyn.formats.notes import counted
 from feyn.formats.records import Record
 from feyn.formats.results_file import SETTINGS, ResultsFile, key
 
@@ -17,24 +18,17 @@ Executor = Callable[[Iterable[Task]], Results]
 def _finished(
     entries: Sequence[Entry], slots: Iterable[Slot], execute: Executor
 ) -> Iterator[tuple[Slot, Record]]:
-    """Each slot with its result. The points of a diagram that cannot be derived fail at once."""
-    lost: list[tuple[Slot, Record]] = []
+    """Each slot with its result."""
 
     def tasks() -> Iterator[Task]:
         for i, j in slots:
             entry = entries[i]
-            if isinstance(error := entry.derivation, int):
-                yield Task((i, j), entry.job, entry.points[j])
-            else:
-                record = failure(entry.points[j], str(error), retry=isinstance(error, TimedOut))
-                lost.append(((i, j), record))
+            entry.derivation  # noqa: B018  # workers inherit it, or find it in the cache
+            yield Task((i, j), entry.job, entry.points[j])
 
     with closing(execute(tasks())) as results:
         for task, result in results:
             yield task.slot, result
-            while lost:
-                yield lost.pop()
-    yield from lost
 
 
 def _slots(entries: Sequence[Entry]) -> Iterator[Slot]:
@@ -60,26 +54,35 @@ def in_order(entries: Sequence[Entry], execute: Executor, report: Report) -> Ite
 
 
 def missing(entries: Sequence[Entry], file: ResultsFile, report: Report) -> list[Slot]:
-    """The points that the file lacks, each once. Those that it is worth trying again leave it."""
+    """The points that the file lacks, each once. Their old failures leave it."""
     wanted: dict[bytes, Slot] = {}
     for i, j in _slots(entries):
         wanted.setdefault(key(entries[i].settings, entries[i].points[j]), (i, j))
     current = [[entry.settings[name] for name in SETTINGS] for entry in entries]
     names = {entry.settings["name"] for entry in entries}
-    again, stale = set(), 0
+    failed, by_others, stale = set(), set(), 0
     for record in file.records():
         (result,) = record["points"]
-        found = key(record, result["point"])
-        if found in wanted and result.get("retry"):
-            again.add(found)
-        elif found in wanted:
-            report.kept += 1
-            report.note_failure(entries[wanted.pop(found)[0]], result)
+        if (found := key(record, result["point"])) in wanted:
+            entry = entries[wanted[found][0]]
+            if _answers(record, entry.job.method):
+                report.kept += 1
+                report.note_failure(entry, result)
+                del wanted[found]
+            elif result["status"] == "ok":
+                by_others.add(found)
+            else:
+                failed.add(found)
         if record["name"] in names and [record[name] for name in SETTINGS] not in current:
             stale += 1
-    if again:
+    if again := failed & wanted.keys():
         file.remove(
-            lambda r: key(r, r["points"][0]["point"]) in again and "retry" in r["points"][0]
+            lambda r: key(r, r["points"][0]["point"]) in again and r["points"][0]["status"] != "ok"
+        )
+    if twice := by_others & wanted.keys():
+        report.notes.append(
+            f"the file also keeps results by another method for {counted(len(twice), 'point')}; "
+            "they are not used"
         )
     if stale:
         report.notes.append(
@@ -87,6 +90,17 @@ def missing(entries: Sequence[Entry], file: ResultsFile, report: Report) -> list
             "order or digits; they are not used"
         )
     return list(wanted.values())
+
+
+def _answers(record: Record, method: str | None) -> bool:
+    """Whether a saved line stands for a run that insists on `method`, or on none."""
+    (result,) = record["points"]
+    insisted = record.get("insisted")
+    if result["status"] == "ok":
+        # A product of Gammas is by "series" even where transport was insisted on.
+        return method in (None, insisted, result.get("method"))
+    # The failure of one method says nothing of another.
+    return not result.get("retry") and method == insisted
 
 
 def into_file(

@@ -24,6 +24,7 @@ def check(
     digits: options.Digits = None,
     order: options.Order = None,
     convention: options.Convention = "default",
+    method: options.Method = None,
     jobs: options.Jobs = None,
     timeout: options.Timeout = None,
     as_json: options.Json = False,
@@ -36,7 +37,7 @@ def check(
     from feyn.secdec import opinion
 
     with console.reporting() as report, console.progress():
-        settings = Settings(convention, BUDGET, order, digits, timeout)
+        settings = Settings(convention, BUDGET, order, digits, timeout, method)
         entries = plan([file], scan(at or (), ()), settings, report)
         opinion.require_tools()
         count = jobs or local.cores()

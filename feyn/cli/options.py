@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from feyn.errors import suggestion
+from feyn.errors import InputError, suggestion
+from feyn.evaluation.request import method_name
 from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
 from feyn.model.conventions import MEANINGS
 from feyn.notation.formulas import PRINTERS
@@ -19,6 +20,13 @@ def _one_of(names: Collection[str]) -> Callable[[str], str]:
         return name
 
     return check
+
+
+def _method(name: str | None) -> str | None:
+    try:
+        return method_name(name)
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None
 
 
 Files = Annotated[
@@ -62,6 +70,12 @@ Convention = Annotated[
     str,
     typer.Option(
         metavar="NAME", callback=_one_of(MEANINGS), help="default, msbar, pysecdec or qcdloop."
+    ),
+]
+Method = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", callback=_method, help="series, transport or flow. Default: the cheapest."
     ),
 ]
 Budget = Annotated[

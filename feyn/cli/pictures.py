@@ -51,6 +51,7 @@ def plot(
     out: Out = None,
     order: options.Order = None,
     convention: options.Convention = "default",
+    method: options.Method = None,
     jobs: options.Jobs = None,
     timeout: options.Timeout = None,
 ) -> None:
@@ -71,7 +72,8 @@ def plot(
         (axis,) = given.axes
         path = out or Path(f"{file.stem}_{axis.name}.png")
         figures.require_writable(path)
-        entries = plan([file], given, Settings(convention, BUDGET, order, DIGITS, timeout), report)
+        settings = Settings(convention, BUDGET, order, DIGITS, timeout, method)
+        entries = plan([file], given, settings, report)
         extra("matplotlib", "plot")
         execute = partial(local.results, jobs=jobs)
         # A folder gives many entries, and there is one picture.

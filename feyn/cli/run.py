@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 from itertools import islice
@@ -11,7 +11,7 @@ from typing import Annotated, TypeVar
 
 import typer
 
-from feyn.batch import local, runs
+from feyn.batch import listing, local, runs
 from feyn.batch.local import Stalled
 from feyn.batch.plan import Entry, Report, Settings, plan
 from feyn.batch.points import scan
@@ -22,6 +22,7 @@ from feyn.errors import extra
 from feyn.formats import notes, records, result_table
 from feyn.formats.point_table import read_table
 from feyn.formats.results_file import ResultsFile
+from feyn.integral import Integral
 from feyn.storage import files as disk
 from mob import Unreachable
 
@@ -44,6 +45,7 @@ def run(
     digits: options.Digits = None,
     order: options.Order = None,
     convention: options.Convention = "default",
+    method: options.Method = None,
     jobs: options.Jobs = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster.")
@@ -70,7 +72,8 @@ def run(
     """
     with console.reporting() as report:
         given = scan(at or (), vary or (), read_table(points) if points else None)
-        entries = plan(files, given, Settings(convention, budget, order, digits, timeout), report)
+        settings = Settings(convention, budget, order, digits, timeout, method)
+        entries = plan(files, given, settings, report)
         console.flush(report)
         for entry in (entry for entry in entries if not entry.points):
             report.notes.append(f"{entry.path} has no points; for numbers, give one with --at")
@@ -112,6 +115,9 @@ def _save(
             raise Stalled(
                 f"{error}. {out} keeps the results so far, and the same command will go on"
             ) from None
+    for entry in (entries[i] for i in sorted({i for i, _ in slots})):
+        if isinstance(entry.derivation, listing.Unlisted):
+            report.notes.append(f"{entry.path}: no index: {entry.derivation}")
     report.notes.append(
         f"{out}: {notes.counted(report.computed, 'point')} computed, {report.kept} there already"
     )
@@ -123,33 +129,53 @@ def _show(entries: list[Entry], execute: runs.Executor, as_json: bool, report: R
         for entry in entries:
             own = islice(results, len(entry.points))
             if as_json:
-                series = _formulas(entry, lambda e: records.series(e.integral), report)
-                record = entry.heading | (series or {"regions": [], "regions_complete": False})
-                console.say([json.dumps(record | {"points": list(own)})])
+                console.say([json.dumps(_record(entry, report) | {"points": list(own)})])
                 continue
-            lines = _formulas(entry, lambda e: list(_notes(e)), report)
+            lines = _text(entry, report)
             if entry is not entries[0]:
                 console.say([""])
-            console.say(lines or [entry.settings["name"]])
+            console.say(lines)
             for result in own:
                 console.say(["", *notes.point(result)])
 
 
-def _notes(entry: Entry) -> Iterator[str]:
-    yield from notes.heading(entry.integral)
-    yield from notes.formulas(entry.integral, brief=True)
+def _record(entry: Entry, report: Report) -> records.Record:
+    series = _formulas(entry, records.series, report)
+    if not isinstance(series, Unreachable):
+        return entry.heading | series
+    if not _is_failure(entry, series):
+        console.complain(f"{entry.path}: no series: {series}")
+    return entry.heading | {"regions": [], "regions_complete": False, "no_series": str(series)}
 
 
-def _formulas(entry: Entry, make: Callable[[Entry], T], report: Report) -> T | None:
-    """Formulas that cannot be had must not stop the numbers."""
+def _text(entry: Entry, report: Report) -> list[str]:
+    lines = _formulas(entry, _notes, report)
+    if not isinstance(lines, Unreachable):
+        return lines
+    heading = notes.heading if isinstance(entry.derivation, int) else notes.description
+    return [*heading(entry.integral), f"no series: {lines}"]
+
+
+def _notes(integral: Integral) -> list[str]:
+    return [*notes.heading(integral), *notes.formulas(integral, brief=True)]
+
+
+def _formulas(entry: Entry, make: Callable[[Integral], T], report: Report) -> T | Unreachable:
+    """Formulas, or why there are none. That must not stop the numbers."""
     try:
         if isinstance(entry.derivation, Unreachable):
             raise entry.derivation
         with time_limit(entry.job.timeout):
-            return make(entry)
+            return make(listing.listed(entry.integral))
     except Unreachable as error:
-        report.failed.append(f"{entry.path}: no series: {error}")
-        return None
+        if _is_failure(entry, error):
+            report.failed.append(f"{entry.path}: no series: {error}")
+        return error
+
+
+def _is_failure(entry: Entry, error: Unreachable) -> bool:
+    """A run is for its numbers. Only without points do the series count, unless left out on purpose."""
+    return not entry.points and not isinstance(error, listing.Unlisted)
 
 
 def export(

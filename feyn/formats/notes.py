@@ -25,6 +25,17 @@ def counted(number: int, noun: str) -> str:
 
 def heading(integral: Integral) -> Iterator[str]:
     """The diagram, its polynomials and its index."""
+    yield from description(integral)
+    bound = (
+        "the least possible"
+        if integral.index <= integral.least_index
+        else f"the scales need {integral.least_index}"
+    )
+    yield f"index {integral.index} ({bound}; the plain expansion has {integral.plain_index})"
+
+
+def description(integral: Integral) -> Iterator[str]:
+    """The diagram and its polynomials, which need no series."""
     diagram, family = integral.diagram, integral.diagram._family
     sizes = [counted(family.loops, "loop"), counted(len(family.lines), "line")]
     if family.numerators:
@@ -37,12 +48,6 @@ def heading(integral: Integral) -> Iterator[str]:
     for name, polynomial in (("U", diagram.U), ("F", diagram.F)):
         yield from _shortened(_wrapped(f"  {name} = ", plain_text(polynomial)), 4, "")
     yield ""
-    bound = (
-        "the least possible"
-        if integral.index <= integral.least_index
-        else f"the scales need {integral.least_index}"
-    )
-    yield f"index {integral.index} ({bound}; the plain expansion has {integral.plain_index})"
 
 
 def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:

@@ -1,0 +1,55 @@
+"""The series that a run shows beside its numbers: only as much as costs a moment."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import mob
+from feyn.brackets.search import BUDGET
+from feyn.evaluation.allowance import TooDear, allowance
+from feyn.integral import MOST_REGIONS, Integral
+
+# Limits, in the rough seconds of an `allowance`, for the search and for the cones of the regions.
+SEARCH_SECONDS, REGION_SECONDS = 1.5, 1.0
+# A limit on the sums in all the series listed. On diagrams of index 4 to 14, each takes 1 to 2 ms.
+MOST_SUMS = 800
+
+
+class Unlisted(mob.Unreachable):
+    """The series are left out for their cost. The numbers do not need them."""
+
+
+def index(integral: Integral) -> int:
+    """The index, or Unlisted. A wider search than usual is given more time in proportion."""
+    seconds = SEARCH_SECONDS * max(1, integral._budget / BUDGET)
+    with _within(integral, seconds, "the search for the series is long; feyn series makes it"):
+        return integral.index
+
+
+def listed(integral: Integral) -> Integral:
+    """The integral with as many regions as are quickly written, or Unlisted if not even one is."""
+    index(integral)
+    reason = "the series are too many to list here; feyn series lists them"
+    with _within(integral, REGION_SECONDS, reason):
+        first = _with_regions(integral, 1).regions[0]._series
+        pairs = zip(first.integrals, first.bases, strict=True)
+        sums = sum(mellin.index * len(bases) for mellin, bases in pairs)
+        if sums > MOST_SUMS:
+            raise Unlisted(reason)
+        shorter = _with_regions(integral, min(MOST_REGIONS, MOST_SUMS // max(sums, 1)))
+        shorter.regions  # noqa: B018  # found here, within the allowance
+        return shorter
+
+
+def _with_regions(integral: Integral, most: int) -> Integral:
+    return Integral(integral.diagram, integral.convention, integral._budget, most)
+
+
+@contextmanager
+def _within(integral: Integral, seconds: float, reason: str) -> Iterator[None]:
+    try:
+        with mob.watching(allowance(integral.diagram._family, lambda spent: spent <= seconds)):
+            yield
+    except TooDear:
+        raise Unlisted(reason) from None
