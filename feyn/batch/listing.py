@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import mob
 from feyn.brackets.search import BUDGET
@@ -13,7 +13,7 @@ from feyn.integral import MOST_REGIONS, Integral
 # Limits, in the rough seconds of an `allowance`, for the search and for the cones of the regions.
 SEARCH_SECONDS, REGION_SECONDS = 1.5, 1.0
 # A limit on the sums in all the series listed. On diagrams of index 4 to 14, each takes 1 to 2 ms.
-MOST_SUMS = 800
+MOST_SUMS = 1000
 
 
 class Unlisted(mob.Unreachable):
@@ -32,14 +32,18 @@ def listed(integral: Integral) -> Integral:
     index(integral)
     reason = "the series are too many to list here; feyn series lists them"
     with _within(integral, REGION_SECONDS, reason):
-        first = _with_regions(integral, 1).regions[0]._series
-        pairs = zip(first.integrals, first.bases, strict=True)
-        sums = sum(mellin.index * len(bases) for mellin, bases in pairs)
-        if sums > MOST_SUMS:
-            raise Unlisted(reason)
-        shorter = _with_regions(integral, min(MOST_REGIONS, MOST_SUMS // max(sums, 1)))
-        shorter.regions  # noqa: B018  # found here, within the allowance
-        return shorter
+        shortest = _with_regions(integral, 1)
+        first = shortest.regions[0]._series
+    pairs = zip(first.integrals, first.bases, strict=True)
+    sums = sum(mellin.index * len(bases) for mellin, bases in pairs)
+    if sums > MOST_SUMS:
+        raise Unlisted(reason)
+    longer = _with_regions(integral, min(MOST_REGIONS, MOST_SUMS // max(sums, 1)))
+    # The other regions may have many more series than the first.
+    with suppress(Unlisted), _within(integral, REGION_SECONDS, reason):
+        if longer.regions:
+            return longer
+    return shortest
 
 
 def _with_regions(integral: Integral, most: int) -> Integral:
