@@ -7,4 +7,7 @@ parse, names              text as a formula, never evaluated; unused names for n
 reconstruction            rational functions from any black box that works modulo primes, by way of
   interpolation, primes     its two steps
   rational_functions        and its result
+elimination               large sparse systems modulo a prime, whose arithmetic is kept by
+  programs                  a recording that NumPy replays at many points, from which
+  grids                     thousands of rational functions are reconstructed at once
 """

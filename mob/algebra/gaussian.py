@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass
 
 import sympy as sp
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq, nmod
 
-from mob.algebra.rationals import ZERO, rational
+from mob.algebra.rationals import ZERO, rational, to_sympy
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +26,15 @@ class Gaussian:
     def __bool__(self) -> bool:
         return bool(self.re or self.im)
 
+    def __add__(self, other: Gaussian) -> Gaussian:
+        return Gaussian(self.re + other.re, self.im + other.im)
+
+    def __neg__(self) -> Gaussian:
+        return Gaussian(-self.re, -self.im)
+
+    def __sub__(self, other: Gaussian) -> Gaussian:
+        return Gaussian(self.re - other.re, self.im - other.im)
+
     def __mul__(self, other: Gaussian) -> Gaussian:
         re = self.re * other.re - self.im * other.im
         return Gaussian(re, self.re * other.im + self.im * other.re)
@@ -36,6 +45,19 @@ class Gaussian:
         norm = self.re**2 + self.im**2
         base = self if power >= 0 else Gaussian(self.re / norm, -self.im / norm)
         return math.prod([base] * abs(power), start=Gaussian(fmpq(1)))
+
+    def times(self, factor: fmpq | int) -> Gaussian:
+        return Gaussian(self.re * factor, self.im * factor)
+
+    def residue(self, prime: int, unit: int) -> int:
+        """This number modulo a prime, with `unit` for i. ZeroDivisionError if it has none."""
+        return int(nmod(self.re, prime) + nmod(self.im, prime) * unit)
+
+    def ball(self) -> acb:
+        return acb(self.re, self.im)
+
+    def expression(self) -> sp.Expr:
+        return to_sympy(self.re) + sp.I * to_sympy(self.im)
 
     def power(self, exponent: fmpq) -> arb | acb:
         """This number to a rational power; an arb where that is real."""
@@ -51,3 +73,6 @@ class Gaussian:
         with ctx.workprec(53):
             value = complex(acb(self.re, self.im).log())
         return value if self.im else value.conjugate()
+
+
+NOUGHT, ONE = Gaussian(ZERO), Gaussian(fmpq(1))

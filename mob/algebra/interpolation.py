@@ -33,7 +33,7 @@ class Degrees:
 
 
 @lru_cache(maxsize=8)
-def _nodes(size: int, prime: int, variable: str) -> tuple[list[int], nmod_mat, nmod_poly]:
+def nodes(size: int, prime: int, variable: str) -> tuple[list[int], nmod_mat, nmod_poly]:
     """Points, the matrix that takes values there to coefficients, and the points' polynomial."""
     points = [_node(variable, i) for i in range(size)]
     x = nmod_poly([0, 1], prime)
@@ -79,13 +79,13 @@ class Interpolator:
             for i in range(len(rows), size):
                 rows.append([nmod(1, prime), *function(_node(self._variable, i))])
                 values.append(sum(map(mul, rows[-1], _mixer(len(rows[-1]), prime))))
-            _, inverse, vanishing = _nodes(size, prime, self._variable)
+            _, inverse, vanishing = nodes(size, prime, self._variable)
             through = inverse * nmod_mat(size, 1, values[:size], prime)
             return nmod_poly(through.entries(), prime), vanishing
 
         denominator = self._denominator(mixed, (prime, unit))
         self._last = (prime, unit), denominator
-        points, inverse, _ = _nodes(self.length, prime, self._variable)
+        points, inverse, _ = nodes(self.length, prime, self._variable)
         scale = nmod_mat(self.length, self.length, prime)
         for i, point in enumerate(points):
             scale[i, i] = denominator(point)
@@ -100,7 +100,7 @@ class Interpolator:
             if (through * self._last[1] % vanishing).degree() < self.length:
                 return self._last[1]
         size = known.numerator + known.denominator + 1 if known else 4
-        while not (fit := _pade(*mixed(size), known)):
+        while not (fit := pade(*mixed(size), known)):
             if known or size > self._most:
                 raise DegreeTooHigh("the function is of too high a degree")
             size += max(1, size // 5)  # so at most a fifth of the values are wasted
@@ -115,7 +115,7 @@ def _mixer(size: int, prime: int) -> list[nmod]:
     return [nmod(random.getrandbits(60), prime) for _ in range(size)]
 
 
-def _pade(
+def pade(
     values: nmod_poly, vanishing: nmod_poly, known: Degrees | None
 ) -> tuple[nmod_poly, Degrees] | None:
     """The denominator and degrees of the quotient that is `values` modulo `vanishing`, if there is one.
@@ -141,7 +141,7 @@ def series_degree(coefficients: Iterator[nmod]) -> int:
     known = list(islice(coefficients, 8))
     prime = known[0].modulus()
     x = nmod_poly([0, 1], prime)
-    while not (fit := _pade(nmod_poly(known, prime), x ** len(known), None)):
+    while not (fit := pade(nmod_poly(known, prime), x ** len(known), None)):
         if not any(known):
             return 0
         known += islice(coefficients, len(known) // 5)

@@ -28,6 +28,11 @@ def _prime(position: int) -> int:
     return next(p for p in count(start, -4) if fmpz(p).is_prime())
 
 
+def short_primes() -> Iterator[int]:
+    """The like below 2^28, so that 256 products of residues add up within one 64-bit word."""
+    return (p for p in range(2**28 - 3, 2**27, -4) if fmpz(p).is_prime())
+
+
 def imaginary_unit(prime: int) -> int:
     """A square root of -1."""
     return int(nmod(-1, prime).sqrt())

@@ -1,0 +1,274 @@
+"""The exact form of the thousands of rational functions that a recorded program gives.
+
+This is `reconstruction` for a large sparse matrix. The functions come in groups, each with a
+denominator Q(t, eps) of its own, and the program is replayed on a whole grid of points at once.
+
+Q is read off one line of the grid in each direction, since it is mostly a product Q1(t)·Q2(eps);
+where it is not, off every line in t. Times Q the functions are polynomials, which two products of
+matrices interpolate. Primes are added until the rational numbers stand out, and each group is then
+tested at random points modulo a further prime.
+
+T. Peraro, arXiv:1608.01902; the use of lines for denominators is from S. Abreu et al., arXiv:1812.04586.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+from math import prod
+from random import Random
+
+import numpy as np
+from flint import nmod_poly
+
+from mob.algebra.interpolation import Degrees, nodes, pade
+from mob.algebra.primes import imaginary_unit, integers, short_primes
+from mob.algebra.programs import Program, Residues, product, reduced
+from mob.algebra.rational_functions import RationalFunctions
+from mob.errors import Unreachable
+from mob.watch import checkpoint
+
+# Limits, so that functions of no moderate size end in a refusal.
+MOST_POINTS = 1100  # on a line
+MOST_PRIMES = 4000
+MOST_RESIDUES = 300_000_000  # that are held at once; 1.2 GB
+MOST_UNLUCKY = 12  # primes in a row
+TEST_POINTS = 2  # each passes by chance once in 2^28 times
+
+
+class _Unlucky(ZeroDivisionError):
+    """A coefficient vanishes modulo this prime by accident."""
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """The degrees of one group, with Q counted among the numerators."""
+
+    rows: slice
+    in_t: Degrees
+    in_eps: Degrees
+    is_mixed: bool  # Q is no product of a polynomial in t and one in eps
+
+
+def reconstruct_groups(
+    program: Program, counts: Sequence[int], name: str
+) -> list[RationalFunctions]:
+    """The program's functions, in groups of `counts` each. Refusals speak of them by `name`.
+
+    >>> from mob.algebra.programs import EPS, T, Recorder
+    >>> recorder = Recorder()
+    >>> below = recorder.dot([T, recorder.constant(2), recorder.constant(1), recorder.constant(1)])
+    >>> program = recorder.program([recorder.dot([EPS, recorder.inverse(below)])])
+    >>> reconstruct_groups(program, [1], "it")[0].parts[0].tolist()  # Q = 1 + 2t and N = eps
+    [[1, 0, 2, 0], [0, 1, 0, 0]]
+    """
+    ends = np.cumsum([0, *counts]).tolist()
+    primes = islice(short_primes(), MOST_PRIMES)
+    shapes = _shapes(program, list(map(slice, ends, ends[1:])), primes, name)
+    found: dict[int, RationalFunctions] = {}
+    images: dict[int, list[Residues]] = {i: [] for i in range(len(shapes))}
+    used: list[int] = []
+    unlucky = due = 0
+    for prime in primes:
+        checkpoint(f"reconstructing {name}: {len(found)} of {len(shapes)} parts")
+        try:
+            new = _images(program, [shapes[i] for i in images], prime)
+        except ZeroDivisionError:
+            if (unlucky := unlucky + 1) > MOST_UNLUCKY:
+                break
+            continue
+        unlucky = 0
+        used.append(prime)
+        for known, image in zip(images.values(), new, strict=True):
+            known.append(image.astype(np.uint32))
+        if len(used) * sum(image.size for image in new) > MOST_RESIDUES:
+            break
+        if len(used) > due:
+            due = len(used) * 9 // 8  # so at most an eighth of the primes are wasted
+            guesses = {i: x for i, known in images.items() if (x := _lifted(known, used))}
+            for i in _confirmed(program, guesses, shapes, next(primes, 0)):
+                found[i] = guesses[i]
+                del images[i]
+        if not images:
+            return [found[i] for i in range(len(shapes))]
+    raise Unreachable(f"the numbers are too long for an exact form of {name}")
+
+
+@lru_cache(maxsize=16)
+def _line(size: int, prime: int, variable: str) -> tuple[list[int], Residues, nmod_poly]:
+    """Points, the matrix that takes a row of values there to coefficients, and the points' polynomial."""
+    points, inverse, vanishing = nodes(size, prime, variable)
+    matrix = np.array(list(map(int, inverse.entries())), np.uint64).reshape(size, size)
+    return points, matrix.T.copy(), vanishing
+
+
+def points(size: int, prime: int, variable: str) -> list[int]:
+    """Where values on a line are taken, in "t" or in "eps". A longer line begins with the same points."""
+    return _line(size, prime, variable)[0]
+
+
+def denominators(
+    values: Residues, prime: int, variable: str, known: Sequence[Degrees] | None = None
+) -> list[tuple[nmod_poly, Degrees] | None]:
+    """For each row of values on a line, the monic denominator and the degrees; None if it is too short."""
+    _, matrix, vanishing = _line(values.shape[1], prime, variable)
+    rows = product(values, matrix, prime).tolist()
+    return [
+        pade(nmod_poly(row, prime), vanishing, known[i] if known else None)
+        for i, row in enumerate(rows)
+    ]
+
+
+def _mixtures(values: Residues, groups: Sequence[slice], prime: int) -> Residues:
+    """For each group a random combination of its functions and of 1, which has their common denominator."""
+    weights = np.random.default_rng(prime).integers(1, prime, (len(values), 1), np.uint64)
+    terms = reduced(weights * values, prime)
+    return reduced(np.array([terms[rows].sum(axis=0, initial=1) for rows in groups]), prime)
+
+
+def _shapes(
+    program: Program, groups: list[slice], primes: Iterator[int], name: str
+) -> list[_Shape]:
+    def line(prime: int, variable: str, other: int, size: int) -> list[tuple[nmod_poly, Degrees]]:
+        values = np.zeros((len(program.outputs), 0), np.uint64)
+        while size <= MOST_POINTS:
+            new = points(size, prime, variable)[values.shape[1] :]
+            axes = (new, [other] * len(new))[:: 1 if variable == "t" else -1]
+            values = np.hstack([values, program.run(prime, imaginary_unit(prime), *axes)])
+            fits = denominators(_mixtures(values, groups, prime), prime, variable)
+            if all(fits):
+                return [fit for fit in fits if fit]
+            size += size // 2
+        raise Unreachable(f"{name} is of too high a degree")
+
+    for prime in islice(primes, MOST_UNLUCKY):
+        one, other, t = (Random(k).randrange(prime) for k in range(3))
+        try:
+            in_t, in_eps = line(prime, "t", one, 24), line(prime, "eps", t, 16)
+            again = line(prime, "t", other, max(_length(degrees) for _, degrees in in_t) + 2)
+        except ZeroDivisionError:
+            continue
+        return [
+            _Shape(rows, a[1], b[1], a[0] != c[0])
+            for rows, a, b, c in zip(groups, in_t, in_eps, again, strict=True)
+        ]
+    raise Unreachable(f"{name} divides by zero")
+
+
+def _length(degrees: Degrees) -> int:
+    """The points that a quotient of these degrees needs."""
+    return degrees.numerator + degrees.denominator + 1
+
+
+def _images(program: Program, shapes: Sequence[_Shape], prime: int) -> list[Residues]:
+    """The coefficients of each group, by part (real, imaginary), power of eps, power of t, and function."""
+    unit = imaginary_unit(prime)
+    plain = _polynomials(program, shapes, prime, unit)
+    if program.is_real:
+        return [image[None] for image in plain]
+    half, half_over_i = (np.uint64(pow(x, -1, prime)) for x in (2, 2 * unit))
+    pairs = zip(plain, _polynomials(program, shapes, prime, prime - unit), strict=True)
+    return [
+        reduced(np.array([(a + b) * half, (a + np.uint64(prime) - b) * half_over_i]), prime)
+        for a, b in pairs
+    ]
+
+
+def _polynomials(
+    program: Program, shapes: Sequence[_Shape], prime: int, unit: int
+) -> list[Residues]:
+    """Q and the numerators of each group, scaled so that the last coefficient of Q is 1."""
+    width = max(_length(s.in_t) if s.is_mixed else s.in_t.numerator + 1 for s in shapes)
+    height = max(s.in_eps.numerator + 1 for s in shapes)
+    ts = points(max(_length(s.in_t) for s in shapes), prime, "t")
+    epss = points(max(_length(s.in_eps) for s in shapes), prime, "eps")
+    grid = [(t, eps) for eps in epss[:height] for t in ts[:width]]
+    beyond = [(t, epss[0]) for t in ts[width:]] + [(ts[0], eps) for eps in epss[height:]]
+    values = program.run(prime, unit, *zip(*grid, *beyond, strict=True))
+    mixtures = _mixtures(values, [s.rows for s in shapes], prime)
+    inside, more_t, more_eps = np.split(mixtures, [len(grid), len(grid) + len(ts) - width], axis=1)
+    inside = inside.reshape(len(shapes), height, width)
+    in_t = _fitted(np.hstack([inside[:, 0], more_t]), prime, "t", [s.in_t for s in shapes])
+    in_eps = _fitted(
+        np.hstack([inside[:, :, 0], more_eps]), prime, "eps", [s.in_eps for s in shapes]
+    )
+    images = []
+    for shape, own, first, across in zip(shapes, inside, in_t, in_eps, strict=True):
+        rows, columns = shape.in_eps.numerator + 1, shape.in_t.numerator + 1
+        lines = _fitted(own[:rows], prime, "t", [shape.in_t] * rows) if shape.is_mixed else [first]
+        # The lines in t are known up to a factor each, which the line in eps fixes.
+        table = [
+            [int(q(t) * scale) for t in ts[:columns]] for q in lines for scale in [1 / q(ts[0])]
+        ]
+        scales = np.array([[int(across(eps))] for eps in epss[:rows]], np.uint64)
+        q = reduced(np.array(table, np.uint64) * scales, prime)
+        functions = values[shape.rows, : len(grid)].reshape(-1, height, width)[:, :rows, :columns]
+        images.append(
+            _interpolated(np.vstack([q[None], reduced(functions * q, prime)]), shape, prime)
+        )
+    return images
+
+
+def _fitted(values: Residues, prime: int, variable: str, known: list[Degrees]) -> list[nmod_poly]:
+    fits = denominators(values, prime, variable, known)
+    if not all(fits):
+        raise _Unlucky
+    return [fit[0] for fit in fits if fit]
+
+
+def _interpolated(values: Residues, shape: _Shape, prime: int) -> Residues:
+    _, rows, columns = values.shape
+    in_t = product(values, _line(columns, prime, "t")[1], prime)
+    both = product(_line(rows, prime, "eps")[1].T, in_t, prime)
+    last = both[0, :, shape.in_t.denominator]
+    if not last.any():
+        raise _Unlucky
+    scale = np.uint64(pow(int(last[np.flatnonzero(last)[-1]]), -1, prime))
+    return reduced(both * scale, prime).transpose(1, 2, 0)
+
+
+def _lifted(images: list[Residues], primes: list[int]) -> RationalFunctions | None:
+    """The functions with these residues; None if more primes are needed."""
+    modulus = prod(primes)
+    basis = np.array([modulus // p * pow(modulus // p, -1, p) for p in primes], object)
+
+    def joined(rows: list[Residues]) -> list[int]:
+        return list(basis @ np.array(rows).astype(object) % modulus)
+
+    # Down from the leading 1 of Q, denominators grow a little at a time and show early.
+    of_q = joined([image[..., 0].transpose(2, 1, 0).ravel()[::-1] for image in images])
+    # The sum of all functions tells cheaply whether they are worth a try.
+    if integers(joined([image.sum(axis=-1).ravel() for image in images]), modulus, of_q) is None:
+        return None
+    places = np.flatnonzero(images[0] | images[-1])
+    numbers = integers(joined([image.ravel()[places] for image in images]), modulus, of_q)
+    if numbers is None:
+        return None
+    table = np.zeros(images[0].size, object)
+    table[places] = numbers
+    real, *imaginary = table.reshape(*images[0].shape[:2], -1).tolist()
+    return RationalFunctions.from_rows(
+        images[0].shape[-1] - 1, real, imaginary[0] if imaginary else []
+    )
+
+
+def _confirmed(
+    program: Program, guesses: dict[int, RationalFunctions], shapes: list[_Shape], prime: int
+) -> list[int]:
+    """The groups whose guesses hold modulo a prime that had no part in them."""
+    if not guesses or not prime:
+        return []
+    random, unit = Random(prime), imaginary_unit(prime)
+    eps, *ts = (random.randrange(prime) for _ in range(TEST_POINTS + 1))
+    try:
+        values = program.run(prime, unit, ts, [eps] * len(ts))
+        return [
+            i
+            for i, guess in guesses.items()
+            if [list(map(int, row)) for row in map(guess.modulo(prime, unit, eps), ts)]
+            == values[shapes[i].rows].T.tolist()
+        ]
+    except ZeroDivisionError:
+        return []
