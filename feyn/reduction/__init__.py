@@ -1,0 +1,13 @@
+"""Reduction of integrals with whole powers to master integrals, at one point and modulo primes.
+
+In the order in which data flows:
+
+    topology    integrals at a point, and complete sets of independent propagators
+    families    a `Family` as a sum of such integrals, by way of partial `fractions`
+    sectors     which sectors are scaleless, and which are equal
+    identities  integration by parts, as rules that act on the powers
+    cut         the equations of one sector: its masters, and the few equations that matter
+    basis       masters whose denominators keep the auxiliary mass apart from eps
+    recording   those equations solved in full, as a program that can be replayed
+    masters     all sectors in turn; the place to begin reading
+"""

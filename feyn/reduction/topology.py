@@ -1,0 +1,171 @@
+"""Integrals with whole powers at one point, and the complete sets of propagators that hold them.
+
+Integration by parts needs every product of a loop momentum with another momentum to be one
+combination of the propagators. So the lines must be independent (see `fractions`), and further ones
+are added that appear only as numerators. The external momenta count as independent vectors even if
+their Gram determinant vanishes; it is never divided by.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_mat
+
+from mob.algebra.gaussian import NOUGHT, Gaussian
+
+Vector = tuple[fmpq, ...]  # the coefficients of the loop momenta, and then of the external ones
+Gram = tuple[tuple[Gaussian, ...], ...]
+Powers = tuple[int, ...]  # one for each propagator of a topology
+
+
+class Propagator(NamedTuple):
+    """-q² + mass2"""
+
+    momentum: Vector
+    mass2: Gaussian
+
+    @staticmethod
+    def of(momentum: Iterable[fmpq | int], mass2: Gaussian = NOUGHT) -> Propagator:
+        """With the sign of q fixed, so that equal propagators are equal."""
+        vector = tuple(map(fmpq, momentum))
+        is_negative = next((c for c in vector if c), 0) < 0
+        return Propagator(tuple(-c for c in vector) if is_negative else vector, mass2)
+
+
+@dataclass(frozen=True)
+class Space:
+    """So many loop momenta, and external ones with these products."""
+
+    loops: int
+    gram: Gram
+
+    @property
+    def size(self) -> int:
+        return self.loops + len(self.gram)
+
+    @cached_property
+    def products(self) -> list[tuple[int, int]]:
+        """The pairs of momenta whose product depends on the loop momenta."""
+        return [(a, b) for a in range(self.loops) for b in range(a, self.size)]
+
+    def product(self, u: Sequence[fmpq], v: Sequence[fmpq]) -> tuple[list[fmpq], Gaussian]:
+        """u·v, as its coefficients of the `products` and a constant."""
+        row = [u[a] * v[b] + u[b] * v[a] if a != b else u[a] * v[a] for a, b in self.products]
+        pairs = (
+            (x * y, entry)
+            for x, entries in zip(u[self.loops :], self.gram, strict=True)
+            for y, entry in zip(v[self.loops :], entries, strict=True)
+        )
+        return row, sum((entry.times(c) for c, entry in pairs if c), NOUGHT)
+
+    def linear_form(self, line: Propagator) -> tuple[list[fmpq], Gaussian]:
+        """The propagator, likewise."""
+        row, constant = self.product(line.momentum, line.momentum)
+        return [-c for c in row], line.mass2 - constant
+
+    def are_independent(self, lines: Sequence[Propagator]) -> bool:
+        return not lines or fmpq_mat([self.linear_form(x)[0] for x in lines]).rank() == len(lines)
+
+
+@dataclass(frozen=True)
+class Scalar:
+    """∫ ∏ d^Dk/(iπ^(D/2)) ∏ line^-power. A negative power is a numerator."""
+
+    space: Space
+    factors: tuple[tuple[Propagator, int], ...]
+
+    @staticmethod
+    def of(space: Space, factors: Iterable[tuple[Propagator, int]]) -> Scalar:
+        """With equal lines merged, and those of power 0 left out."""
+        powers: dict[Propagator, int] = {}
+        for line, power in factors:
+            powers[line] = powers.get(line, 0) + power
+        return Scalar(space, tuple((line, power) for line, power in powers.items() if power))
+
+    @property
+    def lines(self) -> tuple[Propagator, ...]:
+        return tuple(line for line, _ in self.factors)
+
+    @property
+    def powers(self) -> Powers:
+        return tuple(power for _, power in self.factors)
+
+
+@dataclass(frozen=True)
+class Topology:
+    """Independent propagators, as many as there are products."""
+
+    space: Space
+    lines: tuple[Propagator, ...]
+
+    @staticmethod
+    def around(space: Space, lines: Sequence[Propagator]) -> Topology:
+        """These independent lines, and massless numerators after them."""
+        chosen = list(lines)
+        rows = [space.linear_form(line)[0] for line in chosen]
+        for candidate in _candidates(space, lines):
+            if len(chosen) == len(space.products):
+                break
+            row = space.linear_form(candidate)[0]
+            if fmpq_mat([*rows, row]).rank() > len(rows):
+                chosen.append(candidate)
+                rows.append(row)
+        return Topology(space, tuple(chosen))
+
+    @cached_property
+    def _inverse(self) -> tuple[fmpq_mat, list[Gaussian]]:
+        forms = [self.space.linear_form(line) for line in self.lines]
+        return fmpq_mat([row for row, _ in forms]).inv(), [constant for _, constant in forms]
+
+    def in_lines(self, row: Sequence[fmpq], constant: Gaussian) -> tuple[list[fmpq], Gaussian]:
+        """A form in the products, as its coefficients of the propagators and a constant."""
+        inverse, constants = self._inverse
+        weights = (fmpq_mat([list(row)]) * inverse).entries()
+        parts = (x.times(weight) for x, weight in zip(constants, weights, strict=True) if weight)
+        return weights, constant - sum(parts, NOUGHT)
+
+    def scalar(self, powers: Powers) -> Scalar:
+        return Scalar.of(self.space, zip(self.lines, powers, strict=True))
+
+    def powers(self, scalar: Scalar) -> Powers:
+        given = dict(scalar.factors)
+        return tuple(given.get(line, 0) for line in self.lines)
+
+
+def _candidates(space: Space, lines: Sequence[Propagator]) -> Iterator[Propagator]:
+    """Numerators. Those that continue the pattern of the lines come first: they keep identities short."""
+    loops = space.loops
+    inner = dict.fromkeys(line.momentum[:loops] for line in lines)
+    outer = dict.fromkeys(line.momentum[loops:] for line in lines)
+    yield from (Propagator.of(a + b) for a in inner if sum(map(bool, a)) == 1 for b in outer)
+    for a, b in space.products:
+        sign = -1 if b < loops else 1
+        yield Propagator.of(1 if c == a else sign if c == b else 0 for c in range(space.size))
+
+
+def echelon_basis(vectors: Sequence[Sequence[fmpq]]) -> tuple[list[list[fmpq]], list[int]]:
+    """The reduced basis of their span, and the place of the leading 1 in each of its vectors."""
+    if not vectors or not vectors[0]:
+        return [], []
+    matrix, rank = fmpq_mat([list(vector) for vector in vectors]).rref()
+    rows = matrix.tolist()[:rank]
+    return rows, [next(j for j, c in enumerate(row) if c) for row in rows]
+
+
+def with_fewest_momenta(
+    space: Space, lines: Sequence[Propagator]
+) -> tuple[Space, list[Propagator]]:
+    """The same lines after a shift of the loop momenta, in just the external momenta that they need."""
+    loops = space.loops
+    rows, places = echelon_basis([line.momentum for line in lines])
+    # The rows that lead in a loop momentum are that momentum shifted. The others are external.
+    external = [row for row, place in zip(rows, places, strict=True) if place >= loops]
+    if len(external) == len(space.gram) or len(rows) - len(external) < loops:
+        return space, list(lines)
+    gram = tuple(tuple(space.product(u, v)[1] for v in external) for u in external)
+    moved = [Propagator.of((line.momentum[j] for j in places), line.mass2) for line in lines]
+    return Space(loops, gram), moved
