@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cached_property
 from math import ceil, inf
-from typing import Any
+from types import ModuleType
 
 from flint import acb, ctx, fmpq
 
@@ -79,11 +79,7 @@ class _Scaled:
             return self._factor([acb(eps)]) * value
 
 
-def _flow() -> Any:
-    return _Absent
+def _flow() -> ModuleType:
+    from feyn.flow import method
 
-
-class _Absent:
-    @staticmethod
-    def obstacle(family: object) -> str:
-        return "this version does not have it"
+    return method

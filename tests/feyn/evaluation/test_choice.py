@@ -62,7 +62,7 @@ def bubble():
     return {-1: 1, 0: 2 - mp.euler + beta * (mp.log((1 - beta) / (1 + beta)) + 1j * mp.pi)}
 
 
-@pytest.mark.parametrize("method", ["series", "transport"])
+@pytest.mark.parametrize("method", ["series", "transport", "flow"])
 def test_each_method_can_be_insisted_on(method):
     got = gallery("bubble_equal_masses").evaluate(ABOVE, 0, method=method)
     assert got.method == method

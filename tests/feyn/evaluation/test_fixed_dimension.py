@@ -41,7 +41,9 @@ def no_fit(monkeypatch):
 
 
 @pytest.mark.parametrize("dimension", GENERIC)
-@pytest.mark.parametrize(("method", "s"), [("series", -40), ("transport", -40), ("transport", 3)])
+@pytest.mark.parametrize(
+    ("method", "s"), [("series", -40), ("transport", -40), ("transport", 3), ("flow", 3)]
+)
 def test_the_bubble_needs_no_fit(no_fit, dimension, method, s):
     got = bubble(dimension).evaluate({"s": s}, digits=25, method=method)
     assert got.method == method

@@ -33,4 +33,6 @@ def test_coefficients_and_their_errors(name, case):
 def test_the_leading_poles_of_the_double_box():
     case = REFERENCE["double_box"]["points"][0]
     want = {int(k): mp.mpc(*parts) for k, parts in case["coefficients"].items() if int(k) <= -3}
-    assert_close(known("double_box").evaluate(case["point"], order=-3, digits=6), want, 6)
+    assert_close(
+        known("double_box").evaluate(case["point"], order=-3, digits=6, method="transport"), want, 6
+    )

@@ -1,0 +1,176 @@
+"""All the integrals behind a result, and the way to each.
+
+An integral is taken apart by the first of these that applies:
+
+1. partial fractions, if its lines are dependent;
+2. it is scaleless, or equal to one that was met before;
+3. its bracket series is a product of Gammas;
+4. it is a vacuum diagram with one massive line. That line is cut, and leaves a massless propagator;
+5. a flow, which it shares with all the waiting integrals that fit into one topology with it.
+
+The last two ask for smaller integrals, with fewer loops, lines or masses, so the cascade ends. It is
+planned once, and then evaluated for one eps at a time (X. Liu and Y.-Q. Ma, arXiv:2201.11637).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+
+from flint import acb, ctx, fmpq
+
+from feyn.flow.gammas import gamma_product, radial
+from feyn.flow.lines import ranked
+from feyn.flow.stage import Stage
+from feyn.reduction.fractions import partial_fractions
+from feyn.reduction.sectors import Catalogue, Shape, least_powers, sector_of
+from feyn.reduction.topology import Propagator, Scalar, Space, Topology, with_fewest_momenta
+from mob import checkpoint
+from mob.algebra.gaussian import ONE, Gaussian
+from mob.ode.blocks.pivots import Misses
+
+Rule = Callable[["Evaluation"], acb]
+
+
+class Evaluation:
+    """One run of a cascade, in 4 - 2·eps dimensions and at the working precision.
+
+    `middle` is the angle of the half-plane that η keeps to, and a `check` takes other paths in it.
+    """
+
+    def __init__(self, eps: fmpq, middle: float, check: bool) -> None:
+        self.eps, self.middle, self.check = eps, middle, check
+        self.misses: Misses = {}  # of the spare conditions, in every flow
+        self._values: dict[Rule, acb] = {}
+        self._flows: dict[Stage, list[acb]] = {}
+
+    def __call__(self, rule: Rule) -> acb:
+        if rule not in self._values:
+            self._values[rule] = rule(self).mid()
+        return self._values[rule]
+
+    def targets(self, stage: Stage, smaller: Mapping[Scalar, Rule]) -> list[acb]:
+        if stage not in self._flows:
+            known = {scalar: self(rule) for scalar, rule in smaller.items()}
+            self._flows[stage], misses = stage.values(self.eps, known, self.middle, self.check)
+            self.misses |= {(stage, name): miss for name, miss in misses.items()}
+        return self._flows[stage]
+
+
+@dataclass(eq=False)
+class _Target:
+    """The rule of an integral that flows. It waits until it is given its stage."""
+
+    scalar: Scalar
+    place: tuple[Stage, Mapping[Scalar, Rule], int] | None = None
+
+    def __call__(self, value: Evaluation) -> acb:
+        assert self.place, "the cascade is planned before it runs"
+        stage, smaller, number = self.place
+        return value.targets(stage, smaller)[number]
+
+
+class Cascade:
+    """The `rule` for a sum of integrals, whose lines and numerators are independent.
+
+    These integrals themselves are not tried as Gamma products. A `choice` above 0 gives the auxiliary
+    mass of the first flow to less promising lines.
+    """
+
+    def __init__(self, terms: Mapping[Scalar, Gaussian], choice: int = 0) -> None:
+        self.stages: list[Stage] = []
+        self._catalogue = Catalogue()
+        self._known: dict[Hashable, Rule] = {}
+        self._waiting: list[_Target] = []
+        self.rule = self._sum(terms, try_series=False)
+        while self._waiting:
+            self._flow(0 if self.stages else choice)
+
+    def _sum(self, terms: Mapping[Scalar, Gaussian], try_series: bool = True) -> Rule:
+        pairs = [(c, self._rule(scalar, try_series)) for scalar, c in terms.items()]
+        return lambda value: sum((c.ball() * value(rule) for c, rule in pairs), acb(0))
+
+    def _rule(self, scalar: Scalar, try_series: bool = True) -> Rule:
+        """That of an integral with independent lines."""
+        checkpoint("planning the boundary")
+        if not scalar.space.loops:
+            return lambda _: acb(1)
+        shape = Shape.of(scalar.space, tuple(line for line, a in scalar.factors if a > 0))
+        if shape.is_scaleless:
+            return lambda _: acb(0)
+        key: Hashable = scalar
+        if is_plain := min(scalar.powers) > 0:
+            first, ways = self._catalogue.find(shape)
+            key = first, least_powers(scalar.powers, ways)
+        known = self._known.get(key)
+        # A flow that is planned already may be the very one that asks.
+        if known is None or (isinstance(known, _Target) and known.place):
+            known = self._known[key] = self._new_rule(scalar, try_series and is_plain)
+        return known
+
+    def _new_rule(self, scalar: Scalar, try_series: bool) -> Rule:
+        if try_series and (series := gamma_product(scalar)):
+            return lambda value: series(value.eps, ctx.prec)
+        space, lines = with_fewest_momenta(scalar.space, scalar.lines)
+        if not space.gram and sum(bool(line.mass2) for line in lines) == 1:
+            return self._cut(Scalar.of(space, zip(lines, scalar.powers, strict=True)))
+        self._waiting.append(_Target(scalar))
+        return self._waiting[-1]
+
+    def _cut(self, vacuum: Scalar) -> Rule:
+        loops = vacuum.space.loops
+        massive, power = next((line, a) for line, a in vacuum.factors if line.mass2)
+        k, c = next((k, c) for k, c in enumerate(massive.momentum) if c)
+
+        def moved(line: Propagator) -> Propagator:
+            """With the massive line's momentum in place of k, as the external one."""
+            share = line.momentum[k] / c
+            rest = (line.momentum[j] - share * massive.momentum[j] for j in range(loops) if j != k)
+            return Propagator.of([*rest, share])
+
+        others = [(moved(line), a) for line, a in vacuum.factors if line != massive]
+        propagator = Scalar.of(Space(loops - 1, ((-ONE,),)), others)
+        inner, outer = self._rule(propagator), radial(power, loops - 1, sum(propagator.powers))
+
+        def rule(value: Evaluation) -> acb:
+            half = 2 - value.eps
+            scale = massive.mass2.power(loops * half - sum(vacuum.powers))
+            return scale * Gaussian(c * c).power(-half) * outer(value.eps, ctx.prec) * value(inner)
+
+        return rule
+
+    def _flow(self, choice: int) -> None:
+        """Plan the flow of the largest integral that waits."""
+        self._waiting.sort(
+            key=lambda x: (x.scalar.space.loops, len(x.scalar.factors)), reverse=True
+        )
+        lines, group = _fitting(self._waiting)
+        topology = Topology.around(*with_fewest_momenta(group[0].scalar.space, lines))
+        zeros = (0,) * (len(topology.lines) - len(lines))
+        powers = {
+            x: tuple(dict(x.scalar.factors).get(line, 0) for line in lines) + zeros for x in group
+        }
+        choices = ranked(topology, set(map(sector_of, powers.values())))
+        heavy = choices[choice % len(choices)]
+        # One with no heavy line would not change, and waits for another flow.
+        group = [target for target in group if sector_of(powers[target]) & heavy]
+        stage = Stage(topology, heavy, [powers[target] for target in group])
+        self.stages.append(stage)
+        smaller: dict[Scalar, Rule] = {}
+        for number, target in enumerate(group):
+            target.place = stage, smaller, number
+        self._waiting = [target for target in self._waiting if not target.place]
+        smaller |= {x: self._sum(partial_fractions(x)) for x in dict.fromkeys(stage.diagrams())}
+
+
+def _fitting(targets: Sequence[_Target]) -> tuple[list[Propagator], list[_Target]]:
+    """The lines of the first integral and of those that fit in with it; and those integrals."""
+    space = targets[0].scalar.space
+    lines: list[Propagator] = []
+    group = []
+    for target in targets:
+        joint = list(dict.fromkeys([*lines, *target.scalar.lines]))
+        if target.scalar.space == space and (joint == lines or space.are_independent(joint)):
+            lines = joint
+            group.append(target)
+    return lines, group
