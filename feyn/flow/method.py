@@ -2,15 +2,18 @@
 
 The cascade runs at one working precision and carries no error bounds. So its first value is computed
 twice, along different paths and with different precisions and cut-offs. Their difference shows how
-many bits are lost, and that reserve is kept for the other values.
+many bits are lost, and so many are added for the other values. Whoever takes those asks for a `check`
+among them, which again has the other paths.
 
-The same pair tests the boundary. A spare condition that holds misses only by rounding, which is quite
-different in the two runs. One that is broken misses by the same amount in both, however small that is.
+The first pair also tests the boundary. A spare condition that holds misses only by rounding, which is
+quite different in the two runs. One that is broken misses by the same amount in both, however small.
 """
 
 from __future__ import annotations
 
+from functools import partial
 from math import inf, pi
+from typing import NamedTuple
 
 from flint import acb, ctx, fmpq
 
@@ -19,100 +22,130 @@ from feyn.model.family import Family
 from feyn.model.values import EPS
 from feyn.reduction.families import denominators, scalars
 from feyn.reduction.sectors import Sectors, polynomial
-from mob import Unreachable
-from mob.balls.reserve import Reserve, require
+from mob import Affine, Unreachable
+from mob.balls.reserve import MARGIN, Reserve, require
 from mob.balls.sizes import magnitude, smallness, widened
 from mob.balls.threads import EXCLUSIVE
 from mob.ode.blocks.pivots import Misses
 
+# Margins, in bits.
 CHECK_BITS = 24  # that a check has more
 LEAST_BITS = 32  # of the first value, so that a broken condition stands out from rounding
-SAME_MISS = 12  # bits; rounding errors of two precisions do not share so many
-FIRST_RESERVE = 1.0  # bits for each loop and each bit of 1/eps
-MOST_COUNTED = 10
-PLANNING_SECONDS, SECONDS_AT_ONE_LOOP, SECONDS_AT_MORE_LOOPS = 0.002, 0.002, 0.0005
+SAME_MISS = 16  # rounding errors of two precisions do not share so many
+FIRST_LOSS = (
+    32  # a guess, besides a power of 1/eps for each loop and one more; too low costs a rerun
+)
 PHASE_MARGIN = 1e-12  # for rounding in doubles: real scales of both signs span exactly π
+
+# Seconds for each pair of different sectors: for the exact work, and for one value of 150 bits at one
+# loop and at more. They are fitted to `benchmark.py flow`, and are within a factor of 4 there.
+PLANNING, AT_ONE_LOOP, AT_MORE_LOOPS = 0.003, 0.002, 0.0008
+MOST_COUNTED = 10  # lines; with more, even counting the sectors takes too long for a guess
+
+_NO_AGREEMENT = "two paths of the auxiliary mass do not agree on the value; it may be zero"
 
 
 def obstacle(family: Family) -> str | None:
     """Why flow does not apply to a family whose symbols have their values; None if it does."""
     if any(line.power.names or line.power.constant.q != 1 for line in family.lines):
-        return "flow needs whole powers"
+        return "it needs whole powers"
     return None
 
 
 def estimate(family: Family, values: int) -> float:
-    """Rough seconds for the exact work and so many values, from the number of different sectors."""
-    lines = denominators(family)
-    if len(lines.lines) > MOST_COUNTED:
-        count = 2 ** len(lines.lines) / 8
+    """Rough seconds for the exact work and so many values."""
+    whole = denominators(family)
+    top = 2 ** len(whole.lines) - 1
+    if len(whole.lines) > MOST_COUNTED:
+        count = top // 8
     else:
-        top = 2 ** len(lines.lines) - 1
-        heavy = top if family.loops == 1 else 1
-        count = Sectors(lines.space, lines.lines, heavy, {top}).kinds
-    each = SECONDS_AT_ONE_LOOP if family.loops == 1 else SECONDS_AT_MORE_LOOPS
-    return 0.2 + count**2 * PLANNING_SECONDS + values * (0.03 + count**2 * each)
+        count = Sectors(whole.space, whole.lines, top if family.loops == 1 else 1, {top}).kinds
+    each = AT_ONE_LOOP if family.loops == 1 else AT_MORE_LOOPS
+    return 0.2 + count**2 * PLANNING + values * (0.03 + count**2 * each)
+
+
+class _Pair(NamedTuple):
+    """The first value and its check."""
+
+    eps: fmpq
+    values: tuple[acb, acb]
+    bits: float  # that they share
+    loss: float
 
 
 class Flow:
     """The exact work is done as it is made. Raises Unreachable if that fails or would be too large.
 
     `choice` takes other lines for the auxiliary mass, which must not change the value.
+
+    In three dimensions, the bubble with two lines of mass 1 is 2·√π·arctan(p/2)/p at p² = -s:
+
+    >>> import feyn
+    >>> lines = [(1, 2, {"mass2": 1}), (1, 2, {"mass2": 1})]
+    >>> bubble = feyn.Diagram(lines, {"p": 1, "q": 2}, {"p^2": -4}, dimension="3 - 2*eps")
+    >>> flow = Flow(bubble._family)
+    >>> flow(fmpq(1, 10**12), bits=40).real.str(10, radius=False)  # π^(3/2)/4
+    '1.392081999'
     """
 
     method = "flow"
     notes: tuple[str, ...] = ()
 
     def __init__(self, family: Family, choice: int = 0) -> None:
-        self._dimension, self._middle = family.dimension, _half_plane(family)
+        self._dimension, self._loops = family.dimension, family.loops
+        self._middle = _half_plane(family)
         with EXCLUSIVE:
             self.cascade = Cascade(scalars(family), choice)
-        refusal = "two paths of the auxiliary mass do not agree on the value; it may be zero"
-        self._reserve = Reserve(refusal, FIRST_RESERVE * (family.loops + 1), tries=5)
-        self._pair: tuple[fmpq, int, acb, acb] | None = None  # eps, bits, the value and its check
+        self._pair: _Pair | None = None
 
     def __call__(self, eps: fmpq, bits: int, check: bool = False) -> acb:
         """The integral to about 2^-bits of itself. A `check` has its own paths and precision."""
-        form = self._dimension.substitute({EPS.name: type(self._dimension)(eps)})
-        own = 2 - form.constant / 2
-        # Terms cancel by powers of the distance to the nearest whole dimension.
-        scale = smallness(2 * own - (2 * own).round()) + 8
+        own = 2 - self._dimension.substitute({EPS.name: Affine(eps)}).constant / 2
         with EXCLUSIVE:
             if self._pair is None:
-                goal = max(bits, LEAST_BITS)
-                values = self._reserve.run(
-                    lambda working: self._confirmed(own, goal, working), goal, scale
-                )
-                self._pair = own, goal, *values
-            if self._pair[0] == own and self._pair[1] >= bits:
-                value = self._pair[3 if check else 2]
+                goal, guess = max(bits, LEAST_BITS), FIRST_LOSS + (self._loops + 1) * _nearness(own)
+                reserve = Reserve(_NO_AGREEMENT, guess, tries=4)
+                self._pair = reserve.run(partial(self._confirmed, own, goal), goal)
+            pair = self._pair
+            if pair.eps == own and pair.bits >= bits:
+                value = pair.values[check]
             else:
-                value = self._reserve.run(
-                    lambda working: self._run(own, working, check)[0], bits, scale
-                )
+                loss = pair.loss * max(_nearness(own) / _nearness(pair.eps), 1)
+                reserve = Reserve(_NO_AGREEMENT, loss + MARGIN, tries=3)
+                value, _ = reserve.run(partial(self._run, own, check), bits)
             with ctx.workprec(bits + 64):
                 return widened(value, magnitude(value) - bits)
 
-    def _run(self, eps: fmpq, working: int, check: bool) -> tuple[acb, Misses]:
+    def _run(self, eps: fmpq, check: bool, working: int) -> tuple[acb, Misses]:
         with ctx.workprec(working + CHECK_BITS if check else working):
             evaluation = Evaluation(eps, self._middle, check)
             return evaluation(self.cascade.rule), evaluation.misses
 
-    def _confirmed(self, eps: fmpq, bits: int, working: int) -> tuple[acb, acb]:
-        (value, misses), (check, others) = (self._run(eps, working, flag) for flag in (False, True))
-        with ctx.workprec(working):
-            if not (value.is_zero() and check.is_zero()):
-                agreed = _shared_bits(value, check)
-                # Two values with nothing in common say nothing of how much is missing.
-                require(bits + 8 - agreed if agreed > 2 else inf)
-            pairs = ((misses[name], others[name]) for name in misses.keys() & others.keys())
-            if any(_shared_bits(a, b) > SAME_MISS for a, b in pairs if not a.is_zero()):
-                raise Unreachable("a spare condition on the flow of the auxiliary mass is not met")
-        return value, check
+    def _confirmed(self, eps: fmpq, bits: int, working: int) -> _Pair:
+        (value, misses), (check, others) = (self._run(eps, flag, working) for flag in (False, True))
+        with ctx.workprec(working + CHECK_BITS):
+            shared = min(_shared_bits(value, check), working)
+            # Two values with nothing in common say nothing of how much is missing.
+            require(bits - shared if shared > 2 else inf)
+            for name in misses.keys() & others.keys():
+                if (
+                    not misses[name].is_zero()
+                    and _shared_bits(misses[name], others[name]) > SAME_MISS
+                ):
+                    raise Unreachable(
+                        "a spare condition on the flow of the auxiliary mass is not met"
+                    )
+        return _Pair(eps, (value, check), shared, working - shared)
 
 
 def _shared_bits(value: acb, check: acb) -> float:
-    return magnitude(value) - magnitude(value - check)
+    difference = value - check
+    return inf if difference.is_zero() else magnitude(value) - magnitude(difference)
+
+
+def _nearness(eps: fmpq) -> int:
+    """In bits, how near the dimension is to a whole one. Terms cancel by powers of that distance."""
+    return max(smallness(2 * eps - (2 * eps).round()), 1)
 
 
 def _half_plane(family: Family) -> float:

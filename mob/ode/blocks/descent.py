@@ -67,8 +67,10 @@ def descend(
         power = here ** acb(-exponent)
         for j, x in series.items():
             y[j] = (y[j] + x(1 / here) * power).mid()
+    couplings = system.couplings(eps)
     for end, bend, rate in ray.strides:
-        y, here = advance(blocks, y, here, acb(end), acb(bend), _terms(rate)), acb(end)
+        y = advance(blocks, couplings, y, (here, acb(end), acb(bend)), _terms(rate))
+        here = acb(end)
     near, results = LaurentPart(blocks), []
     for target in targets:
         value, missed = near.value(target.at(eps), here, y, _terms(last) if sizes else SPARE_TERMS)

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple
 
-from flint import acb_poly, fmpq, fmpz_mat, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint import acb_poly, fmpq, fmpz_mat, fmpz_poly
 
 from mob.algebra.rational_functions import RationalFunctions
 from mob.errors import Unreachable
+from mob.ode.blocks.nesting import Nest, nested
 
-_RING = fmpz_mpoly_ctx.get(("t", "eps"))
+_ANY_EPS = fmpq(2**61 - 1, 2**64)  # at which no polynomial gains a factor
 
 
 class Entry(NamedTuple):
@@ -42,15 +43,44 @@ class Rows:
 
     def at(self, eps: fmpq) -> Quotient:
         """At the working precision. Coefficients that vanish are exactly zero."""
-        real, *imaginary = self.functions.polynomials(eps)
-        parts = list(map(acb_poly, real))
-        if imaginary:
-            parts = [re + acb_poly(im) * 1j for re, im in zip(parts, *imaginary, strict=True)]
-        q, *numerators = (part * 1 for part in parts)  # the product rounds
+        q, *numerators = map(_rounded, zip(*self.functions.polynomials(eps), strict=True))
         if not q.length():
             raise Unreachable(f"the differential system has a pole at eps = {eps}")
         pairs = zip(self.places, numerators, strict=True)
         return Quotient(q, [Entry(*place, p) for place, p in pairs if p.length()])
+
+    @cached_property
+    def real_factors(self) -> list[fmpz_poly]:
+        """The irreducible factors of the denominator that hold neither eps nor i."""
+        rows = (row for part in self._denominator.parts for row in part.tolist())
+        return [factor for factor, _ in reduce(fmpz_poly.gcd, map(fmpz_poly, rows)).factor()[1]]
+
+    def other_factors(self, eps: fmpq) -> list[fmpz_poly]:
+        """The rest of it at one eps, times its complex conjugate if it holds i."""
+        parts = [q for (q,) in self._denominator.polynomials(eps)]
+        rest = parts[0] if len(parts) == 1 else parts[0] ** 2 + parts[1] ** 2
+        for factor in self.real_factors:
+            while rest and (rest // factor) * factor == rest:
+                rest //= factor
+        return [factor for factor, _ in rest.factor()[1]]
+
+    @cached_property
+    def _denominator(self) -> RationalFunctions:
+        return self.functions.denominator
+
+
+def _rounded(parts: Sequence[fmpz_poly]) -> acb_poly:
+    """From the real part and, if there is one, the imaginary part."""
+    real, *imaginary = map(acb_poly, parts)
+    return real + imaginary[0] * 1j if imaginary else real * 1  # the operations round
+
+
+class Coupling(NamedTuple):
+    """factor·(Σ polynomial·unknown + Σ inner): the terms of one row that hold earlier blocks."""
+
+    factor: acb_poly
+    terms: list[tuple[int, acb_poly]]
+    inner: list[Coupling]
 
 
 class BallBlock(NamedTuple):
@@ -74,40 +104,55 @@ class BlockSystem:
     def at(self, eps: fmpq) -> list[BallBlock]:
         return [BallBlock(unknowns, *rows.at(eps)) for unknowns, rows in self.blocks]
 
-    def singular_points(self, eps: fmpq) -> list[complex]:
-        """All but 0 and ∞, roughly. A complex system is given their mirror images too."""
-        fixed, moving = self._factors
-        return fixed + [root for factor in moving for root in _roots(factor, eps)]
+    def couplings(self, eps: fmpq) -> list[list[Coupling]]:
+        """Those of each row of each block, at the working precision."""
+        return [
+            _couplings(rows, nests, eps)
+            for (_, rows), nests in zip(self.blocks, self._nests, strict=True)
+        ]
 
     @cached_property
-    def _factors(self) -> tuple[list[complex], list[fmpz_mpoly]]:
-        """The singular points that do not depend on eps, and the factors that give the others."""
-        factors = {
-            str(factor): factor
-            for _, rows in self.blocks
-            for factor, _ in _norm(rows.functions.denominator).factor()[1]
-        }
-        fixed = [x for f in factors.values() if not f.degrees()[1] for x in _roots(f, fmpq(0))]
-        return fixed, [f for f in factors.values() if all(f.degrees())]
+    def _nests(self) -> list[list[Nest]]:
+        result = []
+        for unknowns, rows in self.blocks:
+            by_row: list[dict[int, fmpz_poly]] = [{} for _ in unknowns]
+            _, *numerators = zip(*rows.functions.polynomials(_ANY_EPS), strict=True)
+            for number, (row, j) in enumerate(rows.places):
+                if j not in unknowns:
+                    by_row[row][number] = reduce(fmpz_poly.gcd, numerators[number])
+            result.append([nested(own, rows.real_factors) for own in by_row])
+        return result
 
-
-def _norm(q: RationalFunctions) -> fmpz_mpoly:
-    """A polynomial with whole coefficients that Q divides."""
-    real, *imaginary = (
-        _RING.from_dict(
-            {(n, k): c for k, row in enumerate(part.tolist()) for n, c in enumerate(row)}
+    def singular_points(self, eps: fmpq) -> list[complex]:
+        """All but 0 and ∞, roughly. Those of a complex system come with their mirror images."""
+        factors = (
+            f for _, rows in self.blocks for f in (*rows.real_factors, *rows.other_factors(eps))
         )
-        for part in q.parts
-    )
-    return real**2 + imaginary[0] ** 2 if imaginary else real
+        return [
+            root
+            for key in dict.fromkeys(tuple(f.coeffs()) for f in factors)
+            for root in _roots(key)
+        ]
 
 
-def _roots(factor: fmpz_mpoly, eps: fmpq) -> list[complex]:
-    degree, top = factor.degrees()
-    coefficients = [0] * (degree + 1)
-    for (n, k), c in factor.terms():
-        coefficients[n] += c * eps.p**k * eps.q ** (top - k)
-    roots = [complex(x) for x, _ in fmpz_poly(coefficients).complex_roots() if not x.is_zero()]
+def _couplings(rows: Rows, nests: list[Nest], eps: fmpq) -> list[Coupling]:
+    _, *numerators = zip(*rows.functions.polynomials(eps), strict=True)
+
+    def coupling(nest: Nest, around: fmpz_poly) -> Coupling:
+        around = around * nest.factor
+        terms = [
+            (rows.places[k][1], _rounded([p / around for p in numerators[k]])) for k in nest.terms
+        ]
+        return Coupling(_rounded([nest.factor]), terms, [coupling(x, around) for x in nest.inner])
+
+    return [coupling(nest, fmpz_poly(1)) for nest in nests]
+
+
+@lru_cache(maxsize=1024)
+def _roots(coefficients: tuple[int, ...]) -> list[complex]:
+    roots = [
+        complex(x) for x, _ in fmpz_poly(list(coefficients)).complex_roots() if not x.is_zero()
+    ]
     if not all(1e-140 < abs(root) < 1e140 for root in roots):
         raise Unreachable("the scales are too far apart for a path between them")
     return roots
