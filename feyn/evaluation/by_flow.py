@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from math import ceil, inf
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from flint import acb, ctx, fmpq
 
@@ -17,9 +18,15 @@ from feyn.model.family import Family
 from feyn.model.values import EPS
 from mob.balls.expressions import compiled
 
+if TYPE_CHECKING:
+    from feyn.flow.method import Flow
+
 # Flow's estimate is for values of the usual length, that of a fit to 25 digits. Longer ones are
 # taken to grow as transport's do, since both are Taylor steps.
 USUAL_BITS, LONG_BITS = 150, 1000
+# One or two powers of eps cancel for each loop. They count double, since the fit takes them to burden
+# only half of the work, as in transport.
+LOSS_PER_LOOP = 3
 
 
 class FlowOffer:
@@ -44,9 +51,8 @@ class FlowOffer:
         growth = bits * (LONG_BITS + bits) / (USUAL_BITS * (LONG_BITS + USUAL_BITS))
         try:
             return _flow().estimate(self._family, ceil(self._request.count * growth))
-        except (
-            mob.Unreachable
-        ):  # it is asked from inside the series, and must not pass for their failure
+        except mob.Unreachable:
+            # It is asked from inside the series, and must not pass for their failure.
             return inf
 
     def sampler(self) -> Sampler:
@@ -65,8 +71,9 @@ class _Scaled:
 
     method = "flow"
 
-    def __init__(self, flow: Sampler, request: Request) -> None:
+    def __init__(self, flow: Flow, request: Request) -> None:
         self._flow = flow
+        self.loss = LOSS_PER_LOOP * request.family.loops
         self._factor = compiled(request.factor.xreplace(request.point), [EPS])
 
     @property

@@ -33,6 +33,7 @@ class BySeries:
 
     def __init__(self, request: Request, method: str | None = None) -> None:
         family, point, self._count = request.family, request.point, request.count
+        self.loss = float(family.loops)
         self._fixed: fmpq | None = None
         if not is_regulated(family):
             family, self._fixed = nearest_regulated(family)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 
 import mpmath
 import sympy as sp
@@ -52,7 +51,10 @@ def _fitted(request: Request, order: int, digits: int, method: str | None) -> mo
     # A fit takes about two values for each coefficient, and two to find the pole. That is not yet
     # known, and is taken at half of the most.
     count = 2 * max(order + loops + 1, 1) + 2
-    fit = partial(laurent, order=order, digits=digits, most_poles=2 * loops, loss=loops)
+
+    def fit(sampler: Sampler) -> mob.Laurent:
+        return laurent(sampler, order, digits, 2 * loops, sampler.loss)
+
     return result(replace(request, bits=working_bits(digits, order), count=count), method, fit)
 
 

@@ -43,6 +43,10 @@ class Sampler(Protocol):
     def notes(self) -> tuple[str, ...]:
         """Sentences on what the values given so far mean."""
 
+    @property
+    def loss(self) -> float:
+        """About how many powers of eps cancel inside it, which makes a small eps dear."""
+
     def __call__(self, eps: fmpq, bits: int, check: bool = False) -> acb:
         """The value to about 2^-bits, or Unreachable. A `check` shares no cut-off with the others."""
 

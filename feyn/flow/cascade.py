@@ -24,7 +24,15 @@ from feyn.flow.lines import ranked
 from feyn.flow.stage import Stage
 from feyn.reduction.fractions import partial_fractions
 from feyn.reduction.sectors import Catalogue, Shape, least_powers, sector_of
-from feyn.reduction.topology import Propagator, Scalar, Space, Topology, with_fewest_momenta
+from feyn.reduction.topology import (
+    Powers,
+    Propagator,
+    Scalar,
+    Space,
+    Sum,
+    Topology,
+    with_fewest_momenta,
+)
 from mob import checkpoint
 from mob.algebra.gaussian import ONE, Gaussian
 from mob.ode.blocks.pivots import Misses
@@ -59,10 +67,18 @@ class Evaluation:
 
 @dataclass(eq=False)
 class _Target:
-    """The rule of an integral that flows. It waits until it is given its stage."""
+    """The rule of a sum that flows. It waits until it is given its stage."""
 
-    scalar: Scalar
+    terms: Sum
     place: tuple[Stage, Mapping[Scalar, Rule], int] | None = None
+
+    @property
+    def space(self) -> Space:
+        return next(iter(self.terms)).space
+
+    @property
+    def lines(self) -> list[Propagator]:
+        return list(dict.fromkeys(line for scalar in self.terms for line in scalar.lines))
 
     def __call__(self, value: Evaluation) -> acb:
         assert self.place, "the cascade is planned before it runs"
@@ -71,36 +87,45 @@ class _Target:
 
 
 class Cascade:
-    """The `rule` for a sum of integrals, whose lines and numerators are independent.
+    """The `rule` for the total of some sums, and the `stages` that it takes.
 
-    These integrals themselves are not tried as Gamma products. A `choice` above 0 gives the auxiliary
-    mass of the first flow to less promising lines.
+    Each sum is reduced as a whole, so that what cancels in it cancels exactly, and none is tried as a
+    Gamma product. A `choice` above 0 gives the first flow less promising lines.
     """
 
-    def __init__(self, terms: Mapping[Scalar, Gaussian], choice: int = 0) -> None:
+    def __init__(self, sums: Sequence[Sum], choice: int = 0) -> None:
         self.stages: list[Stage] = []
         self._catalogue = Catalogue()
         self._known: dict[Hashable, Rule] = {}
         self._waiting: list[_Target] = []
-        self.rule = self._sum(terms, try_series=False)
+        parts = []
+        for whole in sums:
+            if terms := {x: c for x, c in whole.items() if not _is_scaleless(x)}:
+                parts.append(
+                    self._wait(terms) if len(terms) > 1 else self._sum(terms, try_series=False)
+                )
+        self.rule: Rule = lambda value: sum(map(value, parts), acb(0))
         while self._waiting:
             self._flow(0 if self.stages else choice)
 
-    def _sum(self, terms: Mapping[Scalar, Gaussian], try_series: bool = True) -> Rule:
+    def _sum(self, terms: Sum, try_series: bool = True) -> Rule:
         pairs = [(c, self._rule(scalar, try_series)) for scalar, c in terms.items()]
         return lambda value: sum((c.ball() * value(rule) for c, rule in pairs), acb(0))
+
+    def _wait(self, terms: Sum) -> Rule:
+        self._waiting.append(_Target(terms))
+        return self._waiting[-1]
 
     def _rule(self, scalar: Scalar, try_series: bool = True) -> Rule:
         """That of an integral with independent lines."""
         checkpoint("planning the boundary")
         if not scalar.space.loops:
             return lambda _: acb(1)
-        shape = Shape.of(scalar.space, tuple(line for line, a in scalar.factors if a > 0))
-        if shape.is_scaleless:
+        if _is_scaleless(scalar):
             return lambda _: acb(0)
         key: Hashable = scalar
         if is_plain := min(scalar.powers) > 0:
-            first, ways = self._catalogue.find(shape)
+            first, ways = self._catalogue.find(Shape.of(scalar.space, scalar.lines))
             key = first, least_powers(scalar.powers, ways)
         known = self._known.get(key)
         # A flow that is planned already may be the very one that asks.
@@ -114,8 +139,7 @@ class Cascade:
         space, lines = with_fewest_momenta(scalar.space, scalar.lines)
         if not space.gram and sum(bool(line.mass2) for line in lines) == 1:
             return self._cut(Scalar.of(space, zip(lines, scalar.powers, strict=True)))
-        self._waiting.append(_Target(scalar))
-        return self._waiting[-1]
+        return self._wait({scalar: ONE})
 
     def _cut(self, vacuum: Scalar) -> Rule:
         loops = vacuum.space.loops
@@ -141,20 +165,20 @@ class Cascade:
 
     def _flow(self, choice: int) -> None:
         """Plan the flow of the largest integral that waits."""
-        self._waiting.sort(
-            key=lambda x: (x.scalar.space.loops, len(x.scalar.factors)), reverse=True
-        )
+        self._waiting.sort(key=lambda x: (x.space.loops, len(x.lines)), reverse=True)
         lines, group = _fitting(self._waiting)
-        topology = Topology.around(*with_fewest_momenta(group[0].scalar.space, lines))
-        zeros = (0,) * (len(topology.lines) - len(lines))
-        powers = {
-            x: tuple(dict(x.scalar.factors).get(line, 0) for line in lines) + zeros for x in group
-        }
-        choices = ranked(topology, set(map(sector_of, powers.values())))
+        topology = Topology.around(*with_fewest_momenta(group[0].space, lines))
+
+        def powers(scalar: Scalar) -> Powers:
+            given = [dict(scalar.factors).get(line, 0) for line in lines]
+            return (*given, *[0] * (len(topology.lines) - len(lines)))
+
+        wanted = {target: {powers(x): c for x, c in target.terms.items()} for target in group}
+        choices = ranked(topology, {sector_of(x) for terms in wanted.values() for x in terms})
         heavy = choices[choice % len(choices)]
         # One with no heavy line would not change, and waits for another flow.
-        group = [target for target in group if sector_of(powers[target]) & heavy]
-        stage = Stage(topology, heavy, [powers[target] for target in group])
+        group = [target for target in group if any(sector_of(x) & heavy for x in wanted[target])]
+        stage = Stage(topology, heavy, [wanted[target] for target in group])
         self.stages.append(stage)
         smaller: dict[Scalar, Rule] = {}
         for number, target in enumerate(group):
@@ -163,14 +187,19 @@ class Cascade:
         smaller |= {x: self._sum(partial_fractions(x)) for x in dict.fromkeys(stage.diagrams())}
 
 
+def _is_scaleless(scalar: Scalar) -> bool:
+    lines = tuple(line for line, power in scalar.factors if power > 0)
+    return scalar.space.loops > 0 and Shape.of(scalar.space, lines).is_scaleless
+
+
 def _fitting(targets: Sequence[_Target]) -> tuple[list[Propagator], list[_Target]]:
     """The lines of the first integral and of those that fit in with it; and those integrals."""
-    space = targets[0].scalar.space
+    space = targets[0].space
     lines: list[Propagator] = []
     group = []
     for target in targets:
-        joint = list(dict.fromkeys([*lines, *target.scalar.lines]))
-        if target.scalar.space == space and (joint == lines or space.are_independent(joint)):
+        joint = list(dict.fromkeys([*lines, *target.lines]))
+        if target.space == space and (joint == lines or space.are_independent(joint)):
             lines = joint
             group.append(target)
     return lines, group

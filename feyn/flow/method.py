@@ -5,13 +5,13 @@ twice, along different paths and with different precisions and cut-offs. Their d
 many bits are lost, and so many are added for the other values. Whoever takes those asks for a `check`
 among them, which again has the other paths.
 
-The first pair also tests the boundary. A spare condition that holds misses only by rounding, which is
-quite different in the two runs. One that is broken misses by the same amount in both, however small.
+The first pair also tests the spare conditions of every flow in the cascade.
 """
 
 from __future__ import annotations
 
 from functools import partial
+from itertools import pairwise
 from math import inf, pi
 from typing import NamedTuple
 
@@ -20,21 +20,18 @@ from flint import acb, ctx, fmpq
 from feyn.flow.cascade import Cascade, Evaluation
 from feyn.model.family import Family
 from feyn.model.values import EPS
-from feyn.reduction.families import denominators, scalars
+from feyn.reduction.families import denominators, sums
 from feyn.reduction.sectors import Sectors, polynomial
 from mob import Affine, Unreachable
 from mob.balls.reserve import MARGIN, Reserve, require
 from mob.balls.sizes import magnitude, smallness, widened
 from mob.balls.threads import EXCLUSIVE
-from mob.ode.blocks.pivots import Misses
+from mob.ode.blocks.pivots import Misses, are_real
 
 # Margins, in bits.
 CHECK_BITS = 24  # that a check has more
-LEAST_BITS = 32  # of the first value, so that a broken condition stands out from rounding
-SAME_MISS = 16  # rounding errors of two precisions do not share so many
-FIRST_LOSS = (
-    32  # a guess, besides a power of 1/eps for each loop and one more; too low costs a rerun
-)
+LEAST_BITS = 24  # of the first value, so that a broken condition stands out from rounding
+FIRST_LOSS = 32  # a guess, besides two powers of 1/eps for each loop; too low costs a rerun
 PHASE_MARGIN = 1e-12  # for rounding in doubles: real scales of both signs span exactly π
 
 # Seconds for each pair of different sectors: for the exact work, and for one value of 150 bits at one
@@ -42,7 +39,7 @@ PHASE_MARGIN = 1e-12  # for rounding in doubles: real scales of both signs span 
 PLANNING, AT_ONE_LOOP, AT_MORE_LOOPS = 0.003, 0.002, 0.0008
 MOST_COUNTED = 10  # lines; with more, even counting the sectors takes too long for a guess
 
-_NO_AGREEMENT = "two paths of the auxiliary mass do not agree on the value; it may be zero"
+_NO_AGREEMENT = "two paths of the auxiliary mass do not agree on the value"
 
 
 def obstacle(family: Family) -> str | None:
@@ -71,6 +68,7 @@ class _Pair(NamedTuple):
     values: tuple[acb, acb]
     bits: float  # that they share
     loss: float
+    is_noise: bool = False  # terms of different flows cancel, as far as any precision has shown
 
 
 class Flow:
@@ -95,15 +93,16 @@ class Flow:
         self._dimension, self._loops = family.dimension, family.loops
         self._middle = _half_plane(family)
         with EXCLUSIVE:
-            self.cascade = Cascade(scalars(family), choice)
+            self.cascade = Cascade(sums(family), choice)
         self._pair: _Pair | None = None
+        self._noise: list[float] = []  # the sizes of the values that had nothing in common
 
     def __call__(self, eps: fmpq, bits: int, check: bool = False) -> acb:
         """The integral to about 2^-bits of itself. A `check` has its own paths and precision."""
         own = 2 - self._dimension.substitute({EPS.name: Affine(eps)}).constant / 2
         with EXCLUSIVE:
             if self._pair is None:
-                goal, guess = max(bits, LEAST_BITS), FIRST_LOSS + (self._loops + 1) * _nearness(own)
+                goal, guess = max(bits, LEAST_BITS), FIRST_LOSS + 2 * self._loops * _nearness(own)
                 reserve = Reserve(_NO_AGREEMENT, guess, tries=4)
                 self._pair = reserve.run(partial(self._confirmed, own, goal), goal)
             pair = self._pair
@@ -114,7 +113,7 @@ class Flow:
                 reserve = Reserve(_NO_AGREEMENT, loss + MARGIN, tries=3)
                 value, _ = reserve.run(partial(self._run, own, check), bits)
             with ctx.workprec(bits + 64):
-                return widened(value, magnitude(value) - bits)
+                return widened(value, magnitude(value) + (CHECK_BITS if pair.is_noise else -bits))
 
     def _run(self, eps: fmpq, check: bool, working: int) -> tuple[acb, Misses]:
         with ctx.workprec(working + CHECK_BITS if check else working):
@@ -125,22 +124,25 @@ class Flow:
         (value, misses), (check, others) = (self._run(eps, flag, working) for flag in (False, True))
         with ctx.workprec(working + CHECK_BITS):
             shared = min(_shared_bits(value, check), working)
+            if shared <= 2:
+                self._noise.append(magnitude(value))
+                if _only_falls(self._noise):
+                    return _Pair(eps, (value, check), 0, working // 4, is_noise=True)
             # Two values with nothing in common say nothing of how much is missing.
             require(bits - shared if shared > 2 else inf)
-            for name in misses.keys() & others.keys():
-                if (
-                    not misses[name].is_zero()
-                    and _shared_bits(misses[name], others[name]) > SAME_MISS
-                ):
-                    raise Unreachable(
-                        "a spare condition on the flow of the auxiliary mass is not met"
-                    )
+            if are_real(misses, others):
+                raise Unreachable("a spare condition on the flow of the auxiliary mass is not met")
         return _Pair(eps, (value, check), shared, working - shared)
 
 
 def _shared_bits(value: acb, check: acb) -> float:
     difference = value - check
     return inf if difference.is_zero() else magnitude(value) - magnitude(difference)
+
+
+def _only_falls(sizes: list[float]) -> bool:
+    """Whether values fell like rounding errors each time that the precision was doubled."""
+    return len(sizes) > 2 and all(after < before - LEAST_BITS for before, after in pairwise(sizes))
 
 
 def _nearness(eps: fmpq) -> int:

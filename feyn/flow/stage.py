@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
-from flint import acb, fmpq
+from flint import acb, ctx, fmpq
 
-from feyn.flow.boundary import Boundary, boundaries
+from feyn.flow.boundary import SAMPLE_BITS, SAMPLE_EPS, Boundary, boundaries
 from feyn.flow.regions import leading_term
-from feyn.flow.system import MassSystem
+from feyn.flow.system import MassSystem, Target
 from feyn.reduction.sectors import Sector
-from feyn.reduction.topology import Powers, Scalar, Topology
+from feyn.reduction.topology import Scalar, Topology
 from mob import Unreachable
 from mob.ode.blocks.descent import Asymptotics, descend
+from mob.ode.blocks.end import logarithms_needed
 from mob.ode.blocks.pivots import Misses
 
 MOST_WIDENINGS = 2  # a limit on the reductions that are repeated with more dots
@@ -22,7 +23,7 @@ MOST_WIDENINGS = 2  # a limit on the reductions that are repeated with more dots
 class Stage:
     """The exact work is done as it is made, and serves for every eps."""
 
-    def __init__(self, topology: Topology, heavy: Sector, targets: Sequence[Powers]) -> None:
+    def __init__(self, topology: Topology, heavy: Sector, targets: Sequence[Target]) -> None:
         more_dots: dict[Sector, int] = {}
         self._boundaries: list[Boundary] = []
         for _ in range(MOST_WIDENINGS + 1):
@@ -34,7 +35,11 @@ class Stage:
             more_dots |= {sector: more_dots.get(sector, 0) + 1 for sector in lacking}
         else:
             raise Unreachable("the leading terms at large mass do not fix the solution")
-        self.system, self._targets = flow.system, flow.combinations(targets)
+        self.system, self._targets = flow.system, flow.targets
+        with ctx.workprec(SAMPLE_BITS):
+            self._logarithms = (
+                logarithms_needed(self.system, self._targets, SAMPLE_EPS) if flow.masters else 0
+            )
 
     def diagrams(self) -> Iterator[Scalar]:
         """The smaller integrals that it needs."""
@@ -57,4 +62,4 @@ class Stage:
             )
             for boundary in self._boundaries
         ]
-        return descend(self.system, eps, parts, self._targets, middle, check)
+        return descend(self.system, eps, parts, self._targets, self._logarithms, middle, check)

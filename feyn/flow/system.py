@@ -16,15 +16,18 @@ from feyn.reduction.masters import reduce
 from feyn.reduction.sectors import Sector, members, sector_of
 from feyn.reduction.topology import Powers, Topology
 from mob.algebra.elimination import Solution
+from mob.algebra.gaussian import Gaussian
 from mob.algebra.grids import reconstruct_groups
 from mob.algebra.programs import ZERO, Node
 from mob.ode.blocks.system import BlockSystem, Rows
+
+Target = Mapping[Powers, Gaussian]  # a sum of integrals
 
 MOST_DOTS = 4  # a limit on the integrals that are tried as boundary conditions
 
 
 class MassSystem:
-    """The masters of some targets, their `system`, and integrals as combinations of them.
+    """The masters of some targets, their `system`, and the `targets` as combinations of them.
 
     In each sector, integrals with dots are reduced too, whose leading terms fix the boundary: enough
     to span its masters, and with so many `more_dots`.
@@ -34,12 +37,14 @@ class MassSystem:
         self,
         topology: Topology,
         heavy: Sector,
-        targets: Sequence[Powers],
+        targets: Sequence[Target],
         more_dots: Mapping[Sector, int],
     ) -> None:
         self._heavy, self._more_dots = heavy, more_dots
         name = f"flow {sorted(more_dots.items())}"
-        self._reduction = reduce(topology, heavy, targets, self._companions, name)
+        self._reduction = reduce(
+            topology, heavy, [x for own in targets for x in own], self._companions, name
+        )
         self.masters = self._reduction.masters
         self._rows = {powers: Rows.unit(j) for j, powers in enumerate(self.masters)}
         groups = groupby(range(len(self.masters)), lambda j: sector_of(self.masters[j]))
@@ -48,12 +53,17 @@ class MassSystem:
         for sector, (first, *rest) in groups:
             self.sectors.append(sector)
             ranges.append(range(first, first + 1 + len(rest)))
-        blocks = [[self._derivative(self.masters[j]) for j in unknowns] for unknowns in ranges]
-        self.system = BlockSystem(tuple(zip(ranges, self._exact(blocks, targets), strict=True)))
+        blocks = [[self._sum(dict(self._raised(self.masters[j]))) for j in own] for own in ranges]
+        rows = self._exact([*blocks, *([self._sum(target)] for target in targets)])
+        self.system = BlockSystem(tuple(zip(ranges, rows, strict=False)))
+        self.targets = rows[len(blocks) :]
 
     def combinations(self, integrals: Sequence[Powers]) -> list[Rows]:
-        """Targets or integrals with dots, in the masters."""
-        self._exact([], integrals)
+        """Masters, or integrals that are `dotted`, in the masters."""
+        if new := [powers for powers in integrals if powers not in self._rows]:
+            self._rows |= zip(
+                new, self._exact([[self._reduction.rows[x]] for x in new]), strict=True
+            )
         return [self._rows[powers] for powers in integrals]
 
     def dotted(self, sector: Sector) -> list[Powers]:
@@ -63,7 +73,7 @@ class MassSystem:
 
     def _companions(self, cut: Cut, masters: Sequence[Powers]) -> Iterator[Powers]:
         for master in masters:
-            yield from (raised for _, raised in self._raised(master))
+            yield from (raised for raised, _ in self._raised(master))
         dotted: list[Powers] = []
         more = self._more_dots.get(cut.sector, 0)
         for dots in count():
@@ -75,31 +85,26 @@ class MassSystem:
                 break
         yield from dotted
 
-    def _raised(self, powers: Powers) -> Iterator[tuple[int, Powers]]:
+    def _raised(self, powers: Powers) -> Iterator[tuple[Powers, int]]:
         """The terms of the derivative."""
         for i in members(self._heavy):
             if powers[i]:
-                yield -powers[i], (*powers[:i], powers[i] + 1, *powers[i + 1 :])
+                yield (*powers[:i], powers[i] + 1, *powers[i + 1 :]), -powers[i]
 
-    def _derivative(self, master: Powers) -> Solution:
+    def _sum(self, terms: Mapping[Powers, Gaussian | int]) -> Solution:
         recorder = self._reduction.recorder
         sums: dict[int, list[Node]] = {}
-        for factor, raised in self._raised(master):
-            for j, node in self._reduction.rows[raised].items():
+        for powers, factor in terms.items():
+            for j, node in self._reduction.rows[powers].items():
                 sums.setdefault(j, []).extend((recorder.constant(factor), node))
         return {j: node for j, factors in sums.items() if (node := recorder.dot(factors)) != ZERO}
 
-    def _exact(self, blocks: list[list[Solution]], integrals: Sequence[Powers]) -> list[Rows]:
-        """The blocks as rational functions. The integrals that are new are done with them, and kept."""
-        new = [powers for powers in dict.fromkeys(integrals) if powers not in self._rows]
+    def _exact(self, blocks: list[list[Solution]]) -> list[Rows]:
+        """Some rows at a time, as rational functions over one denominator."""
         groups = [
             {(i, j): node for i, row in enumerate(rows) for j, node in row.items()}
-            for rows in (*blocks, *([self._reduction.rows[powers]] for powers in new))
+            for rows in blocks
         ]
-        if not groups:
-            return []
         program = self._reduction.recorder.program([x for group in groups for x in group.values()])
         functions = reconstruct_groups(program, list(map(len, groups)), "the differential system")
-        rows = [Rows(tuple(group), exact) for group, exact in zip(groups, functions, strict=True)]
-        self._rows |= zip(new, rows[len(blocks) :], strict=True)
-        return rows[: len(blocks)]
+        return [Rows(tuple(group), exact) for group, exact in zip(groups, functions, strict=True)]

@@ -1,15 +1,23 @@
-"""A family at a point, as a sum of integrals whose lines and numerators are independent."""
+"""A family at a point, as a sum of integrals whose lines and numerators are independent.
+
+An integral depends on the external momenta only through their products. So where the Gram determinant
+vanishes, a combination that is orthogonal to all of them can be set to zero, though it need not be.
+That has to be done: integration by parts alone does not find out that such a vector has no effect.
+"""
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 import sympy as sp
 
 from feyn.model.family import Family, Numerator
+from feyn.model.kinematics import Kinematics, Momentum
 from feyn.reduction.fractions import partial_fractions
-from feyn.reduction.topology import Powers, Propagator, Scalar, Space, Topology, echelon_basis
+from feyn.reduction.topology import Powers, Propagator, Scalar, Space, Sum, Topology, echelon_basis
 from mob import Unreachable, checkpoint
 from mob.algebra.gaussian import NOUGHT, ONE, Gaussian
-from mob.algebra.rationals import rational
+from mob.algebra.rationals import rational, to_sympy
 
 
 def denominators(family: Family) -> Scalar:
@@ -22,28 +30,50 @@ def denominators(family: Family) -> Scalar:
     return Scalar.of(space, lines)
 
 
-def scalars(family: Family) -> dict[Scalar, Gaussian]:
-    """The integrals and their coefficients."""
+def sums(family: Family) -> list[Sum]:
+    """Sums that add up to the family. The integrals of each fit into one topology."""
+    family = _without_null_vectors(family)
     whole = denominators(family)
-    space = whole.space
-    if not all(any(row) or constant for row, constant in map(space.linear_form, whole.lines)):
+    if not all(any(row) or constant for row, constant in map(whole.space.linear_form, whole.lines)):
         raise Unreachable(
             "a line outside every loop is on its mass shell, so the diagram is infinite"
         )
-    terms = partial_fractions(whole)
-    if not family.numerators:
-        return terms
-    total: dict[Scalar, Gaussian] = {}
-    for scalar, coefficient in terms.items():
-        topology = Topology.around(space, _with_numerators(scalar, family))
+    result = []
+    for scalar, coefficient in partial_fractions(whole).items():
+        topology = Topology.around(whole.space, _with_numerators(scalar, family))
         expanded = {topology.powers(scalar): coefficient}
         for numerator in family.numerators:
             for _ in range(numerator.degree):
                 expanded = _times(expanded, topology, numerator)
-        for powers, c in expanded.items():
-            term = topology.scalar(powers)
-            total[term] = total.get(term, NOUGHT) + c
-    return {term: c for term, c in total.items() if c}
+        result.append({topology.scalar(powers): c for powers, c in expanded.items()})
+    return result
+
+
+def _without_null_vectors(family: Family) -> Family:
+    """With each external momentum written in those that have a Gram determinant."""
+    loops, old = family.loops, denominators(family).space
+    rows, kept = old.external_basis
+    if len(kept) == len(old.gram):
+        return family
+    change = sp.diag(
+        sp.eye(loops), sp.Matrix(len(kept), len(old.gram), lambda i, j: to_sympy(rows[i][j]))
+    )
+
+    def moved(momentum: Momentum) -> Momentum:
+        return tuple(change * sp.Matrix(momentum))
+
+    gram = tuple(tuple(old.gram[i][j].expression() for j in kept) for i in kept)
+    return replace(
+        family,
+        lines=tuple(replace(x, momentum=moved(x.momentum)) for x in family.lines),
+        numerators=tuple(
+            replace(
+                x, form=tuple(zip(*map(moved, zip(*map(moved, x.form), strict=True)), strict=True))
+            )
+            for x in family.numerators
+        ),
+        kinematics=Kinematics(tuple(family.kinematics.momenta[i] for i in kept), gram),
+    )
 
 
 def _number(value: sp.Expr) -> Gaussian:

@@ -12,14 +12,14 @@ from functools import lru_cache
 
 from flint import fmpq
 
-from feyn.reduction.topology import Powers, Propagator, Scalar, Space, echelon_basis
+from feyn.reduction.topology import Powers, Propagator, Scalar, Space, Sum, echelon_basis
 from mob import checkpoint
 from mob.algebra.gaussian import NOUGHT, ONE, Gaussian
 
 
-def partial_fractions(scalar: Scalar) -> dict[Scalar, Gaussian]:
+def partial_fractions(scalar: Scalar) -> Sum:
     """Integrals with independent lines, and their coefficients. It must have no numerator."""
-    done: dict[Scalar, Gaussian] = {}
+    done: Sum = {}
     lines, waiting = scalar.lines, {scalar.powers: ONE}
     while waiting:
         checkpoint("taking partial fractions")

@@ -2,8 +2,7 @@
 
 Integration by parts needs every product of a loop momentum with another momentum to be one
 combination of the propagators. So the lines must be independent (see `fractions`), and further ones
-are added that appear only as numerators. The external momenta count as independent vectors even if
-their Gram determinant vanishes; it is never divided by.
+are added that appear only as numerators. No Gram determinant is ever divided by.
 """
 
 from __future__ import annotations
@@ -52,6 +51,15 @@ class Space:
         """The pairs of momenta whose product depends on the loop momenta."""
         return [(a, b) for a in range(self.loops) for b in range(a, self.size)]
 
+    @cached_property
+    def external_basis(self) -> tuple[list[list[fmpq]], list[int]]:
+        """Row i has the share of the external momentum `kept[i]` in each, up to real null vectors."""
+        real, imaginary = (
+            [[x.re for x in row] for row in self.gram],
+            [[x.im for x in row] for row in self.gram],
+        )
+        return echelon_basis([*real, *imaginary])
+
     def product(self, u: Sequence[fmpq], v: Sequence[fmpq]) -> tuple[list[fmpq], Gaussian]:
         """u·v, as its coefficients of the `products` and a constant."""
         row = [u[a] * v[b] + u[b] * v[a] if a != b else u[a] * v[a] for a, b in self.products]
@@ -93,6 +101,9 @@ class Scalar:
     @property
     def powers(self) -> Powers:
         return tuple(power for _, power in self.factors)
+
+
+Sum = dict[Scalar, Gaussian]  # integrals and their coefficients
 
 
 @dataclass(frozen=True)
@@ -167,5 +178,8 @@ def with_fewest_momenta(
     if len(external) == len(space.gram) or len(rows) - len(external) < loops:
         return space, list(lines)
     gram = tuple(tuple(space.product(u, v)[1] for v in external) for u in external)
+    smaller = Space(loops, gram)
+    if len(smaller.external_basis[1]) < len(gram):
+        return space, list(lines)  # null vectors need the other momenta for their identities
     moved = [Propagator.of((line.momentum[j] for j in places), line.mass2) for line in lines]
-    return Space(loops, gram), moved
+    return smaller, moved

@@ -11,22 +11,25 @@ precision, and the caller compares with a check, which has another ray and other
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from math import ceil, log2, sqrt
+from math import sqrt
 from typing import NamedTuple
 
-from flint import acb, ctx, fmpq
+from flint import acb, fmpq
 
+from mob.balls.sizes import magnitude
+from mob.errors import Unreachable
 from mob.ode.blocks.end import LaurentPart
 from mob.ode.blocks.local import localised
 from mob.ode.blocks.pivots import Misses
 from mob.ode.blocks.ray import best_ray
+from mob.ode.blocks.series import length
 from mob.ode.blocks.start import Condition, Part
 from mob.ode.blocks.step import advance
 from mob.ode.blocks.system import BlockSystem, Rows
 
 STEP_SHARE = 0.42  # of the radius of convergence, that a step covers
 CHECK_SHORTENS = 0.9
-SPARE_TERMS = 6
+MOST_SPREAD = 900  # bits; paths are planned in doubles, which must hold the square of a distance
 
 
 class Asymptotics(NamedTuple):
@@ -42,47 +45,52 @@ def descend(
     eps: fmpq,
     parts: Sequence[Asymptotics],
     targets: Sequence[Rows],
+    logarithms: int,
     middle: float,
     check: bool = False,
 ) -> tuple[list[acb], Misses]:
     """The term t^0 of each target at the working precision, and the misses of all spare conditions.
 
+    `logarithms` is from `end.logarithms_needed`.
     The solution must be analytic where arg t is within π/2 of `middle`. It must run in a `Reserve`.
     """
-    blocks, singular = system.at(eps), system.singular_points(eps)
+    blocks, (unit, singular) = system.at(eps), _in_doubles(system.singular_points(eps))
     shorter = CHECK_SHORTENS if check else 1
     first, last = (shorter * _share(count) for count in (len(parts), len(targets)))
     sizes = list(map(abs, singular))
     radii = (max(sizes) / first, min(sizes) * last) if sizes else (1, 1)
     ray = best_ray(singular, middle, radii, shorter * STEP_SHARE, check)
 
-    here, y = acb(ray.start), [acb(0)] * system.size
+    here, y = unit * ray.start, [acb(0)] * system.size
     misses: Misses = {}
     far = localised(blocks, infinity=True)
     for exponent, conditions, values in parts:
-        series, missed = Part(far, eps, exponent, conditions).solve(
-            values, _terms(first) if sizes else 0
-        )
+        series, missed = Part(far, eps, exponent, conditions).solve(values, length(first))
         misses |= {(exponent, name): miss for name, miss in missed.items()}
         power = here ** acb(-exponent)
         for j, x in series.items():
             y[j] = (y[j] + x(1 / here) * power).mid()
     couplings = system.couplings(eps)
     for end, bend, rate in ray.strides:
-        y = advance(blocks, couplings, y, (here, acb(end), acb(bend)), _terms(rate))
-        here = acb(end)
-    near, results = LaurentPart(blocks), []
+        y = advance(blocks, couplings, y, (here, unit * end, acb(bend)), rate)
+        here = unit * end
+    near, results = LaurentPart(blocks, logarithms), []
     for target in targets:
-        value, missed = near.value(target.at(eps), here, y, _terms(last) if sizes else SPARE_TERMS)
+        value, missed = near.value(target.at(eps), here, y, length(last))
         results.append(value)
         misses |= {(target, name): miss for name, miss in missed.items()}
     return results, misses
 
 
+def _in_doubles(points: list[acb]) -> tuple[acb, list[complex]]:
+    """A power of two amid the points, and the points in units of it."""
+    sizes = list(map(magnitude, points)) or [0]
+    if max(sizes) - min(sizes) > MOST_SPREAD:
+        raise Unreachable("the scales are too far apart for a path between them")
+    unit = acb(2) ** int((max(sizes) + min(sizes)) / 2)
+    return unit, [complex(point / unit) for point in points]
+
+
 def _share(count: int) -> float:
     """How far out so many series about an end are used: more terms for each, or more steps for all."""
     return 2 ** -sqrt(1 + 0.6 * count)
-
-
-def _terms(rate: float) -> int:
-    return ceil(ctx.prec / -log2(rate)) + SPARE_TERMS

@@ -1,16 +1,17 @@
 """The value at t = 0, where the solution is singular.
 
 There Y is a Laurent series Y0, plus terms t^λ whose λ is not whole. Wanted is the coefficient ℓ of
-t^0 in r·Y0, for a row r of rational functions. If W is a Laurent series that solves the adjoint
-system W' = -W·M, then W·Y is constant, so it sees Y0 alone. It remains to choose W. Let
+t^0 in r·Y0, for a row r of rational functions. Any solution of the adjoint system W' = -W·M makes W·Y
+constant, and one with only whole powers of t sees Y0 alone. It remains to choose W. Solve
 
-    (W·log t + V)' = -(W·log t + V)·M + r/t
+    U' = -U·M + r/t,    U = U0 + U1·log t + U2·(log t)²/2 + …,
 
-with a Laurent series V. Then (W·log t + V)·Y0 is the integral of r·Y0/t, whose logarithm has the
-coefficient ℓ; so W·Y = ℓ. The first few orders of V fix W, and then one series gives the value: no
-basis of solutions is needed, no logarithm, and no knowledge of the other λ.
+with Laurent series U0, U1, … Then U·Y0 is the integral of r·Y0/t, whose logarithm has the coefficient
+ℓ; so U1·Y = ℓ. A few orders of U0 fix U1, and then one series gives the value: no basis of solutions
+is needed, and no knowledge of the other λ. Mostly U2 = 0. It is not if other solutions than ours have
+logarithms, as where a symmetry holds only at t = 0.
 
-The use of the adjoint is Lagrange's identity (Coddington and Levinson, chapter 3); this form is ours.
+The constancy is Lagrange's identity (Coddington and Levinson, chapter 3); this use of it is ours.
 """
 
 from __future__ import annotations
@@ -18,85 +19,126 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
-from flint import acb, fmpq
+from flint import acb, ctx, fmpq
 
+from mob.errors import Unreachable
 from mob.ode.blocks.local import BlockSeries, LocalBlock, localised
-from mob.ode.blocks.pivots import Misses, Pivots
+from mob.ode.blocks.pivots import Misses, Pivots, are_real
 from mob.ode.blocks.series import NO_TERMS, Truncated, about
-from mob.ode.blocks.system import BallBlock, Quotient, adjoint
+from mob.ode.blocks.system import BallBlock, BlockSystem, Quotient, Rows, adjoint
 from mob.watch import checkpoint
+
+MOST_LOGARITHMS = 5  # a limit
+
+Vector = list[Truncated]  # the series of one block
 
 
 class _AdjointBlock:
-    """One block of W and V, both over the block's denominator as in `adjoint`."""
+    """One block of U0, U1, …, each over the block's denominator as in `adjoint`."""
 
-    def __init__(self, block: LocalBlock) -> None:
-        self.block, self.series = block, BlockSeries(block, fmpq(0))
-        self._head = (self.series.last_resonance or 0) + block.diagonal.depth
+    def __init__(self, block: LocalBlock, logarithms: int) -> None:
+        self.block, self._series = block, BlockSeries(block, fmpq(0))
+        self._levels = logarithms + 1
+        self.head = (self._series.last_resonance or 0) + logarithms * block.diagonal.depth
 
-    def parameters(
-        self, of_w: Sequence[Truncated], of_v: Sequence[Truncated]
-    ) -> tuple[list[acb], list[acb], Misses]:
-        """For these drives: the parameters of W, those of V, and the misses of the other conditions."""
-        count = len(self.series.parameters)
-        if not count:
-            return [], [], {}
-        w, obstructions = self.series.solution(of_w, (), self._head)
-        obstructions += self.series.solution(self.with_logarithm(of_v, w), (), self._head)[1]
-        pivots = Pivots(2 * count)
-        for k, (row, obstruction) in enumerate(zip(self._rows, obstructions, strict=True)):
-            pivots.add(row, -obstruction, (self.block.unknowns, k))
-        values = pivots.solution()
-        return values[:count], values[count:], pivots.misses
+    def solution(
+        self, drives: Sequence[Vector], tops: Sequence[int]
+    ) -> tuple[list[Vector], Misses]:
+        """Each U, for its drive and through its order; and the misses of the spare conditions."""
+        count = len(self._series.parameters)
+        # Parameters of high powers of the logarithm stay zero if they can.
+        pivots = Pivots(self._levels * count, together=count)
+        if count:
+            _, obstructions = self._tower(drives, (), [self.head] * self._levels)
+            for k, (row, obstruction) in enumerate(zip(self._rows, obstructions, strict=True)):
+                pivots.add(row, -obstruction, (self.block.unknowns, k))
+        return self._tower(drives, pivots.solution(), tops)[0], pivots.misses
 
-    def with_logarithm(self, of_v: Sequence[Truncated], w: Sequence[Truncated]) -> list[Truncated]:
-        """The drive of V, with the term that the derivative of log t leaves."""
-        minus_q = self.block.q.scaled(-1)
-        return [g + minus_q * x for g, x in zip(of_v, w, strict=True)]
+    def _tower(
+        self,
+        drives: Sequence[Vector],
+        values: Sequence[acb],
+        tops: Sequence[int],
+        rigorous: bool = False,
+    ) -> tuple[list[Vector], list[acb]]:
+        """The U and all obstructions. The derivative of each power of log t drives the power below."""
+        count, minus_q = len(self._series.parameters), self.block.q.scaled(-1)
+        above = [NO_TERMS] * len(self.block.unknowns)
+        found: list[Vector] = []
+        obstructions: list[acb] = []
+        for k in reversed(range(self._levels)):
+            reach = tops[k] + self.block.diagonal.depth
+            drive = [g + minus_q * x.through(reach) for g, x in zip(drives[k], above, strict=True)]
+            above, own = self._series.solution(
+                drive, values[k * count : (k + 1) * count], tops[k], rigorous
+            )
+            found.insert(0, above)
+            obstructions += own
+        return found, obstructions
 
     @cached_property
     def _rows(self) -> list[tuple[acb, ...]]:
-        """How the obstructions of W and then of V depend on the parameters of W and then of V."""
-        nothing = [NO_TERMS] * len(self.block.unknowns)
-        of_w, of_v = [], []
-        for w, own in self.series.homogeneous(self._head):
-            drive = self.with_logarithm(nothing, w)
-            of_w.append(own + self.series.solution(drive, (), self._head, rigorous=True)[1])
-            of_v.append([acb(0)] * len(own) + own)
-        return list(zip(*of_w, *of_v, strict=True))
+        """How each obstruction depends on the parameters."""
+        size = self._levels * len(self._series.parameters)
+        drives, tops = (
+            [[NO_TERMS] * len(self.block.unknowns)] * self._levels,
+            [self.head] * self._levels,
+        )
+        units = ([acb(int(j == k)) for j in range(size)] for k in range(size))
+        return list(zip(*(self._tower(drives, unit, tops, True)[1] for unit in units), strict=True))
 
 
 class LaurentPart:
-    """Takes values of Y near t = 0 to the term t^0 of combinations of them."""
+    """Takes values of Y near t = 0 to the term t^0 of combinations of them, with so many `logarithms`."""
 
-    def __init__(self, blocks: Sequence[BallBlock]) -> None:
+    def __init__(self, blocks: Sequence[BallBlock], logarithms: int) -> None:
         self._denominators = {j: q for unknowns, q, _ in blocks for j in unknowns}
-        self._blocks = [_AdjointBlock(x) for x in localised(adjoint(blocks), infinity=False)]
-        lasts = (x.series.last_resonance or 0 for x in self._blocks)
-        self._head = max(lasts) + 2 * max(x.block.lag for x in self._blocks)
+        self._logarithms = logarithms
+        self._blocks = [
+            _AdjointBlock(x, logarithms) for x in localised(adjoint(blocks), infinity=False)
+        ]
+        self._head = max(x.head for x in self._blocks) + (logarithms + 1) * max(
+            x.block.lag for x in self._blocks
+        )
 
     def value(self, target: Quotient, t: acb, y: Sequence[acb], terms: int) -> tuple[acb, Misses]:
-        """The term t^0 from Y at a small t, and the misses of the conditions that W must meet."""
-        head, top, q = self._head, self._head + terms, about(target.q, infinity=False)
+        """The term t^0 from Y at a small t, and the misses of the conditions that U must meet."""
+        first, misses = self.functional(target, terms)
+        products = (series(t) * self._denominators[j](t) * y[j] for j, series in first.items())
+        return sum(products, acb(0)).mid(), misses
+
+    def functional(self, target: Quotient, terms: int) -> tuple[dict[int, Truncated], Misses]:
+        """U1, to so many terms past all conditions."""
+        tops = [self._head] + [self._head + terms] * self._logarithms
+        q = about(target.q, infinity=False)
         row = {j: about(p, infinity=False) for _, j, p in target.entries}
-        w: dict[int, Truncated] = {}
-        v: dict[int, Truncated] = {}
+        known: list[dict[int, Truncated]] = [{} for _ in tops]
         misses: Misses = {}
         for own in self._blocks:
             checkpoint("removing the auxiliary mass")
             block = own.block
-            of_w = block.drive(w, top)
-            of_v = [
-                g + row[j].over(q, head + block.q.low + block.diagonal.depth) if j in row else g
-                for j, g in zip(block.unknowns, block.drive(v, head), strict=True)
-            ]
-            if not (any(of_w) or any(of_v)):
-                continue
-            for_w, for_v, missed = own.parameters(of_w, of_v)
-            misses |= missed
-            found = own.series.solution(of_w, for_w, top)[0]
-            of_v = own.with_logarithm(of_v, [x.through(head + block.diagonal.depth) for x in found])
-            w |= zip(block.unknowns, found, strict=True)
-            v |= zip(block.unknowns, own.series.solution(of_v, for_v, head)[0], strict=True)
-        products = (series(t) * self._denominators[j](t) * y[j] for j, series in w.items())
-        return sum(products, acb(0)).mid(), misses
+            drives = [block.drive(u, top) for u, top in zip(known, tops, strict=True)]
+            for i, j in enumerate(block.unknowns):
+                if j in row:
+                    drives[0][i] += row[j].over(q, self._head + block.q.low + block.diagonal.depth)
+            if any(map(any, drives)):
+                found, missed = own.solution(drives, tops)
+                misses |= missed
+                for u, series in zip(known, found, strict=True):
+                    u |= zip(block.unknowns, series, strict=True)
+        return known[1], misses
+
+
+def logarithms_needed(system: BlockSystem, targets: Sequence[Rows], eps: fmpq) -> int:
+    """The highest power of log t in U. It is found at one eps, from two precisions, and serves for all."""
+
+    def misses(logarithms: int, bits: int) -> Misses:
+        with ctx.workprec(bits):
+            part = LaurentPart(system.at(eps), logarithms)
+            each = ((x, part.functional(x.at(eps), 0)[1]) for x in targets)
+            return {(target, name): miss for target, own in each for name, miss in own.items()}
+
+    for logarithms in range(1, MOST_LOGARITHMS + 1):
+        if not are_real(misses(logarithms, ctx.prec), misses(logarithms, ctx.prec + 64)):
+            return logarithms
+    raise Unreachable("the differential system has too many logarithms at its end")

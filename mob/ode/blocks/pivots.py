@@ -11,10 +11,24 @@ Misses = dict[
 ]  # by how much each spare equation fails, by a name that every run gives it
 
 
+SAME_MISS = 16  # bits; rounding errors of two precisions do not share so many
+
+
+def are_real(misses: Misses, others: Misses) -> bool:
+    """Whether two runs at different precisions show that a spare equation does not hold.
+
+    One that holds misses only by rounding, which is quite different in the two. One that does not
+    misses by the same amount in both, however small that is. So no scale has to be guessed.
+    """
+    pairs = ((misses[name], others[name]) for name in misses.keys() & others.keys())
+    return any(magnitude(a - b) < magnitude(a) - SAME_MISS for a, b in pairs)
+
+
 class Pivots:
     """Takes equations row·x = value in the order given, and keeps those that are independent.
 
-    A coefficient whose ball holds zero counts as zero, so the rows must be rigorous.
+    A coefficient whose ball holds zero counts as zero, so the rows must be rigorous. If the
+    unknowns come in groups of so many `together`, later groups are the ones to be left free.
 
     >>> pivots = Pivots(1)
     >>> pivots.add([acb(2)], acb(6), "first"), pivots.add([acb(1)], acb(4), "second")
@@ -23,8 +37,8 @@ class Pivots:
     ([3.00000000000000], {'second': 1.00000000000000})
     """
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+    def __init__(self, size: int, together: int = 0) -> None:
+        self.size, self._together = size, together or size
         self.misses: Misses = {}
         self._rows: list[tuple[int, list[acb]]] = []
 
@@ -43,7 +57,7 @@ class Pivots:
         if not columns:
             self.misses[name] = rest[-1].mid()
             return False
-        j = max(columns, key=lambda k: magnitude(rest[k]))
+        j = max(columns, key=lambda k: (-(k // self._together), magnitude(rest[k])))
         scaled = [rest[k] / rest[j] if k in columns else acb(0) for k in range(self.size)]
         self._rows.append((j, [*scaled, (rest[-1] / rest[j]).mid()]))
         return True

@@ -16,13 +16,15 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from math import ceil, floor
 
-from flint import acb, acb_mat, acb_poly, fmpq
+from flint import acb, acb_mat, acb_poly, ctx, fmpq
 
 from mob.balls.matrices import identity
 from mob.errors import Unreachable
 from mob.ode.blocks.series import Truncated
 
 MOST_EXPONENT = 2000  # a limit on the orders that are searched for resonances
+
+TAPER_GUARD = 40  # bits; a margin for terms that rise before they fall
 
 Choices = Mapping[int, Sequence[acb]]  # y[n] at resonances; zero where it is not given
 
@@ -60,13 +62,19 @@ class Recurrence:
         return [n for n in orders if characteristic(acb(n + self._exponent)).contains(0)]
 
     def run(
-        self, drive: Sequence[Truncated], choices: Choices, top: int, rigorous: bool = False
+        self,
+        drive: Sequence[Truncated],
+        choices: Choices,
+        top: int,
+        rigorous: bool = False,
+        fall: float = 0,
     ) -> tuple[list[Truncated], list[acb]]:
         """The y[n] through the order `top`, and the obstructions, resonance by resonance.
 
         Unless `rigorous`, only midpoints are kept: radii would grow far faster than the errors do.
+        Terms that are known to `fall` by so many bits each need that many fewer.
         """
-        size, resonances = self.size, self.resonances
+        size, resonances, full = self.size, self.resonances, ctx.prec
         low = min([*resonances, *(g.low for g in drive if g)], default=top + 1)
         drives = zip(*(g.scaled(self._scale).orders(low, top) for g in drive), strict=True)
         past = self._past if rigorous else self._past.mid()
@@ -74,17 +82,20 @@ class Recurrence:
         state = [acb(0)] * length
         terms: list[list[acb]] = []
         obstructions: list[acb] = []
-        for n, g in enumerate(drives, low):
-            sums = (past * acb_mat(length, 1, state)).entries()
-            right = [g[i] + sums[i] - sums[size + i] * n for i in range(size)]
-            if n in resonances:
-                y = list(choices.get(n, [acb(0)] * size))
-                left = (self._left(n) * acb_mat(size, 1, y)).entries()
-                obstructions += [a - b for a, b in zip(left, right, strict=True)]
-            else:
-                y = self._solved(n, right, rigorous)
-            terms.append(y)
-            state = y + state[:-size]
+        with ctx.workprec(full):
+            for n, g in enumerate(drives, low):
+                if fall and not n % 8:
+                    ctx.prec = min(full, max(int(full - fall * n), 0) + TAPER_GUARD)
+                sums = (past * acb_mat(length, 1, state)).entries()
+                right = [g[i] + sums[i] - sums[size + i] * n for i in range(size)]
+                if n in resonances:
+                    y = list(choices.get(n, [acb(0)] * size))
+                    left = (self._left(n) * acb_mat(size, 1, y)).entries()
+                    obstructions += [a - b for a, b in zip(left, right, strict=True)]
+                else:
+                    y = self._solved(n, right, rigorous)
+                terms.append(y)
+                state = y + state[:-size]
         return [Truncated.of(low, [y[i] for y in terms]) for i in range(size)], obstructions
 
     def _left(self, n: int) -> acb_mat:

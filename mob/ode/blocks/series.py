@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import ceil, log2
 
-from flint import acb, acb_poly
+from flint import acb, acb_poly, ctx
+
+SPARE_TERMS = 6  # a margin, for powers of n in the terms; what it leaves is measured as a loss
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +67,11 @@ class Truncated:
 
 
 NO_TERMS = Truncated(0, acb_poly([]))
+
+
+def length(rate: float) -> int:
+    """How many terms reach the working precision, if they fall by this factor."""
+    return ceil(ctx.prec / -log2(rate)) + SPARE_TERMS
 
 
 def total(terms: Iterable[Truncated]) -> Truncated:

@@ -6,11 +6,12 @@ system, cost one product of polynomials each, and the entries that vanish cost n
 """
 
 from collections.abc import Sequence
+from math import log2
 
 from flint import acb, acb_poly, fmpq
 
 from mob.ode.blocks.recurrence import Recurrence
-from mob.ode.blocks.series import Truncated
+from mob.ode.blocks.series import Truncated, length
 from mob.ode.blocks.system import BallBlock, Coupling
 from mob.watch import checkpoint
 
@@ -20,10 +21,13 @@ def advance(
     couplings: Sequence[Sequence[Coupling]],
     y: Sequence[acb],
     way: tuple[acb, acb, acb],
-    terms: int,
+    rate: float,
 ) -> list[acb]:
-    """Y at the end of a `way` (a start, an end and a bend), from its values at the start."""
-    start, end, bend = way
+    """Y at the end of a `way` (a start, an end and a bend), from its values at the start.
+
+    The terms of the series fall at least by the factor `rate`.
+    """
+    (start, end, bend), terms = way, length(rate)
     slope = (end - start) * (1 - bend)  # of t at x = 0
     straight, bent = acb_poly([start, slope]), acb_poly([-bend, 1])
     series: dict[int, acb_poly] = {}
@@ -52,7 +56,7 @@ def advance(
         # dt/dx is slope/(1 - c·x)², which is why q has two more factors.
         recurrence = Recurrence(in_x(q, degree + 2) * (1 / slope), diagonal, fmpq(0))
         drives = [Truncated(1, drive(row, degree)) for row in rows]
-        found, _ = recurrence.run(drives, {0: [y[j] for j in unknowns]}, terms)
+        found, _ = recurrence.run(drives, {0: [y[j] for j in unknowns]}, terms, fall=-log2(rate))
         series |= {j: x.polynomial.left_shift(x.low) for j, x in zip(unknowns, found, strict=True)}
     return [series[j](acb(1)).mid() for j in range(len(y))]
 

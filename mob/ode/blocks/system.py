@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple
 
-from flint import acb_poly, fmpq, fmpz_mat, fmpz_poly
+from flint import acb, acb_poly, fmpq, fmpz_mat, fmpz_poly
 
 from mob.algebra.rational_functions import RationalFunctions
 from mob.errors import Unreachable
@@ -123,7 +123,7 @@ class BlockSystem:
             result.append([nested(own, rows.real_factors) for own in by_row])
         return result
 
-    def singular_points(self, eps: fmpq) -> list[complex]:
+    def singular_points(self, eps: fmpq) -> list[acb]:
         """All but 0 and ∞, roughly. Those of a complex system come with their mirror images."""
         factors = (
             f for _, rows in self.blocks for f in (*rows.real_factors, *rows.other_factors(eps))
@@ -149,13 +149,8 @@ def _couplings(rows: Rows, nests: list[Nest], eps: fmpq) -> list[Coupling]:
 
 
 @lru_cache(maxsize=1024)
-def _roots(coefficients: tuple[int, ...]) -> list[complex]:
-    roots = [
-        complex(x) for x, _ in fmpz_poly(list(coefficients)).complex_roots() if not x.is_zero()
-    ]
-    if not all(1e-140 < abs(root) < 1e140 for root in roots):
-        raise Unreachable("the scales are too far apart for a path between them")
-    return roots
+def _roots(coefficients: tuple[int, ...]) -> list[acb]:
+    return [x for x, _ in fmpz_poly(list(coefficients)).complex_roots() if not x.is_zero()]
 
 
 def adjoint(blocks: Sequence[BallBlock]) -> list[BallBlock]:
