@@ -35,7 +35,7 @@ from feyn.reduction.topology import (
 )
 from mob import checkpoint
 from mob.algebra.gaussian import ONE, Gaussian
-from mob.ode.blocks.pivots import Misses
+from mob.ode.blocks.pivots import Misses, named
 
 Rule = Callable[["Evaluation"], acb]
 
@@ -44,11 +44,15 @@ class Evaluation:
     """One run of a cascade, in 4 - 2·eps dimensions and at the working precision.
 
     `middle` is the angle of the half-plane that η keeps to, and a `check` takes other paths in it.
+    The flows that are `watched` are searched for terms that grow.
     """
 
-    def __init__(self, eps: fmpq, middle: float, check: bool) -> None:
-        self.eps, self.middle, self.check = eps, middle, check
+    def __init__(
+        self, eps: fmpq, middle: float, check: bool, watched: Sequence[Stage] = ()
+    ) -> None:
+        self.eps, self._middle, self._check, self._watched = eps, middle, check, watched
         self.misses: Misses = {}  # of the spare conditions, in every flow
+        self.growth: Misses = {}
         self._values: dict[Rule, acb] = {}
         self._flows: dict[Stage, list[acb]] = {}
 
@@ -60,8 +64,10 @@ class Evaluation:
     def targets(self, stage: Stage, smaller: Mapping[Scalar, Rule]) -> list[acb]:
         if stage not in self._flows:
             known = {scalar: self(rule) for scalar, rule in smaller.items()}
-            self._flows[stage], misses = stage.values(self.eps, known, self.middle, self.check)
-            self.misses |= {(stage, name): miss for name, miss in misses.items()}
+            outcome = stage.run(self.eps, known, self._middle, self._check, stage in self._watched)
+            self._flows[stage] = outcome.values
+            self.misses |= named(stage, outcome.misses)
+            self.growth |= named(stage, outcome.growth)
         return self._flows[stage]
 
 
@@ -105,8 +111,10 @@ class Cascade:
                     self._wait(terms) if len(terms) > 1 else self._sum(terms, try_series=False)
                 )
         self.rule: Rule = lambda value: sum(map(value, parts), acb(0))
+        given = list(self._waiting)
         while self._waiting:
             self._flow(0 if self.stages else choice)
+        self.outermost = [target.place[0] for target in given if target.place]
 
     def _sum(self, terms: Sum, try_series: bool = True) -> Rule:
         pairs = [(c, self._rule(scalar, try_series)) for scalar, c in terms.items()]

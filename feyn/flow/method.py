@@ -26,7 +26,7 @@ from mob import Affine, Unreachable
 from mob.balls.reserve import MARGIN, Reserve, require
 from mob.balls.sizes import magnitude, smallness, widened
 from mob.balls.threads import EXCLUSIVE
-from mob.ode.blocks.pivots import Misses, are_real
+from mob.ode.blocks.pivots import are_real
 
 # Margins, in bits.
 CHECK_BITS = 24  # that a check has more
@@ -40,6 +40,10 @@ PLANNING, AT_ONE_LOOP, AT_MORE_LOOPS = 0.003, 0.002, 0.0008
 MOST_COUNTED = 10  # lines; with more, even counting the sectors takes too long for a guess
 
 _NO_AGREEMENT = "two paths of the auxiliary mass do not agree on the value"
+_DIVERGENCE = (
+    "the integral diverges like a power as its masses approach these values (a Landau or an infrared "
+    "singularity); the finite value is only that of dimensional regularisation"
+)
 
 
 def obstacle(family: Family) -> str | None:
@@ -115,13 +119,14 @@ class Flow:
             with ctx.workprec(bits + 64):
                 return widened(value, magnitude(value) + (CHECK_BITS if pair.is_noise else -bits))
 
-    def _run(self, eps: fmpq, check: bool, working: int) -> tuple[acb, Misses]:
+    def _run(self, eps: fmpq, check: bool, working: int) -> tuple[acb, Evaluation]:
+        watched = () if self._pair else self.cascade.outermost
         with ctx.workprec(working + CHECK_BITS if check else working):
-            evaluation = Evaluation(eps, self._middle, check)
-            return evaluation(self.cascade.rule), evaluation.misses
+            evaluation = Evaluation(eps, self._middle, check, watched)
+            return evaluation(self.cascade.rule), evaluation
 
     def _confirmed(self, eps: fmpq, bits: int, working: int) -> _Pair:
-        (value, misses), (check, others) = (self._run(eps, flag, working) for flag in (False, True))
+        (value, one), (check, other) = (self._run(eps, flag, working) for flag in (False, True))
         with ctx.workprec(working + CHECK_BITS):
             shared = min(_shared_bits(value, check), working)
             if shared <= 2:
@@ -130,8 +135,9 @@ class Flow:
                     return _Pair(eps, (value, check), 0, working // 4, is_noise=True)
             # Two values with nothing in common say nothing of how much is missing.
             require(bits - shared if shared > 2 else inf)
-            if are_real(misses, others):
+            if are_real(one.misses, other.misses):
                 raise Unreachable("a spare condition on the flow of the auxiliary mass is not met")
+            self.notes = (_DIVERGENCE,) if are_real(one.growth, other.growth) else ()
         return _Pair(eps, (value, check), shared, working - shared)
 
 

@@ -4,26 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from flint import acb, ctx, fmpq
 
 from feyn.flow.boundary import SAMPLE_BITS, SAMPLE_EPS, Boundary, boundaries
 from feyn.flow.regions import leading_term
 from feyn.flow.system import MassSystem, Target
-from feyn.reduction.sectors import Sector
+from feyn.reduction.sectors import Sector, members
 from feyn.reduction.topology import Scalar, Topology
 from mob import Unreachable
 from mob.ode.blocks.descent import Asymptotics, descend
-from mob.ode.blocks.end import logarithms_needed
-from mob.ode.blocks.pivots import Misses
+from mob.ode.blocks.end import LaurentPart, logarithms_needed
+from mob.ode.blocks.growth import growing_terms
+from mob.ode.blocks.pivots import Misses, named
 
 MOST_WIDENINGS = 2  # a limit on the reductions that are repeated with more dots
+EPS_PER_LOOP = (
+    4  # the most in an exponent of η: an ultrasoft loop has η^(-2·eps), and this is a margin
+)
+
+
+class Outcome(NamedTuple):
+    values: list[acb]  # of the targets
+    misses: Misses  # of the spare conditions
+    growth: Misses  # the terms that were dropped although they grow
 
 
 class Stage:
     """The exact work is done as it is made, and serves for every eps."""
 
     def __init__(self, topology: Topology, heavy: Sector, targets: Sequence[Target]) -> None:
+        self._loops = topology.space.loops
+        # On massless lines alone, η only regulates what eps does anyway.
+        self._moves_a_mass = any(topology.lines[i].mass2 for i in members(heavy))
         more_dots: dict[Sector, int] = {}
         self._boundaries: list[Boundary] = []
         for _ in range(MOST_WIDENINGS + 1):
@@ -48,12 +62,12 @@ class Stage:
                 for product in term.products:
                     yield from product
 
-    def values(
-        self, eps: fmpq, smaller: Mapping[Scalar, acb], middle: float, check: bool
-    ) -> tuple[list[acb], Misses]:
-        """The targets in 4 - 2·eps dimensions, and the misses of the spare conditions."""
+    def run(
+        self, eps: fmpq, smaller: Mapping[Scalar, acb], middle: float, check: bool, watch: bool
+    ) -> Outcome:
+        """In 4 - 2·eps dimensions. Terms that grow as η → 0 are looked for only if asked to `watch`."""
         if not self.system.size:
-            return [acb(0)] * len(self._targets), {}
+            return Outcome([acb(0)] * len(self._targets), {}, {})
         parts = [
             Asymptotics(
                 boundary.exponent(eps),
@@ -62,4 +76,18 @@ class Stage:
             )
             for boundary in self._boundaries
         ]
-        return descend(self.system, eps, parts, self._targets, self._logarithms, middle, check)
+        arrival = descend(self.system, eps, parts, middle, len(self._targets), check)
+        end, outcome = (
+            LaurentPart.of(arrival.blocks, self._logarithms),
+            Outcome([], arrival.misses, {}),
+        )
+        for target in self._targets:
+            value, misses = end.value(row := target.at(eps), arrival)
+            outcome.values.append(value)
+            outcome.misses.update(named(target, misses))
+            if watch and self._moves_a_mass:
+                terms = growing_terms(
+                    arrival, row, self._logarithms, eps, EPS_PER_LOOP * self._loops
+                )
+                outcome.growth.update(named(target, terms))
+        return outcome

@@ -9,7 +9,9 @@ their ends are singular. For those:
     start       the solution at t = ∞, from leading terms
     ray, step   the way down, and one Taylor step along it
     end         the term t^0 of the part that is a Laurent series at t = 0
+    growth      whether the terms that `end` drops grow like a power
     local       the blocks about either end, made Fuchsian
     recurrence  the series of one block about any point
+    nesting     Horner's rule for the couplings between blocks
     series, pivots  truncated series, and small linear systems of balls
 """

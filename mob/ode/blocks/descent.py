@@ -1,8 +1,9 @@
-"""From t = ∞ down to t = 0: the stages in their order.
+"""From t = ∞ down to a small t: the stages in their order.
 
 1. `start` gives the series at large t, which are summed beyond the last singular point.
 2. `step` carries all unknowns along a `ray`, to a point before the first singular point.
-3. `end` takes the term t^0 of each target from there.
+
+`end` then takes the term t^0 of each target from there.
 
 Nothing here measures its own error. Every series is cut where its terms should reach the working
 precision, and the caller compares with a check, which has another ray and other cut-offs.
@@ -18,17 +19,18 @@ from flint import acb, fmpq
 
 from mob.balls.sizes import magnitude
 from mob.errors import Unreachable
-from mob.ode.blocks.end import LaurentPart
 from mob.ode.blocks.local import localised
-from mob.ode.blocks.pivots import Misses
+from mob.ode.blocks.pivots import Misses, named
 from mob.ode.blocks.ray import best_ray
 from mob.ode.blocks.series import length
 from mob.ode.blocks.start import Condition, Part
 from mob.ode.blocks.step import advance
-from mob.ode.blocks.system import BlockSystem, Rows
+from mob.ode.blocks.system import BallBlock, BlockSystem
 
+# In `benchmark.py tuning_flow`, times change by less than a tenth from 0.35 to 0.5.
 STEP_SHARE = 0.42  # of the radius of convergence, that a step covers
-CHECK_SHORTENS = 0.9
+CHECK_SHORTENS = 0.9  # the steps and the first and last shares, since a check must share no cut-off
+SERIES_COST = 0.4  # of a term about an end, against one in a step; as flat an optimum
 MOST_SPREAD = 900  # bits; paths are planned in doubles, which must hold the square of a distance
 
 
@@ -40,23 +42,31 @@ class Asymptotics(NamedTuple):
     values: Mapping[Condition, acb]  # of the leading terms
 
 
+class Arrival(NamedTuple):
+    """The solution `y` at a small `t`, where series about t = 0 need so many `terms`."""
+
+    blocks: list[BallBlock]
+    t: acb
+    y: list[acb]
+    terms: int
+    misses: Misses  # of the spare conditions at large t
+
+
 def descend(
     system: BlockSystem,
     eps: fmpq,
     parts: Sequence[Asymptotics],
-    targets: Sequence[Rows],
-    logarithms: int,
     middle: float,
+    uses: int,
     check: bool = False,
-) -> tuple[list[acb], Misses]:
-    """The term t^0 of each target at the working precision, and the misses of all spare conditions.
+) -> Arrival:
+    """The solution near t = 0 at the working precision, for about so many series of `end`.
 
-    `logarithms` is from `end.logarithms_needed`.
-    The solution must be analytic where arg t is within π/2 of `middle`. It must run in a `Reserve`.
+    It must be analytic where arg t is within π/2 of `middle`. This must run in a `Reserve`.
     """
     blocks, (unit, singular) = system.at(eps), _in_doubles(system.singular_points(eps))
     shorter = CHECK_SHORTENS if check else 1
-    first, last = (shorter * _share(count) for count in (len(parts), len(targets)))
+    first, last = (shorter * _share(count) for count in (len(parts), uses))
     sizes = list(map(abs, singular))
     radii = (max(sizes) / first, min(sizes) * last) if sizes else (1, 1)
     ray = best_ray(singular, middle, radii, shorter * STEP_SHARE, check)
@@ -66,7 +76,7 @@ def descend(
     far = localised(blocks, infinity=True)
     for exponent, conditions, values in parts:
         series, missed = Part(far, eps, exponent, conditions).solve(values, length(first))
-        misses |= {(exponent, name): miss for name, miss in missed.items()}
+        misses |= named(exponent, missed)
         power = here ** acb(-exponent)
         for j, x in series.items():
             y[j] = (y[j] + x(1 / here) * power).mid()
@@ -74,12 +84,7 @@ def descend(
     for end, bend, rate in ray.strides:
         y = advance(blocks, couplings, y, (here, unit * end, acb(bend)), rate)
         here = unit * end
-    near, results = LaurentPart(blocks, logarithms), []
-    for target in targets:
-        value, missed = near.value(target.at(eps), here, y, length(last))
-        results.append(value)
-        misses |= {(target, name): miss for name, miss in missed.items()}
-    return results, misses
+    return Arrival(blocks, here, y, length(last), misses)
 
 
 def _in_doubles(points: list[acb]) -> tuple[acb, list[complex]]:
@@ -92,5 +97,9 @@ def _in_doubles(points: list[acb]) -> tuple[acb, list[complex]]:
 
 
 def _share(count: int) -> float:
-    """How far out so many series about an end are used: more terms for each, or more steps for all."""
-    return 2 ** -sqrt(1 + 0.6 * count)
+    """How far towards the nearest singular point so many series about one end are used.
+
+    At the share 2^-x they need count/x terms for each bit, and the steps about 0.6·x more. The 1 keeps
+    a single series from going more than half-way.
+    """
+    return 2 ** -sqrt(1 + count * SERIES_COST / 0.6)

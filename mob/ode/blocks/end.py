@@ -21,7 +21,9 @@ from functools import cached_property
 
 from flint import acb, ctx, fmpq
 
+from mob.algebra.rationals import ZERO
 from mob.errors import Unreachable
+from mob.ode.blocks.descent import Arrival
 from mob.ode.blocks.local import BlockSeries, LocalBlock, localised
 from mob.ode.blocks.pivots import Misses, Pivots, are_real
 from mob.ode.blocks.series import NO_TERMS, Truncated, about
@@ -36,8 +38,8 @@ Vector = list[Truncated]  # the series of one block
 class _AdjointBlock:
     """One block of U0, U1, …, each over the block's denominator as in `adjoint`."""
 
-    def __init__(self, block: LocalBlock, logarithms: int) -> None:
-        self.block, self._series = block, BlockSeries(block, fmpq(0))
+    def __init__(self, block: LocalBlock, logarithms: int, exponent: fmpq) -> None:
+        self.block, self._series = block, BlockSeries(block, -exponent)
         self._levels = logarithms + 1
         self.head = (self._series.last_resonance or 0) + logarithms * block.diagonal.depth
 
@@ -89,23 +91,30 @@ class _AdjointBlock:
 
 
 class LaurentPart:
-    """Takes values of Y near t = 0 to the term t^0 of combinations of them, with so many `logarithms`."""
+    """Takes Y near t = 0 to the term t^0 of combinations of the unknowns, or to that of another `exponent`.
 
-    def __init__(self, blocks: Sequence[BallBlock], logarithms: int) -> None:
-        self._denominators = {j: q for unknowns, q, _ in blocks for j in unknowns}
-        self._logarithms = logarithms
-        self._blocks = [
-            _AdjointBlock(x, logarithms) for x in localised(adjoint(blocks), infinity=False)
-        ]
-        self._head = max(x.head for x in self._blocks) + (logarithms + 1) * max(
-            x.block.lag for x in self._blocks
-        )
+    `blocks` are those of the adjoint system about t = 0, and U has so many `logarithms`.
+    """
 
-    def value(self, target: Quotient, t: acb, y: Sequence[acb], terms: int) -> tuple[acb, Misses]:
-        """The term t^0 from Y at a small t, and the misses of the conditions that U must meet."""
+    def __init__(
+        self, blocks: Sequence[LocalBlock], logarithms: int, exponent: fmpq = ZERO
+    ) -> None:
+        self._logarithms, self._exponent = logarithms, exponent
+        self._blocks = [_AdjointBlock(block, logarithms, exponent) for block in blocks]
+        lag = max(block.lag for block in blocks)
+        self._head = max(x.head for x in self._blocks) + (logarithms + 1) * lag
+
+    @staticmethod
+    def of(blocks: Sequence[BallBlock], logarithms: int) -> LaurentPart:
+        """That of the system itself."""
+        return LaurentPart(localised(adjoint(blocks), infinity=False), logarithms)
+
+    def value(self, target: Quotient, arrival: Arrival) -> tuple[acb, Misses]:
+        """The term, and the misses of the conditions that U must meet."""
+        blocks, t, y, terms, _ = arrival
         first, misses = self.functional(target, terms)
-        products = (series(t) * self._denominators[j](t) * y[j] for j, series in first.items())
-        return sum(products, acb(0)).mid(), misses
+        products = (first[j](t) * q(t) * y[j] for own, q, _ in blocks for j in own if j in first)
+        return (sum(products, acb(0)) * t ** acb(-self._exponent)).mid(), misses
 
     def functional(self, target: Quotient, terms: int) -> tuple[dict[int, Truncated], Misses]:
         """U1, to so many terms past all conditions."""
@@ -134,7 +143,7 @@ def logarithms_needed(system: BlockSystem, targets: Sequence[Rows], eps: fmpq) -
 
     def misses(logarithms: int, bits: int) -> Misses:
         with ctx.workprec(bits):
-            part = LaurentPart(system.at(eps), logarithms)
+            part = LaurentPart.of(system.at(eps), logarithms)
             each = ((x, part.functional(x.at(eps), 0)[1]) for x in targets)
             return {(target, name): miss for target, own in each for name, miss in own.items()}
 

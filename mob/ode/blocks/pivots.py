@@ -14,6 +14,11 @@ Misses = dict[
 SAME_MISS = 16  # bits; rounding errors of two precisions do not share so many
 
 
+def named(name: Hashable, misses: Misses) -> Misses:
+    """The same, told apart from others by a further name."""
+    return {(name, own): miss for own, miss in misses.items()}
+
+
 def are_real(misses: Misses, others: Misses) -> bool:
     """Whether two runs at different precisions show that a spare equation does not hold.
 
