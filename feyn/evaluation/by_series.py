@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from cmath import phase, pi
-
-import sympy as sp
 from flint import acb, fmpq
 
 import mob
@@ -13,13 +10,14 @@ from feyn.brackets.search import MellinForm, plain_form
 from feyn.errors import InputError
 from feyn.evaluation.dimensions import is_regulated, nearest_regulated
 from feyn.evaluation.request import NoValue, Request
+from feyn.model.sheet import OFF_THE_SHEET, in_half_plane
 from feyn.model.values import Point
+from mob.algebra.gaussian import Gaussian
 from mob.balls.sizes import smallness
 
 # A limit on the forms whose cost is estimated. It is generous: `benchmark.py tuning_search` finds the
 # same time with 4, and 6% more with 1.
 MOST_FORMS = 16
-PHASE_MARGIN = 1e-12  # for rounding in doubles: real scales of both signs span exactly π
 
 # From the engine's guess for one value to seconds. Building a system costs about 12 values: fits to
 # 16 digits take 4 to 44 times that guess, and mostly 10 to 30. `benchmark.py choice` shows some.
@@ -79,27 +77,14 @@ class BySeries:
 
 
 def _in_half_plane(mellin: mob.Mellin, point: Point) -> bool:
-    """Whether the terms of F lie in one half-plane, so that F stays off zero as the x vary."""
-    phases = [_phase(base.xreplace(point)) for base, _ in mellin.powers]
-    return max([0, *phases]) - min([0, *phases]) <= pi + PHASE_MARGIN
-
-
-def _phase(value: sp.Expr) -> float:
-    if value.is_Rational:
-        return -pi if value < 0 else 0.0
-    re, im = sp.expand_complex(value).as_real_imag()
-    size = max(abs(re), abs(im))
-    return phase(complex(re / size, im / size)) if im else _phase(re)
+    return in_half_plane(Gaussian.of(base.xreplace(point)) for base, _ in mellin.powers)
 
 
 def _forms(block: Block, point: Point) -> tuple[MellinForm, ...]:
     """The best few representations, and the global ones, whose branches need no check."""
     usable = [form for form in block.forms if _in_half_plane(form.mellin, point)]
     if not usable:
-        raise NoValue(
-            "the point is off the physical sheet: give squared masses a negative imaginary part, "
-            "and invariants a positive one"
-        )
+        raise NoValue(OFF_THE_SHEET)
     whole = [form for form in usable if form.is_global]
     near = [form for form in usable if form.mellin.index <= usable[0].mellin.index + 1]
     plain = plain_form(block.family)

@@ -24,6 +24,7 @@ from feyn.flow.lines import ranked
 from feyn.flow.stage import Stage
 from feyn.reduction.fractions import partial_fractions
 from feyn.reduction.sectors import Catalogue, Shape, least_powers, sector_of
+from feyn.reduction.size import require_room
 from feyn.reduction.topology import (
     Powers,
     Propagator,
@@ -182,7 +183,9 @@ class Cascade:
             return (*given, *[0] * (len(topology.lines) - len(lines)))
 
         wanted = {target: {powers(x): c for x, c in target.terms.items()} for target in group}
-        choices = ranked(topology, {sector_of(x) for terms in wanted.values() for x in terms})
+        tops = {sector_of(x) for terms in wanted.values() for x in terms}
+        require_room(topology, tops)
+        choices = ranked(topology, tops)
         heavy = choices[choice % len(choices)]
         # One with no heavy line would not change, and waits for another flow.
         group = [target for target in group if any(sector_of(x) & heavy for x in wanted[target])]

@@ -19,11 +19,12 @@ from flint import acb, ctx, fmpq
 
 from feyn.flow.cascade import Cascade, Evaluation
 from feyn.model.family import Family
+from feyn.model.sheet import OFF_THE_SHEET, in_half_plane
 from feyn.model.values import EPS
 from feyn.reduction.families import denominators, sums
 from feyn.reduction.sectors import Sectors, polynomial
 from mob import Affine, Unreachable
-from mob.balls.reserve import MARGIN, Reserve, require
+from mob.balls.reserve import MARGIN, Reserve, fall_short, require
 from mob.balls.sizes import magnitude, smallness, widened
 from mob.balls.threads import EXCLUSIVE
 from mob.ode.blocks.pivots import are_real
@@ -32,7 +33,6 @@ from mob.ode.blocks.pivots import are_real
 CHECK_BITS = 24  # that a check has more
 LEAST_BITS = 24  # of the first value, so that a broken condition stands out from rounding
 FIRST_LOSS = 32  # a guess, besides two powers of 1/eps for each loop; too low costs a rerun
-PHASE_MARGIN = 1e-12  # for rounding in doubles: real scales of both signs span exactly π
 
 # Seconds for each pair of different sectors: for the exact work, and for one value of 150 bits at one
 # loop and at more. They are fitted to `benchmark.py flow`, and are within a factor of 4 there.
@@ -129,14 +129,16 @@ class Flow:
         (value, one), (check, other) = (self._run(eps, flag, working) for flag in (False, True))
         with ctx.workprec(working + CHECK_BITS):
             shared = min(_shared_bits(value, check), working)
+            # Two values with nothing in common say nothing of how much is missing.
             if shared <= 2:
                 self._noise.append(magnitude(value))
-                if _only_falls(self._noise):
-                    return _Pair(eps, (value, check), 0, working // 4, is_noise=True)
-            # Two values with nothing in common say nothing of how much is missing.
-            require(bits - shared if shared > 2 else inf)
+                if not _only_falls(self._noise):
+                    fall_short()
             if are_real(one.misses, other.misses):
                 raise Unreachable("a spare condition on the flow of the auxiliary mass is not met")
+            if shared <= 2:
+                return _Pair(eps, (value, check), 0, working // 4, is_noise=True)
+            require(bits - shared)
             self.notes = (_DIVERGENCE,) if are_real(one.growth, other.growth) else ()
         return _Pair(eps, (value, check), shared, working - shared)
 
@@ -159,10 +161,7 @@ def _nearness(eps: fmpq) -> int:
 def _half_plane(family: Family) -> float:
     """The middle angle of a half-plane that holds every term of U + F. With η in it, F stays off zero."""
     whole = denominators(family)
-    phases = [0, *(c.log().imag for c in polynomial(whole.space, whole.lines).values())]
-    if max(phases) - min(phases) > pi + PHASE_MARGIN:
-        raise Unreachable(
-            "the point is off the physical sheet: give squared masses a negative imaginary part, "
-            "and invariants a positive one"
-        )
-    return max(phases) - pi / 2
+    terms = set(polynomial(whole.space, whole.lines).values())
+    if not in_half_plane(terms):
+        raise Unreachable(OFF_THE_SHEET)
+    return max([0.0, *(c.log().imag for c in terms)]) - pi / 2

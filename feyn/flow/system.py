@@ -106,5 +106,6 @@ class MassSystem:
             for rows in blocks
         ]
         program = self._reduction.recorder.program([x for group in groups for x in group.values()])
-        functions = reconstruct_groups(program, list(map(len, groups)), "the differential system")
+        name = f"the system of {len(self.masters)} masters"
+        functions = reconstruct_groups(program, list(map(len, groups)), name)
         return [Rows(tuple(group), exact) for group, exact in zip(groups, functions, strict=True)]

@@ -9,5 +9,6 @@ In the order in which data flows:
     cut         the equations of one sector: its masters, and the few equations that matter
     basis       masters whose denominators keep the auxiliary mass apart from eps
     recording   those equations solved in full, as a program that can be replayed
+    size        a guess at the number of masters, by which too large a diagram is refused early
     masters     all sectors in turn; the place to begin reading
 """

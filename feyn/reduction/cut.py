@@ -117,6 +117,11 @@ class Cut:
                 if stage == options[0][0]:
                     self._seed(*corner)
 
+    def rough_count(self) -> int:
+        """The masters with one dot at most, as the first seeds leave them."""
+        self._seed(1, 1)
+        return self.rank([x for dots in (0, 1) for x in shell(self.sector, self.size, dots, 0)])
+
     def needs(self, integrals: Iterable[Powers]) -> tuple[list[Equation], set[Powers]]:
         """The equations that reduce these integrals, and the lower integrals that those leave."""
         multipliers = self._echelon.multipliers(self._mixture(integrals))

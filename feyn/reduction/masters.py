@@ -16,6 +16,7 @@ from feyn.reduction.cut import Cut, shell, shell_of
 from feyn.reduction.identities import Identities
 from feyn.reduction.recording import Lesson, record
 from feyn.reduction.sectors import Sector, Sectors, sector_of, simplicity
+from feyn.reduction.size import MOST_MASTERS
 from feyn.reduction.topology import Powers, Topology
 from feyn.storage.cache import cached
 from mob import Unreachable
@@ -26,7 +27,6 @@ from mob.algebra.programs import Recorder
 Companions = Callable[[Cut, Sequence[Powers]], Iterable[Powers]]
 
 # Limits. The products take about 2 GB.
-MOST_MASTERS = 600
 MOST_IN_A_SECTOR = 60
 MOST_PRODUCTS = 40_000_000
 

@@ -12,8 +12,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from itertools import islice
+from operator import or_
 
 import numpy as np
 from flint import fmpq_mpoly_ctx, fmpz_mat
@@ -29,7 +30,7 @@ Sector = int
 Renaming = tuple[int, ...]  # for each parameter, the one that takes its place
 
 MOST_SYMMETRIES = 720  # a limit; leaving one out only leaves more masters
-MOST_SECTORS = 3000  # a limit: the triple box has 300, and takes most of 4 GB
+MOST_SECTORS = 3000  # a limit, ten times what the triple box has
 
 
 def sector_of(powers: Powers) -> Sector:
@@ -154,8 +155,11 @@ class Sectors:
         self, space: Space, lines: tuple[Propagator, ...], heavy: Sector, tops: set[Sector]
     ) -> None:
         self.shapes: dict[Sector, Shape] = {}
-        whole, seen = Shape.of(space, lines, heavy), set(tops)
-        waiting = [(top, _restricted(whole, top, len(lines))) for top in sorted(tops)]
+        # Numerators are left out from the start: with them G would be far larger.
+        used = members(reduce(or_, tops, 0))
+        own = sum(1 << k for k, line in enumerate(used) if heavy >> line & 1)
+        whole, seen = Shape.of(space, tuple(lines[i] for i in used), own), set(tops)
+        waiting = [(top, _restricted(whole, top, used)) for top in sorted(tops)]
         while waiting:
             checkpoint("looking for scaleless sectors")
             sector, shape = waiting.pop()
@@ -187,6 +191,11 @@ class Sectors:
             images[sector] = owners[first], ways
         return images
 
+    @property
+    def firsts(self) -> list[Sector]:
+        """The simplest sector of each kind, in their order."""
+        return [sector for sector, (first, _) in self._images.items() if sector == first]
+
     def image(self, powers: Powers) -> Powers:
         """The simplest integral that symmetries make equal to one without numerators."""
         sector, ways = self._images[sector_of(powers)]
@@ -194,8 +203,8 @@ class Sectors:
         return tuple(next(moved) if sector >> i & 1 else 0 for i in range(len(powers)))
 
 
-def _restricted(shape: Shape, sector: Sector, size: int) -> Shape:
-    for line in reversed(range(size)):
+def _restricted(shape: Shape, sector: Sector, lines: list[int]) -> Shape:
+    for position, line in reversed(list(enumerate(lines))):
         if not sector >> line & 1:
-            shape = shape.without(line)
+            shape = shape.without(position)
     return shape

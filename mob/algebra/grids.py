@@ -33,7 +33,7 @@ from mob.watch import checkpoint
 # Limits, so that functions of no moderate size end in a refusal.
 MOST_POINTS = 1100  # on a line
 MOST_PRIMES = 4000
-MOST_RESIDUES = 300_000_000  # that are held at once; 1.2 GB
+MOST_RESIDUES = 500_000_000  # that are held at once; 2 GB
 MOST_UNLUCKY = 12  # primes in a row
 TEST_POINTS = 2  # each passes by chance once in 2^28 times
 
@@ -51,6 +51,12 @@ class _Shape:
     in_eps: Degrees
     is_mixed: bool  # Q is no product of a polynomial in t and one in eps
 
+    @property
+    def size(self) -> int:
+        """The number of its coefficients."""
+        count = self.rows.stop - self.rows.start + 1
+        return int(count * (self.in_t.numerator + 1) * (self.in_eps.numerator + 1))
+
 
 def reconstruct_groups(
     program: Program, counts: Sequence[int], name: str
@@ -67,6 +73,9 @@ def reconstruct_groups(
     ends = np.cumsum([0, *counts]).tolist()
     primes = islice(short_primes(), MOST_PRIMES)
     shapes = _shapes(program, list(map(slice, ends, ends[1:])), primes, name)
+    # Even with the simplest numbers, a product of so many linear factors needs a prime for every 8.
+    if sum(shape.size * (1 + shape.in_t.denominator // 8) for shape in shapes) > MOST_RESIDUES:
+        raise Unreachable(f"{name} would not fit in memory")
     found: dict[int, RationalFunctions] = {}
     images: dict[int, list[Residues]] = {i: [] for i in range(len(shapes))}
     used: list[int] = []
@@ -235,7 +244,9 @@ def _lifted(images: list[Residues], primes: list[int]) -> RationalFunctions | No
     basis = np.array([modulus // p * pow(modulus // p, -1, p) for p in primes], object)
 
     def joined(rows: list[Residues]) -> list[int]:
-        return list(basis @ np.array(rows).astype(object) % modulus)
+        # A few columns at a time, since Python's numbers are ten times as large as the residues.
+        parts = np.array_split(np.array(rows), 1 + len(rows[0]) // 4096, axis=1)
+        return [x for part in parts for x in basis @ part.astype(object) % modulus]
 
     # Down from the leading 1 of Q, denominators grow a little at a time and show early.
     of_q = joined([image[..., 0].transpose(2, 1, 0).ravel()[::-1] for image in images])
