@@ -11,6 +11,7 @@ from contextvars import ContextVar
 __all__ = ["checkpoint", "watching"]
 
 _watchers: ContextVar[tuple[Callable[[str], None], ...]] = ContextVar("watchers", default=())
+_places: ContextVar[tuple[str, ...]] = ContextVar("places", default=())
 
 
 @contextmanager
@@ -40,5 +41,23 @@ def checkpoint(stage: str) -> None:
     ...     checkpoint("summing")
     summing
     """
-    for watcher in _watchers.get():
-        watcher(stage)
+    if watchers := _watchers.get():
+        places = _places.get()
+        text = f"{stage} ({', '.join(places)})" if places else stage
+        for watcher in watchers:
+            watcher(text)
+
+
+@contextmanager
+def progress(place: str) -> Iterator[None]:
+    """Add to the stages inside the block how far the work has come.
+
+    >>> with watching(print), progress("value 2 of 8"), progress("step 1 of 3"):
+    ...     checkpoint("summing")
+    summing (value 2 of 8, step 1 of 3)
+    """
+    token = _places.set((*_places.get(), place))
+    try:
+        yield
+    finally:
+        _places.reset(token)

@@ -17,10 +17,12 @@ SECTIONS = (
     "scan",
     "secdec",
     "hard",
+    "release",
     "costs",
     "choice",
     "tuning_search",
     "tuning_transport",
+    "tuning_flow",
     "tuning_integrand",
 )
 

@@ -8,5 +8,6 @@ stage starts from that.
     graphs, propagators  the momentum of each line, from a graph or from q² - m²
     kinematics           the scalar products of the external momenta
     family               the result
+    sheet                whether complex scales leave it on the physical sheet
     conventions          the factor in front of the integral
 """

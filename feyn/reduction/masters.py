@@ -22,6 +22,7 @@ from feyn.storage.cache import cached
 from mob import Unreachable
 from mob.algebra.elimination import Solution
 from mob.algebra.programs import Recorder
+from mob.watch import progress
 
 # Given a sector and its masters, further integrals of that sector that are to be reduced.
 Companions = Callable[[Cut, Sequence[Powers]], Iterable[Powers]]
@@ -83,13 +84,14 @@ def _learn(
     asked: dict[Sector, set[Powers]] = {}
     lessons: list[Lesson] = []
     lower: Iterable[Powers] = targets
-    for sector in sorted(sectors.shapes, key=simplicity, reverse=True):
+    for number, sector in enumerate(sorted(sectors.shapes, key=simplicity, reverse=True), 1):
         for powers in lower:
             asked.setdefault(sector_of(powers), set()).add(powers)
         lower = ()
         if wanted := asked.pop(sector, None):
             own = cut(sector)
-            masters, wanted = _settled(own, wanted, companions)
+            with progress(f"sector {number} of {len(sectors.shapes)}"):
+                masters, wanted = _settled(own, wanted, companions)
             equations, lower = own.needs(wanted)
             lessons.append(Lesson(masters, sorted(wanted), equations))
             if sum(len(lesson.masters) for lesson in lessons) > MOST_MASTERS:

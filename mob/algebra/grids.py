@@ -28,7 +28,7 @@ from mob.algebra.primes import imaginary_unit, integers, short_primes
 from mob.algebra.programs import Program, Residues, product, reduced
 from mob.algebra.rational_functions import RationalFunctions
 from mob.errors import Unreachable
-from mob.watch import checkpoint
+from mob.watch import checkpoint, progress
 
 # Limits, so that functions of no moderate size end in a refusal.
 MOST_POINTS = 1100  # on a line
@@ -81,9 +81,10 @@ def reconstruct_groups(
     used: list[int] = []
     unlucky = due = 0
     for prime in primes:
-        checkpoint(f"reconstructing {name}: {len(found)} of {len(shapes)} parts")
+        checkpoint(f"reconstructing {name}")
         try:
-            new = _images(program, [shapes[i] for i in images], prime)
+            with progress(f"prime {len(used) + 1}, {len(found)} of {len(shapes)} parts done"):
+                new = _images(program, [shapes[i] for i in images], prime)
         except ZeroDivisionError:
             if (unlucky := unlucky + 1) > MOST_UNLUCKY:
                 break
@@ -240,6 +241,7 @@ def _interpolated(values: Residues, shape: _Shape, prime: int) -> Residues:
 
 def _lifted(images: list[Residues], primes: list[int]) -> RationalFunctions | None:
     """The functions with these residues; None if more primes are needed."""
+    checkpoint("finding the rational numbers")
     modulus = prod(primes)
     basis = np.array([modulus // p * pow(modulus // p, -1, p) for p in primes], object)
 

@@ -22,6 +22,7 @@ from flint import acb, arb, ctx, fmpq, fmpq_mat
 from mob.balls.floats import to_mpmath
 from mob.balls.sizes import largest, magnitude, uncertainty
 from mob.errors import Unreachable
+from mob.watch import progress
 
 __all__ = ["Laurent"]
 
@@ -173,7 +174,10 @@ def _fit(
     # The last coefficient wanted is smaller by ρ for each order, and its row enlarges errors.
     needed = bits + shift * (wanted - 1) + int(magnitude(arb(sum(map(abs, rows[wanted - 1]))))) + 4
     nodes = [fmpq(k, 2**shift) for k in _nodes(count)]
-    values = [function(eps, needed, eps == nodes[0]) for eps in nodes]
+    values = []
+    for number, eps in enumerate(nodes, 1):
+        with progress(f"value {number} of {count}"):
+            values.append(function(eps, needed, number == 1))
     with ctx.workprec(needed + 64 + 2 * count):
         scaled = [value * arb(eps) ** poles for value, eps in zip(values, nodes, strict=True)]
         *fit, miss = (sum(map(mul, scaled, row), acb(0)) for row in (*rows[:wanted], rows[-1]))

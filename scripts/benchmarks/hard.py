@@ -1,13 +1,37 @@
-"""The double box and the general box, to 16 digits through eps^0."""
+"""The larger diagrams, to 16 digits through eps^0, by the method that feyn chooses."""
+
+import json
 
 from benchmarks.timing import ROOT, Rows, feyn
 from feyn import load
+from feyn.flow.method import Flow, estimate
+
+NAMES = (
+    "box_general",
+    "pentagon",
+    "hexagon",
+    "kite_five_masses",
+    "double_box",
+    "double_box_top_pair",
+    "double_box_nonplanar",
+    "propagator_ladder",
+    "vacuum_tetrahedron",
+)
 
 
 def rows() -> Rows:
-    yield ["Diagram", "Point", "Seconds", "MB"]
-    for name in ("double_box", "box_general"):
-        for point in load(ROOT / "diagrams" / f"{name}.yaml").points:
-            text = ",".join(f"{k}={x}" for k, x in point.items())
-            run = feyn("run", name, "--at", text, "--order", 0)
-            yield [name, f"`{text}`", run.seconds, run.megabytes]
+    yield ["Diagram", "Method", "Masters of each flow", "Flow, guessed", "Seconds", "MB"]
+    # All runs come first: a child's memory counts from that of this process, which planning raises.
+    runs = {name: feyn("run", name, "--at", first_point(name), "--order", 0) for name in NAMES}
+    for name, run in runs.items():
+        diagram = load(ROOT / "diagrams" / f"{name}.yaml")
+        family = diagram._family.substitute(diagram.points[0])
+        masters = ", ".join(str(stage.system.size) for stage in Flow(family).cascade.stages)
+        guess = estimate(family, 2 * family.loops + 4)
+        method = json.loads(run.output)["points"][0]["method"]
+        yield [name, method, masters, guess, run.seconds, run.megabytes]
+
+
+def first_point(name: str) -> str:
+    point = load(ROOT / "diagrams" / f"{name}.yaml").points[0]
+    return ",".join(f"{symbol}={value}" for symbol, value in point.items())

@@ -33,8 +33,12 @@ class Run(NamedTuple):
     output: str
 
 
-def measure(line: list[str], cores: int = 1, repeats: int = 1) -> Run:
-    """The quickest of `repeats` runs of a command, which must succeed."""
+def measure(line: list[str], cores: int = 1, repeats: int = 1, source: str | None = None) -> Run:
+    """The quickest of `repeats` runs of a command, which must succeed.
+
+    With `source`, the packages are taken from that folder, and a result may be missing.
+    """
+    paths, allowed = ({"PYTHONPATH": source}, (0, 1)) if source else ({}, (0,))
     runs = []
     for _ in range(repeats):
         with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryFile("w+") as output:
@@ -43,13 +47,13 @@ def measure(line: list[str], cores: int = 1, repeats: int = 1) -> Run:
                 line,
                 stdout=output,
                 stderr=subprocess.DEVNULL,
-                env=os.environ | {"XDG_CACHE_HOME": cache},
+                env=os.environ | {"XDG_CACHE_HOME": cache} | paths,
                 cwd=ROOT / "scripts",
                 preexec_fn=lambda: os.sched_setaffinity(0, CORES[:cores]),
             )
             _, status, usage = os.wait4(child.pid, 0)
             seconds = time.perf_counter() - start
-            if status:
+            if os.waitstatus_to_exitcode(status) not in allowed:
                 sys.exit(f"this failed: {' '.join(line)}")
             output.seek(0)
             runs.append(Run(seconds, usage.ru_maxrss // 1024, output.read()))
@@ -61,9 +65,16 @@ def measure_module(name: str, *words: str) -> Run:
     return measure([sys.executable, "-m", name, *words])
 
 
-def feyn(command: str, name: str, *words: object, cores: int = 1, repeats: int = 1) -> Run:
+def feyn(
+    command: str,
+    name: str,
+    *words: object,
+    cores: int = 1,
+    repeats: int = 1,
+    source: str | None = None,
+) -> Run:
     line = [sys.executable, "-m", "feyn", command, f"{ROOT}/diagrams/{name}.yaml", *map(str, words)]
-    return measure([*line, "--json"], cores, repeats)
+    return measure([*line, "--json"], cores, repeats, source)
 
 
 def at_point(name: str, digits: int, repeats: int = 3) -> Run:

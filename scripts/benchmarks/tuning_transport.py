@@ -17,9 +17,10 @@ from mob.ode.steps.path import UPPER_HALF_PLANE
 from mob.ode.system import System
 
 
-def _evaluate(name: str, point: str, digits: int = 16) -> None:
+def _evaluate(name: str, point: str, digits: int = 16, method: str | None = None) -> None:
     values = dict(assignments(point))
-    feyn.Integral(feyn.load(ROOT / "diagrams" / f"{name}.yaml")).evaluate(values, 0, digits)
+    integral = feyn.Integral(feyn.load(ROOT / "diagrams" / f"{name}.yaml"))
+    integral.evaluate(values, 0, digits, method)
 
 
 def small() -> None:
@@ -38,7 +39,7 @@ def summed() -> None:
 
 def pentagon() -> None:
     """pentagon"""
-    _evaluate("pentagon", POINTS["pentagon"])
+    _evaluate("pentagon", POINTS["pentagon"], method="transport")
 
 
 def general_box() -> None:

@@ -26,6 +26,7 @@ from mob.ode.blocks.series import length
 from mob.ode.blocks.start import Condition, Part
 from mob.ode.blocks.step import advance
 from mob.ode.blocks.system import BallBlock, BlockSystem
+from mob.watch import progress
 
 # In `benchmark.py tuning_flow`, times change by less than a tenth from 0.35 to 0.5.
 STEP_SHARE = 0.42  # of the radius of convergence, that a step covers
@@ -81,8 +82,9 @@ def descend(
         for j, x in series.items():
             y[j] = (y[j] + x(1 / here) * power).mid()
     couplings = system.couplings(eps)
-    for end, bend, rate in ray.strides:
-        y = advance(blocks, couplings, y, (here, unit * end, acb(bend)), rate)
+    for number, (end, bend, rate) in enumerate(ray.strides, 1):
+        with progress(f"step {number} of {len(ray.strides)}"):
+            y = advance(blocks, couplings, y, (here, unit * end, acb(bend)), rate)
         here = unit * end
     return Arrival(blocks, here, y, length(last), misses)
 
