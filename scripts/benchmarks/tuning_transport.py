@@ -44,7 +44,7 @@ def pentagon() -> None:
 
 def general_box() -> None:
     """general box"""
-    _evaluate("box_general", GENERAL_BOX, digits=8)
+    _evaluate("box_general", GENERAL_BOX, digits=8, method="transport")
 
 
 def _random_system(size: int, poles: int) -> System:
