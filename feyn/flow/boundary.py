@@ -7,7 +7,7 @@ only in sectors where those do not suffice. The choice is made at one eps and se
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from flint import ctx, fmpq
 
@@ -15,12 +15,14 @@ from feyn.flow.regions import Leading
 from feyn.flow.system import MassSystem
 from feyn.reduction.sectors import Sector, sector_of
 from feyn.reduction.topology import Powers
-from mob.ode.blocks.local import localised
+from mob.ode.blocks.local import LocalBlock, localised
 from mob.ode.blocks.start import Condition, Part
 
 # Any eps will do at which no exponents collide. The precision is a margin for deciding ranks.
 SAMPLE_EPS, SAMPLE_BITS = fmpq(101, 1009), 1024
 SPARE_TERMS = 2  # leading terms for each number of hard loops, that are evaluated only as a test
+
+LeadingOf = Callable[[Powers, int], Leading | None]  # of an integral, for so many hard loops
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,50 +39,42 @@ class Boundary:
 
 
 def boundaries(
-    flow: MassSystem, loops: int, leading: Callable[[Powers, int], Leading | None]
+    flow: MassSystem, loops: int, leading: LeadingOf
 ) -> tuple[list[Boundary], set[Sector]]:
     """One for each number of hard loops, and the sectors that they leave open for lack of dots."""
     integrals = [powers for powers in flow.masters if min(powers) >= 0]
+    widened: set[Sector] = set()
     with ctx.workprec(SAMPLE_BITS):
         far = localised(flow.system.at(SAMPLE_EPS), infinity=True)
-        widened: set[Sector] = set()
         while True:
-            chosen, lacking = [], set()
-            for hard_loops in range(loops + 1):
-                whole, terms = _candidates(flow, integrals, hard_loops, leading)
-                given, blocks = Part(
-                    far, SAMPLE_EPS, whole.exponent(SAMPLE_EPS), whole.conditions
-                ).needs()
-                lacking |= {flow.sectors[block] for block in blocks}
-                used = [*given, *_spare(terms, given)]
-                chosen.append(Boundary(hard_loops, whole.conditions, {x: terms[x] for x in used}))
+            found = [_chosen(_offered(flow, integrals, k, leading), far) for k in range(loops + 1)]
+            lacking = {flow.sectors[block] for _, blocks in found for block in blocks}
             if lacking <= widened:
-                return chosen, lacking
-            integrals += [
-                x
-                for sector in sorted(lacking - widened)
-                for x in flow.dotted(sector)
-                if x not in integrals
-            ]
+                return [boundary for boundary, _ in found], lacking
+            for sector in sorted(lacking - widened):
+                integrals += [x for x in flow.dotted(sector) if x not in integrals]
             widened |= lacking
 
 
-def _candidates(
-    flow: MassSystem,
-    integrals: Sequence[Powers],
-    hard_loops: int,
-    leading: Callable[[Powers, int], Leading | None],
-) -> tuple[Boundary, dict[Condition, Leading]]:
-    conditions, terms = [], {}
+def _offered(
+    flow: MassSystem, integrals: Sequence[Powers], hard_loops: int, leading: LeadingOf
+) -> Boundary:
+    """With the leading terms of all these integrals."""
+    boundary = Boundary(hard_loops, [], {})
     for powers, combination in zip(integrals, flow.combinations(integrals), strict=True):
-        term = leading(powers, hard_loops)
-        condition = Condition(
-            flow.sectors.index(sector_of(powers)), combination, term.order if term else None
-        )
-        conditions.append(condition)
+        term, block = leading(powers, hard_loops), flow.sectors.index(sector_of(powers))
+        boundary.conditions.append(Condition(block, combination, term.order if term else None))
         if term:
-            terms[condition] = term
-    return Boundary(hard_loops, conditions, terms), terms
+            boundary.terms[boundary.conditions[-1]] = term
+    return boundary
+
+
+def _chosen(offered: Boundary, far: Sequence[LocalBlock]) -> tuple[Boundary, list[int]]:
+    """With just those that are needed and the spare ones; and the blocks that even all leave open."""
+    part = Part(far, SAMPLE_EPS, offered.exponent(SAMPLE_EPS), offered.conditions)
+    needed, lacking = part.needs()
+    used = [*needed, *_spare(offered.terms, needed)]
+    return replace(offered, terms={x: offered.terms[x] for x in used}), lacking
 
 
 def _spare(terms: dict[Condition, Leading], given: Sequence[Condition]) -> list[Condition]:

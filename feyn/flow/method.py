@@ -25,7 +25,7 @@ from feyn.reduction.families import denominators, sums
 from feyn.reduction.sectors import Sectors, polynomial
 from mob import Affine, Unreachable
 from mob.balls.reserve import MARGIN, Reserve, fall_short, require
-from mob.balls.sizes import magnitude, smallness, widened
+from mob.balls.sizes import Indeterminate, magnitude, smallness, widened
 from mob.balls.threads import EXCLUSIVE
 from mob.ode.blocks.pivots import are_real
 
@@ -107,7 +107,7 @@ class Flow:
         with EXCLUSIVE:
             if self._pair is None:
                 goal, guess = max(bits, LEAST_BITS), FIRST_LOSS + 2 * self._loops * _nearness(own)
-                reserve = Reserve(_NO_AGREEMENT, guess, tries=4)
+                reserve = Reserve(_NO_AGREEMENT, guess, tries=6)
                 self._pair = reserve.run(partial(self._confirmed, own, goal), goal)
             pair = self._pair
             if pair.eps == own and pair.bits >= bits:
@@ -123,7 +123,10 @@ class Flow:
         watched = () if self._pair else self.cascade.outermost
         with ctx.workprec(working + CHECK_BITS if check else working):
             evaluation = Evaluation(eps, self._middle, check, watched)
-            return evaluation(self.cascade.rule), evaluation
+            try:
+                return evaluation(self.cascade.rule), evaluation
+            except Indeterminate:
+                fall_short()
 
     def _confirmed(self, eps: fmpq, bits: int, working: int) -> _Pair:
         (value, one), (check, other) = (self._run(eps, flag, working) for flag in (False, True))
@@ -150,7 +153,7 @@ def _shared_bits(value: acb, check: acb) -> float:
 
 def _only_falls(sizes: list[float]) -> bool:
     """Whether values fell like rounding errors each time that the precision was doubled."""
-    return len(sizes) > 2 and all(after < before - LEAST_BITS for before, after in pairwise(sizes))
+    return len(sizes) > 3 and all(after < before - LEAST_BITS for before, after in pairwise(sizes))
 
 
 def _nearness(eps: fmpq) -> int:

@@ -20,9 +20,7 @@ from mob.ode.blocks.growth import growing_terms
 from mob.ode.blocks.pivots import Misses, named
 
 MOST_WIDENINGS = 2  # a limit on the reductions that are repeated with more dots
-EPS_PER_LOOP = (
-    4  # the most in an exponent of η: an ultrasoft loop has η^(-2·eps), and this is a margin
-)
+EPS_PER_LOOP = 4  # the most in an exponent of η; a margin, since an ultrasoft loop has 2
 
 
 class Outcome(NamedTuple):

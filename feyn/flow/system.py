@@ -9,9 +9,8 @@ X. Liu, Y.-Q. Ma and C.-Y. Wang, arXiv:1711.09572; X. Liu and Y.-Q. Ma, arXiv:21
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import count, groupby
 
-from feyn.reduction.cut import Cut, shell
+from feyn.reduction.cut import Cut
 from feyn.reduction.masters import reduce
 from feyn.reduction.sectors import Sector, members, sector_of
 from feyn.reduction.topology import Powers, Topology
@@ -47,13 +46,10 @@ class MassSystem:
         )
         self.masters = self._reduction.masters
         self._rows = {powers: Rows.unit(j) for j, powers in enumerate(self.masters)}
-        groups = groupby(range(len(self.masters)), lambda j: sector_of(self.masters[j]))
-        self.sectors: list[Sector] = []
-        ranges = []
-        for sector, (first, *rest) in groups:
-            self.sectors.append(sector)
-            ranges.append(range(first, first + 1 + len(rest)))
-        blocks = [[self._sum(dict(self._raised(self.masters[j]))) for j in own] for own in ranges]
+        own = list(map(sector_of, self.masters))  # those of one sector stand together
+        self.sectors = list(dict.fromkeys(own))
+        ranges = [range(own.index(x), own.index(x) + own.count(x)) for x in self.sectors]
+        blocks = [[self._sum(dict(self._raised(self.masters[j]))) for j in x] for x in ranges]
         rows = self._exact([*blocks, *([self._sum(target)] for target in targets)])
         self.system = BlockSystem(tuple(zip(ranges, rows, strict=False)))
         self.targets = rows[len(blocks) :]
@@ -74,16 +70,8 @@ class MassSystem:
     def _companions(self, cut: Cut, masters: Sequence[Powers]) -> Iterator[Powers]:
         for master in masters:
             yield from (raised for raised, _ in self._raised(master))
-        dotted: list[Powers] = []
-        more = self._more_dots.get(cut.sector, 0)
-        for dots in count():
-            dotted += shell(cut.sector, cut.size, dots, 0)
-            cut.masters(dotted)
-            if dots == MOST_DOTS or (
-                cut.rank([*dotted, *masters]) == cut.rank(dotted) and (more := more - 1) < 0
-            ):
-                break
-        yield from dotted
+        dots = _spanning_dots(cut, masters) + self._more_dots.get(cut.sector, 0)
+        yield from cut.dotted(dots)
 
     def _raised(self, powers: Powers) -> Iterator[tuple[Powers, int]]:
         """The terms of the derivative."""
@@ -109,3 +97,13 @@ class MassSystem:
         name = f"the system of {len(self.masters)} masters"
         functions = reconstruct_groups(program, list(map(len, groups)), name)
         return [Rows(tuple(group), exact) for group, exact in zip(groups, functions, strict=True)]
+
+
+def _spanning_dots(cut: Cut, masters: Sequence[Powers]) -> int:
+    """The fewest dots with which integrals without numerators span these masters."""
+    for dots in range(MOST_DOTS):
+        dotted = cut.dotted(dots)
+        cut.masters(dotted)  # for the seeds that they need
+        if cut.rank([*dotted, *masters]) == cut.rank(dotted):
+            return dots
+    return MOST_DOTS

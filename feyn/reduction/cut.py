@@ -33,7 +33,7 @@ Equation = tuple[Powers, int]  # a seed, and the number of an identity
 Shell = tuple[int, int]  # the dots and the rank of an integral
 SYMMETRY = -1  # in place of that number: the seed equals its image
 
-# Limits for one sector, at about 2 GB.
+# Limits for one sector. A number in the elimination takes about 100 bytes.
 MOST_EQUATIONS = 1_500_000
 MOST_NUMBERS = 20_000_000
 
@@ -83,6 +83,10 @@ class Cut:
         counts = (number >> _BITS * i & (1 << _BITS) - 1 for i in range(self.size))
         return tuple(1 + n if self.sector >> i & 1 else -n for i, n in enumerate(counts))
 
+    def dotted(self, most: int) -> list[Powers]:
+        """Its integrals without numerators, with up to so many dots."""
+        return [x for dots in range(most + 1) for x in shell(self.sector, self.size, dots, 0)]
+
     def terms(self, equation: Equation) -> Iterator[tuple[Powers, int, Summand]]:
         """The whole equation: integrals, each with a whole number times the coefficient of a summand."""
         seed, identity = equation
@@ -117,10 +121,15 @@ class Cut:
                 if stage == options[0][0]:
                     self._seed(*corner)
 
+    def rank(self, integrals: Sequence[Powers]) -> int:
+        """How many of these reduced integrals are independent on the cut."""
+        echelon = Echelon()
+        return sum(echelon.add(self.reduced(powers)) for powers in integrals)
+
     def rough_count(self) -> int:
         """The masters with one dot at most, as the first seeds leave them."""
         self._seed(1, 1)
-        return self.rank([x for dots in (0, 1) for x in shell(self.sector, self.size, dots, 0)])
+        return self.rank(self.dotted(1))
 
     def needs(self, integrals: Iterable[Powers]) -> tuple[list[Equation], set[Powers]]:
         """The equations that reduce these integrals, and the lower integrals that those leave."""
@@ -141,7 +150,11 @@ class Cut:
         return {number: random.randrange(PRIME) for number in sorted(map(self.number, integrals))}
 
     def _untried(self, own: Shell) -> Iterator[tuple[int, Shell]]:
-        """The seeds that are left to try on an integral of this shell, cheapest first."""
+        """The seeds that are left to try on an integral of this shell, cheapest first.
+
+        An identity adds at most one dot, so seeds with a dot fewer mostly do. Only what outlasts
+        seeds with a dot and with one more numerator is taken for a master.
+        """
         dots, rank = own
         corners = [
             (max(dots - 1, 0), rank),
@@ -223,8 +236,3 @@ class Cut:
                 if image != seed and self._echelon.add(row):
                     self._kept.append((seed, SYMMETRY))
             self._symmetric = count
-
-    def rank(self, integrals: Sequence[Powers]) -> int:
-        """How many of these reduced integrals are independent on the cut."""
-        echelon = Echelon()
-        return sum(echelon.add(self.reduced(powers)) for powers in integrals)

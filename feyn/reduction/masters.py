@@ -27,9 +27,8 @@ from mob.watch import progress
 # Given a sector and its masters, further integrals of that sector that are to be reduced.
 Companions = Callable[[Cut, Sequence[Powers]], Iterable[Powers]]
 
-# Limits. The products take about 2 GB.
-MOST_IN_A_SECTOR = 60
-MOST_PRODUCTS = 40_000_000
+MOST_IN_A_SECTOR = 60  # masters; a limit that ends a search which does not close
+MOST_PRODUCTS = 30_000_000  # a limit; each takes about 80 bytes until it is part of a program
 
 
 @dataclass(frozen=True, eq=False)

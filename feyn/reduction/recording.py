@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from feyn.reduction.cut import Cut, Equation
 from feyn.reduction.sectors import sector_of
 from feyn.reduction.topology import Powers
+from mob import Unreachable
 from mob.algebra.elimination import Solution, Sums, solve
 from mob.algebra.programs import Node, Recorder
 
@@ -60,7 +61,8 @@ def record(
         return row
 
     rows = solve(recorder, map(sums, lesson.equations), map(unknown, lesson.wanted))
-    assert all(k < above for row in rows for k in row), "an integral was left unreduced"
+    if any(k >= above for row in rows for k in row):
+        raise Unreachable("the equations that were learnt leave an integral unreduced")
     return dict(zip(lesson.wanted, rows, strict=True))
 
 

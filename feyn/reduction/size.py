@@ -11,7 +11,7 @@ from feyn.reduction.sectors import Sector, Sectors
 from feyn.reduction.topology import Topology
 from mob import Unreachable
 
-# Limits. The system of 470 masters, for a three-loop propagator with eight masses, takes about 4 GB.
+# Limits. The exact system grows about as the fourth power of the masters: in entries, degree and digits.
 MOST_MASTERS = 500
 SAMPLE = 24  # sectors; at four loops each takes up to a second
 SURELY_SMALL = 100  # different sectors, which are not worth a guess

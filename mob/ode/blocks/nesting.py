@@ -2,7 +2,7 @@
 
 A block has one denominator, with a factor for every singular point of the blocks before it, but each
 coupling is singular at only a few. Its numerator then holds all the other factors. Multiplying by
-those once for many couplings halves the work of a Taylor step.
+those once for many couplings about halves what they cost in a Taylor step.
 
 The greedy choice is that of M. Ceberio and V. Kreinovich, SIGSAM Bull. 38 (2004) 8.
 """

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple
 
-from flint import acb, acb_poly, fmpq, fmpz_mat, fmpz_poly
+from flint import acb, acb_poly, ctx, fmpq, fmpz_mat, fmpz_poly
 
 from mob.algebra.rational_functions import RationalFunctions
 from mob.errors import Unreachable
@@ -150,7 +150,8 @@ def _couplings(rows: Rows, nests: list[Nest], eps: fmpq) -> list[Coupling]:
 
 @lru_cache(maxsize=1024)
 def _roots(coefficients: tuple[int, ...]) -> list[acb]:
-    return [x for x, _ in fmpz_poly(list(coefficients)).complex_roots() if not x.is_zero()]
+    with ctx.workprec(64):
+        return [x for x, _ in fmpz_poly(list(coefficients)).complex_roots() if not x.is_zero()]
 
 
 def adjoint(blocks: Sequence[BallBlock]) -> list[BallBlock]:
