@@ -114,7 +114,7 @@ def test_what_was_learnt_is_kept_in_the_cache(tmp_path, monkeypatch):
             result = reduced(topology, [corner])
         runs.append(([result.recorder.values[x] for x in result.rows[corner].values()], stages))
     assert runs[0][0] == runs[1][0]
-    assert ["integrating by parts" in stages for _, stages in runs] == [True, False]
+    assert ["integrating by parts" in " ".join(stages) for _, stages in runs] == [True, False]
 
 
 @pytest.mark.parametrize(
