@@ -23,6 +23,9 @@ Use = Callable[[Sampler], mob.Laurent]  # a fit in eps, or one confirmed value
 # second for a bubble. They are limits. The second also keeps transport, with its note on power
 # divergences, for the thresholds of the usual one-loop diagrams.
 FREE_SEARCH, CHEAP = 0.5, 1.0
+# Above that, guesses for the series are too low by about this much more than those for flow: on four
+# one-loop boxes with zero masses, transport took 3 to 6 times its guess, and flow 1 to 2.5 times.
+OPTIMISM = 2.5
 SEARCH_SHARE = 0.15  # of flow's estimate; a limit on what is wasted where flow wins
 # A limit on the search where flow applies, even if that fails. In `benchmark.py choice`, the diagrams
 # whose systems are small enough for transport need far less.
@@ -80,7 +83,7 @@ class _Contest:
         series = self._derived(self._affords_search)
 
         def compare(_: str = "") -> None:
-            if (seconds := series.seconds) > CHEAP and self._flow_is_below(seconds):
+            if (seconds := series.seconds) > CHEAP and self._flow_is_below(OPTIMISM * seconds):
                 raise TooDear
 
         compare()

@@ -24,6 +24,7 @@ from feyn.model.values import EPS
 from feyn.reduction.families import denominators, sums
 from feyn.reduction.sectors import Sectors, polynomial
 from mob import Affine, Unreachable
+from mob.algebra.gaussian import Gaussian
 from mob.balls.reserve import MARGIN, Reserve, fall_short, require
 from mob.balls.sizes import Indeterminate, magnitude, smallness, widened
 from mob.balls.threads import EXCLUSIVE
@@ -37,6 +38,7 @@ FIRST_LOSS = 32  # a guess, besides two powers of 1/eps for each loop; too low c
 # Seconds for each pair of different sectors: for the exact work, and for one value of 150 bits at one
 # loop and at more. They are fitted to `benchmark.py flow`, and are within a factor of 4 there.
 PLANNING, AT_ONE_LOOP, AT_MORE_LOOPS = 0.003, 0.002, 0.0008
+USUAL_SPREAD = 5  # of the logarithms of the scales; beyond it the steps grow in proportion
 MOST_COUNTED = 10  # lines; with more, even counting the sectors takes too long for a guess
 
 _NO_AGREEMENT = "two paths of the auxiliary mass do not agree on the value"
@@ -62,7 +64,9 @@ def estimate(family: Family, values: int) -> float:
     else:
         count = Sectors(whole.space, whole.lines, top if family.loops == 1 else 1, {top}).kinds
     each = AT_ONE_LOOP if family.loops == 1 else AT_MORE_LOOPS
-    return 0.2 + count**2 * PLANNING + values * (0.03 + count**2 * each)
+    sizes = [Gaussian.of(x).log().real for x in family.invariants if x.is_number and x != 0] or [0]
+    way = max(1, (max(sizes) - min(sizes)) / USUAL_SPREAD)
+    return 0.2 + count**2 * PLANNING + values * way * (0.03 + count**2 * each)
 
 
 class _Pair(NamedTuple):
