@@ -126,6 +126,12 @@ class Cut:
         echelon = Echelon()
         return sum(echelon.add(self.reduced(powers)) for powers in integrals)
 
+    def equations(self, dots: int, rank: int) -> int:
+        """How many the seeds up to these dots and this rank give."""
+        lines = self.sector.bit_count()
+        seeds = comb(lines + dots, dots) * comb(self.size - lines + rank, rank)
+        return seeds * self._all_identities.count
+
     def rough_count(self) -> int:
         """The masters with one dot at most, as the first seeds leave them."""
         self._seed(1, 1)
@@ -175,11 +181,7 @@ class Cut:
     def _seed(self, dots: int, rank: int) -> None:
         """Use all seeds up to these dots and this rank."""
         dots, rank = self._filled((dots, rank))
-        lines = self.sector.bit_count()
-        count = (
-            comb(lines + dots, dots) * comb(self.size - lines + rank, rank) * len(self.identities)
-        )
-        if count > MOST_EQUATIONS:
+        if (count := self.equations(dots, rank)) > MOST_EQUATIONS:
             raise self._too_large(f"{count} equations")
         self._use_symmetries(dots + 1)
         shells = {(d, r) for d in range(dots + 1) for r in range(rank + 1)} - self._seeded

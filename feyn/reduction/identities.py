@@ -65,6 +65,7 @@ class Identities:
         self._rows = [
             _identity(topology, heavy, k, v) for k in range(space.loops) for v in range(space.size)
         ]
+        self.count = len(self._rows)
         self._columns = sorted({column for row in self._rows for column in row})
 
     def of(self, sector: Sector) -> list[Identity]:

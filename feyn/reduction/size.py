@@ -15,19 +15,37 @@ from mob import Unreachable
 MOST_MASTERS = 500
 SAMPLE = 24  # sectors; at four loops each takes up to a second
 SURELY_SMALL = 100  # different sectors, which are not worth a guess
+# Equations with three dots and a numerator. The banana with seven masses has 106,000, and its first
+# sector takes 0.5 GB in a minute; that with five has 11,000.
+MOST_DOTTED = 50_000
 
 
 def require_room(topology: Topology, tops: set[Sector]) -> None:
     """Raise Unreachable, with the numbers, if these sectors have too many masters even without η."""
     sectors = Sectors(topology.space, topology.lines, 0, tops)
-    if sectors.kinds <= SURELY_SMALL:
+    identities, kinds = Identities(topology, 0), sectors.firsts
+
+    def cut(sector: Sector) -> Cut:
+        return Cut(sector, len(topology.lines), identities, sectors)
+
+    if kinds:
+        _require_few_dots(cut(kinds[-1]), len(kinds))
+    if len(kinds) <= SURELY_SMALL:
         return
-    kinds = sectors.firsts
-    sample = [kinds[(2 * k + 1) * len(kinds) // (2 * SAMPLE)] for k in range(SAMPLE)]
-    identities, size = Identities(topology, 0), len(topology.lines)
-    found = sum(Cut(x, size, identities, sectors).rough_count() for x in sample)
+    sample = (kinds[(2 * k + 1) * len(kinds) // (2 * SAMPLE)] for k in range(SAMPLE))
+    found = sum(cut(sector).rough_count() for sector in sample)
     if (guess := found * len(kinds) // SAMPLE) > MOST_MASTERS:
         raise Unreachable(
             f"the diagram has {len(kinds)} different sectors with about {guess} masters; "
             f"more than {MOST_MASTERS} would not fit in memory"
+        )
+
+
+def _require_few_dots(top: Cut, kinds: int) -> None:
+    """If every integral with one dot is a master, those with three have to be used as seeds."""
+    count = top.equations(3, 1)
+    if count > MOST_DOTTED and (masters := top.rough_count()) == len(top.dotted(1)):
+        raise Unreachable(
+            f"the highest of the diagram's {kinds} different sectors has at least {masters} masters "
+            f"and needs more than {count} equations, which would not fit in memory"
         )

@@ -143,3 +143,9 @@ def test_the_size_is_guessed_before_the_work():
     topology, corner = topology_of(family(lines, ["k"], momenta, None, products))
     with pytest.raises(mob.Unreachable, match="2047 different sectors with about 2047 masters"):
         require_room(topology, {sectors.sector_of(corner)})
+
+
+def test_a_top_sector_with_too_many_masters_is_refused_at_once():
+    topology, corner = topology_of(gallery("banana6").diagram)
+    with pytest.raises(mob.Unreachable, match="8 different sectors has at least 8 masters"):
+        require_room(topology, {sectors.sector_of(corner)})
