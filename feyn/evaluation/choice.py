@@ -23,8 +23,8 @@ Use = Callable[[Sampler], mob.Laurent]  # a fit in eps, or one confirmed value
 # second for a bubble. They are limits. The second also keeps transport, with its note on power
 # divergences, for the thresholds of the usual one-loop diagrams.
 FREE_SEARCH, CHEAP = 0.5, 1.0
-# Above that, guesses for the series are too low by about this much more than those for flow: on four
-# one-loop boxes with zero masses, transport took 3 to 6 times its guess, and flow 1 to 2.5 times.
+# From four lines on, building its system costs transport more than is guessed. On four one-loop boxes
+# with zero masses it took 3 to 6 times its guess, and flow 1 to 2.5 times.
 OPTIMISM = 2.5
 SEARCH_SHARE = 0.15  # of flow's estimate; a limit on what is wasted where flow wins
 # A limit on the search where flow applies, even if that fails. In `benchmark.py choice`, the diagrams
@@ -81,9 +81,10 @@ class _Contest:
 
     def _series_while_cheaper(self) -> mob.Laurent:
         series = self._derived(self._affords_search)
+        optimism = OPTIMISM if len(self._request.family.lines) >= 4 else 1
 
         def compare(_: str = "") -> None:
-            if (seconds := series.seconds) > CHEAP and self._flow_is_below(OPTIMISM * seconds):
+            if (seconds := series.seconds) > CHEAP and self._flow_is_below(optimism * seconds):
                 raise TooDear
 
         compare()

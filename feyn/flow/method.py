@@ -36,8 +36,9 @@ LEAST_BITS = 24  # of the first value, so that a broken condition stands out fro
 FIRST_LOSS = 32  # a guess, besides two powers of 1/eps for each loop; too low costs a rerun
 
 # Seconds for each pair of different sectors: for the exact work, and for one value of 150 bits at one
-# loop and at more. They are fitted to `benchmark.py flow`, and are within a factor of 4 there.
+# loop and at more. The guesses are within a factor of 5 of the times in `benchmark.py hard`.
 PLANNING, AT_ONE_LOOP, AT_MORE_LOOPS = 0.003, 0.002, 0.0008
+LEAST = 0.03  # seconds for a value of the smallest diagram; the cascade grows with the loops
 USUAL_SPREAD = 5  # of the logarithms of the scales; beyond it the steps grow in proportion
 MOST_COUNTED = 10  # lines; with more, even counting the sectors takes too long for a guess
 
@@ -66,7 +67,7 @@ def estimate(family: Family, values: int) -> float:
     each = AT_ONE_LOOP if family.loops == 1 else AT_MORE_LOOPS
     sizes = [Gaussian.of(x).log().real for x in family.invariants if x.is_number and x != 0] or [0]
     way = max(1, (max(sizes) - min(sizes)) / USUAL_SPREAD)
-    return 0.2 + count**2 * PLANNING + values * way * (0.03 + count**2 * each)
+    return 0.2 + count**2 * PLANNING + values * way * (LEAST * family.loops**2 + count**2 * each)
 
 
 class _Pair(NamedTuple):

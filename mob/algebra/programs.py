@@ -34,7 +34,9 @@ Indices = NDArray[np.intp]
 T, EPS, ZERO = 0, 1, 2  # the nodes of the two variables, and of the number 0
 LONGEST_SUM = 256  # of products of residues below 2^28, that cannot overflow 64 bits
 MOST_WORDS = 20_000_000  # a limit on the values that a replay holds at once; 160 MB
-STAGE_PRODUCTS = 1024  # at most about so many in a stage, which keeps it in the processor's cache
+# At most about so many products make a stage, which keeps it in the processor's cache. In
+# `benchmark.py tuning_flow`, 128 take 17% longer, and 16384 4%.
+STAGE_PRODUCTS = 1024
 
 # The recording is made at one random point modulo a long prime, where a zero is no accident.
 PRIME = next(primes())

@@ -28,10 +28,12 @@ from mob.ode.blocks.step import advance
 from mob.ode.blocks.system import BallBlock, BlockSystem
 from mob.watch import progress
 
-# In `benchmark.py tuning_flow`, times change by less than a tenth from 0.35 to 0.5.
+# In `benchmark.py tuning_flow`, steps of 0.3 and of 0.5 take the same time within 5%.
 STEP_SHARE = 0.42  # of the radius of convergence, that a step covers
 CHECK_SHORTENS = 0.9  # the steps and the first and last shares, since a check must share no cut-off
-SERIES_COST = 0.4  # of a term about an end, against one in a step; as flat an optimum
+SERIES_COST = (
+    0.4  # of a term about an end, against one in a step; there 0.1 is as good, 1.5 17% slower
+)
 MOST_SPREAD = 900  # bits; paths are planned in doubles, which must hold the square of a distance
 
 
