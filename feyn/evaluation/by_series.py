@@ -21,7 +21,7 @@ MOST_FORMS = 16
 
 # From the engine's guess for one value to seconds. Building a system costs about 12 values: fits to
 # 16 digits take 4 to 44 times that guess, and mostly 10 to 30. `benchmark.py choice` shows some.
-BUILDING = 12
+BUILDING, BUILDING_BITS = 12, 120
 SUMMING = 0.4  # the guess for a sum is too high
 SHIFT_GUARD = 24  # bits, a margin for the slope in eps
 
@@ -31,6 +31,7 @@ class BySeries:
 
     def __init__(self, request: Request, method: str | None = None) -> None:
         family, point, self._count = request.family, request.point, request.count
+        self._building = BUILDING * min(1, BUILDING_BITS / request.bits)  # it needs no digits
         self.loss = float(family.loops)
         self._fixed: fmpq | None = None
         if not is_regulated(family):
@@ -63,7 +64,7 @@ class BySeries:
     @property
     def seconds(self) -> float:
         """A rough guess for the whole request. It rises if a way fails and the next takes over."""
-        values = SUMMING * self._count if self.method == "series" else BUILDING + self._count
+        values = SUMMING * self._count if self.method == "series" else self._building + self._count
         return values * self._sum.cost
 
     def __call__(self, eps: fmpq, bits: int, check: bool = False) -> acb:

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from math import inf
+from time import thread_time
 
 import mob
 from feyn.evaluation.allowance import TooDear, allowance
@@ -26,6 +27,9 @@ FREE_SEARCH, CHEAP = 0.5, 1.0
 # From four lines on, building its system costs transport more than is guessed. On four one-loop boxes
 # with zero masses it took 3 to 6 times its guess, and flow 1 to 2.5 times.
 OPTIMISM = 2.5
+# Close to a singularity transport can take 30 times its guess. After so many seconds of processor time,
+# a limit, it gives way once it has used twice what flow promises.
+PATIENCE = 4.0
 SEARCH_SHARE = 0.15  # of flow's estimate; a limit on what is wasted where flow wins
 # A limit on the search where flow applies, even if that fails. In `benchmark.py choice`, the diagrams
 # whose systems are small enough for transport need far less.
@@ -82,9 +86,12 @@ class _Contest:
     def _series_while_cheaper(self) -> mob.Laurent:
         series = self._derived(self._affords_search)
         optimism = OPTIMISM if len(self._request.family.lines) >= 4 else 1
+        began = thread_time()
 
         def compare(_: str = "") -> None:
             if (seconds := series.seconds) > CHEAP and self._flow_is_below(optimism * seconds):
+                raise TooDear
+            if (spent := thread_time() - began) > PATIENCE and self._flow_is_below(spent / 2):
                 raise TooDear
 
         compare()

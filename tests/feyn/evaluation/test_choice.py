@@ -197,3 +197,13 @@ def test_flow_takes_a_generic_dimension_as_it_is(flow):
     )
     assert_close(got, {0: mp.pi}, 16)
     assert flow.values == [False, True]
+
+
+def test_transport_that_overruns_its_guess_gives_way(monkeypatch):
+    """At s = -4 with masses 1, the finite part of the bubble is 2 - γ - 2·√2·log(1 + √2)."""
+    clock = iter(range(0, 10**9, 100))
+    monkeypatch.setattr("feyn.evaluation.choice.thread_time", lambda: next(clock))
+    lines = [(1, 2, {"mass2": 1}), (1, 2, {"mass2": 1})]
+    got = feyn.Integral(feyn.Diagram(lines, {"p": 1, "q": 2}, {"p^2": -4})).evaluate()
+    assert got.method == "flow"
+    assert abs(got[0] - (2 - mp.euler - 2 * mp.sqrt(2) * mp.log(1 + mp.sqrt(2)))) < 1e-14
