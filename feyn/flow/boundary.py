@@ -13,8 +13,8 @@ from flint import ctx, fmpq
 
 from feyn.flow.regions import Leading
 from feyn.flow.system import MassSystem
-from feyn.reduction.sectors import Sector, sector_of
-from feyn.reduction.topology import Powers
+from feyn.reduction.sectors import SectorBits, sector_of
+from feyn.reduction.topology import LinePowers
 from mob.ode.blocks.local import LocalBlock, localised
 from mob.ode.blocks.start import Condition, Part
 
@@ -22,11 +22,11 @@ from mob.ode.blocks.start import Condition, Part
 SAMPLE_EPS, SAMPLE_BITS = fmpq(101, 1009), 1024
 SPARE_TERMS = 2  # leading terms for each number of hard loops, that are evaluated only as a test
 
-LeadingOf = Callable[[Powers, int], Leading | None]  # of an integral, for so many hard loops
+LeadingOf = Callable[[LinePowers, int], Leading | None]  # of an integral, for so many hard loops
 
 
 @dataclass(frozen=True, eq=False)
-class Boundary:
+class MassBoundary:
     """The conditions on the regions with so many hard loops, and the leading terms to be evaluated."""
 
     hard_loops: int
@@ -40,10 +40,10 @@ class Boundary:
 
 def boundaries(
     flow: MassSystem, loops: int, leading: LeadingOf
-) -> tuple[list[Boundary], set[Sector]]:
+) -> tuple[list[MassBoundary], set[SectorBits]]:
     """One for each number of hard loops, and the sectors that they leave open for lack of dots."""
     integrals = [powers for powers in flow.masters if min(powers) >= 0]
-    widened: set[Sector] = set()
+    widened: set[SectorBits] = set()
     with ctx.workprec(SAMPLE_BITS):
         far = localised(flow.system.at(SAMPLE_EPS), infinity=True)
         while True:
@@ -57,10 +57,10 @@ def boundaries(
 
 
 def _offered(
-    flow: MassSystem, integrals: Sequence[Powers], hard_loops: int, leading: LeadingOf
-) -> Boundary:
+    flow: MassSystem, integrals: Sequence[LinePowers], hard_loops: int, leading: LeadingOf
+) -> MassBoundary:
     """With the leading terms of all these integrals."""
-    boundary = Boundary(hard_loops, [], {})
+    boundary = MassBoundary(hard_loops, [], {})
     for powers, combination in zip(integrals, flow.combinations(integrals), strict=True):
         term, block = leading(powers, hard_loops), flow.sectors.index(sector_of(powers))
         boundary.conditions.append(Condition(block, combination, term.order if term else None))
@@ -69,7 +69,7 @@ def _offered(
     return boundary
 
 
-def _chosen(offered: Boundary, far: Sequence[LocalBlock]) -> tuple[Boundary, list[int]]:
+def _chosen(offered: MassBoundary, far: Sequence[LocalBlock]) -> tuple[MassBoundary, list[int]]:
     """With just those that are needed and the spare ones; and the blocks that even all leave open."""
     part = Part(far, SAMPLE_EPS, offered.exponent(SAMPLE_EPS), offered.conditions)
     needed, lacking = part.needs()

@@ -26,11 +26,11 @@ from feyn.reduction.fractions import partial_fractions
 from feyn.reduction.sectors import Catalogue, Shape, least_powers, sector_of
 from feyn.reduction.size import require_room
 from feyn.reduction.topology import (
-    Powers,
+    LinePowers,
     Propagator,
     Scalar,
+    ScalarSum,
     Space,
-    Sum,
     Topology,
     with_fewest_momenta,
 )
@@ -38,7 +38,7 @@ from mob import checkpoint
 from mob.algebra.gaussian import ONE, Gaussian
 from mob.ode.blocks.pivots import Misses, named
 
-Rule = Callable[["Evaluation"], acb]
+ValueRule = Callable[["Evaluation"], acb]
 
 
 class Evaluation:
@@ -54,15 +54,15 @@ class Evaluation:
         self.eps, self._middle, self._check, self._watched = eps, middle, check, watched
         self.misses: Misses = {}  # of the spare conditions, in every flow
         self.growth: Misses = {}
-        self._values: dict[Rule, acb] = {}
+        self._values: dict[ValueRule, acb] = {}
         self._flows: dict[Stage, list[acb]] = {}
 
-    def __call__(self, rule: Rule) -> acb:
+    def __call__(self, rule: ValueRule) -> acb:
         if rule not in self._values:
             self._values[rule] = rule(self).mid()
         return self._values[rule]
 
-    def targets(self, stage: Stage, smaller: Mapping[Scalar, Rule]) -> list[acb]:
+    def targets(self, stage: Stage, smaller: Mapping[Scalar, ValueRule]) -> list[acb]:
         if stage not in self._flows:
             known = {scalar: self(rule) for scalar, rule in smaller.items()}
             outcome = stage.run(self.eps, known, self._middle, self._check, stage in self._watched)
@@ -73,11 +73,11 @@ class Evaluation:
 
 
 @dataclass(eq=False)
-class _Target:
+class _Flowing:
     """The rule of a sum that flows. It waits until it is given its stage."""
 
-    terms: Sum
-    place: tuple[Stage, Mapping[Scalar, Rule], int] | None = None
+    terms: ScalarSum
+    place: tuple[Stage, Mapping[Scalar, ValueRule], int] | None = None
 
     @property
     def space(self) -> Space:
@@ -100,32 +100,32 @@ class Cascade:
     Gamma product. A `choice` above 0 gives the first flow less promising lines.
     """
 
-    def __init__(self, sums: Sequence[Sum], choice: int = 0) -> None:
+    def __init__(self, sums: Sequence[ScalarSum], choice: int = 0) -> None:
         self.stages: list[Stage] = []
         self._catalogue = Catalogue()
-        self._known: dict[Hashable, Rule] = {}
-        self._waiting: list[_Target] = []
+        self._known: dict[Hashable, ValueRule] = {}
+        self._waiting: list[_Flowing] = []
         parts = []
         for whole in sums:
             if terms := {x: c for x, c in whole.items() if not _is_scaleless(x)}:
                 parts.append(
                     self._wait(terms) if len(terms) > 1 else self._sum(terms, try_series=False)
                 )
-        self.rule: Rule = lambda value: sum(map(value, parts), acb(0))
+        self.rule: ValueRule = lambda value: sum(map(value, parts), acb(0))
         given = list(self._waiting)
         while self._waiting:
             self._flow(0 if self.stages else choice)
         self.outermost = [target.place[0] for target in given if target.place]
 
-    def _sum(self, terms: Sum, try_series: bool = True) -> Rule:
+    def _sum(self, terms: ScalarSum, try_series: bool = True) -> ValueRule:
         pairs = [(c, self._rule(scalar, try_series)) for scalar, c in terms.items()]
         return lambda value: sum((c.ball() * value(rule) for c, rule in pairs), acb(0))
 
-    def _wait(self, terms: Sum) -> Rule:
-        self._waiting.append(_Target(terms))
+    def _wait(self, terms: ScalarSum) -> ValueRule:
+        self._waiting.append(_Flowing(terms))
         return self._waiting[-1]
 
-    def _rule(self, scalar: Scalar, try_series: bool = True) -> Rule:
+    def _rule(self, scalar: Scalar, try_series: bool = True) -> ValueRule:
         """That of an integral with independent lines."""
         checkpoint("planning the boundary")
         if not scalar.space.loops:
@@ -138,11 +138,11 @@ class Cascade:
             key = first, least_powers(scalar.powers, ways)
         known = self._known.get(key)
         # A flow that is planned already may be the very one that asks.
-        if known is None or (isinstance(known, _Target) and known.place):
+        if known is None or (isinstance(known, _Flowing) and known.place):
             known = self._known[key] = self._new_rule(scalar, try_series and is_plain)
         return known
 
-    def _new_rule(self, scalar: Scalar, try_series: bool) -> Rule:
+    def _new_rule(self, scalar: Scalar, try_series: bool) -> ValueRule:
         if try_series and (series := gamma_product(scalar)):
             return lambda value: series(value.eps, ctx.prec)
         space, lines = with_fewest_momenta(scalar.space, scalar.lines)
@@ -150,7 +150,7 @@ class Cascade:
             return self._cut(Scalar.of(space, zip(lines, scalar.powers, strict=True)))
         return self._wait({scalar: ONE})
 
-    def _cut(self, vacuum: Scalar) -> Rule:
+    def _cut(self, vacuum: Scalar) -> ValueRule:
         loops = vacuum.space.loops
         massive, power = next((line, a) for line, a in vacuum.factors if line.mass2)
         k, c = next((k, c) for k, c in enumerate(massive.momentum) if c)
@@ -178,7 +178,7 @@ class Cascade:
         lines, group = _fitting(self._waiting)
         topology = Topology.around(*with_fewest_momenta(group[0].space, lines))
 
-        def powers(scalar: Scalar) -> Powers:
+        def powers(scalar: Scalar) -> LinePowers:
             given = [dict(scalar.factors).get(line, 0) for line in lines]
             return (*given, *[0] * (len(topology.lines) - len(lines)))
 
@@ -191,7 +191,7 @@ class Cascade:
         group = [target for target in group if any(sector_of(x) & heavy for x in wanted[target])]
         stage = Stage(topology, heavy, [wanted[target] for target in group])
         self.stages.append(stage)
-        smaller: dict[Scalar, Rule] = {}
+        smaller: dict[Scalar, ValueRule] = {}
         for number, target in enumerate(group):
             target.place = stage, smaller, number
         self._waiting = [target for target in self._waiting if not target.place]
@@ -203,7 +203,7 @@ def _is_scaleless(scalar: Scalar) -> bool:
     return scalar.space.loops > 0 and Shape.of(scalar.space, lines).is_scaleless
 
 
-def _fitting(targets: Sequence[_Target]) -> tuple[list[Propagator], list[_Target]]:
+def _fitting(targets: Sequence[_Flowing]) -> tuple[list[Propagator], list[_Flowing]]:
     """The lines of the first integral and of those that fit in with it; and those integrals."""
     space = targets[0].space
     lines: list[Propagator] = []

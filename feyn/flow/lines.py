@@ -10,11 +10,11 @@ X. Liu and Y.-Q. Ma, arXiv:2107.01864, compare such choices.
 
 from collections.abc import Iterator
 
-from feyn.reduction.sectors import Sector, Sectors, members
+from feyn.reduction.sectors import SectorBits, Sectors, members
 from feyn.reduction.topology import Topology
 
 
-def ranked(topology: Topology, tops: set[Sector]) -> list[Sector]:
+def ranked(topology: Topology, tops: set[SectorBits]) -> list[SectorBits]:
     """Sets of heavy lines for integrals in these sectors, the most promising first."""
     choices = list(dict.fromkeys(_choices(topology, tops)))
     if topology.space.loops == 1:
@@ -23,7 +23,7 @@ def ranked(topology: Topology, tops: set[Sector]) -> list[Sector]:
     return sorted(choices, key=lambda x: Sectors(topology.space, topology.lines, x, tops).kinds)
 
 
-def _choices(topology: Topology, tops: set[Sector]) -> Iterator[Sector]:
+def _choices(topology: Topology, tops: set[SectorBits]) -> Iterator[SectorBits]:
     lines = sorted({i for top in tops for i in members(top)})
     masses = dict.fromkeys(mass2 for i in lines if (mass2 := topology.lines[i].mass2))
     # The hard part of a vacuum diagram could be that diagram again.

@@ -70,7 +70,7 @@ def estimate(family: Family, values: int) -> float:
     return 0.2 + count**2 * PLANNING + values * way * (LEAST * family.loops**2 + count**2 * each)
 
 
-class _Pair(NamedTuple):
+class _FirstPair(NamedTuple):
     """The first value and its check."""
 
     eps: fmpq
@@ -103,7 +103,7 @@ class Flow:
         self._middle = _half_plane(family)
         with EXCLUSIVE:
             self.cascade = Cascade(sums(family), choice)
-        self._pair: _Pair | None = None
+        self._pair: _FirstPair | None = None
         self._noise: list[float] = []  # the sizes of the values that had nothing in common
 
     def __call__(self, eps: fmpq, bits: int, check: bool = False) -> acb:
@@ -133,7 +133,7 @@ class Flow:
             except Indeterminate:
                 fall_short()
 
-    def _confirmed(self, eps: fmpq, bits: int, working: int) -> _Pair:
+    def _confirmed(self, eps: fmpq, bits: int, working: int) -> _FirstPair:
         (value, one), (check, other) = (self._run(eps, flag, working) for flag in (False, True))
         with ctx.workprec(working + CHECK_BITS):
             shared = min(_shared_bits(value, check), working)
@@ -145,10 +145,10 @@ class Flow:
             if are_real(one.misses, other.misses):
                 raise Unreachable("a spare condition on the flow of the auxiliary mass is not met")
             if shared <= 2:
-                return _Pair(eps, (value, check), 0, working // 4, is_noise=True)
+                return _FirstPair(eps, (value, check), 0, working // 4, is_noise=True)
             require(bits - shared)
             self.notes = (_DIVERGENCE,) if are_real(one.growth, other.growth) else ()
-        return _Pair(eps, (value, check), shared, working - shared)
+        return _FirstPair(eps, (value, check), shared, working - shared)
 
 
 def _shared_bits(value: acb, check: acb) -> float:

@@ -21,8 +21,8 @@ from itertools import combinations
 
 from flint import acb, fmpq
 
-from feyn.reduction.sectors import Sector, Shape, members, sector_of
-from feyn.reduction.topology import Powers, Propagator, Scalar, Space, Topology, echelon_basis
+from feyn.reduction.sectors import SectorBits, Shape, members, sector_of
+from feyn.reduction.topology import LinePowers, Propagator, Scalar, Space, Topology, echelon_basis
 from mob.algebra.gaussian import NOUGHT, ONE
 
 
@@ -38,13 +38,13 @@ class Leading:
 
 
 @dataclass(frozen=True)
-class _Factor:
+class _Subdiagram:
     """Some lines of a topology, by their numbers, as they are in one factor of a region."""
 
     space: Space
     lines: dict[int, Propagator]
 
-    def scalar(self, powers: Powers) -> Scalar:
+    def scalar(self, powers: LinePowers) -> Scalar:
         return Scalar.of(self.space, ((line, powers[i]) for i, line in self.lines.items()))
 
     @property
@@ -55,7 +55,7 @@ class _Factor:
 
 
 def leading_term(
-    topology: Topology, heavy: Sector, powers: Powers, hard_loops: int
+    topology: Topology, heavy: SectorBits, powers: LinePowers, hard_loops: int
 ) -> Leading | None:
     """That of an integral without numerators; None if no region has so many hard loops."""
     found: dict[int, list[tuple[Scalar, Scalar]]] = {}
@@ -67,13 +67,16 @@ def leading_term(
 
 @lru_cache(maxsize=4096)
 def _regions(
-    topology: Topology, heavy: Sector, sector: Sector, hard_loops: int
-) -> list[tuple[_Factor, _Factor]]:
+    topology: Topology, heavy: SectorBits, sector: SectorBits, hard_loops: int
+) -> list[tuple[_Subdiagram, _Subdiagram]]:
     """The hard and the soft factor of each region that is not scaleless."""
     space = topology.space
     regions = []
     for rows, places in _soft_spaces(topology, sector & ~heavy, space.loops - hard_loops):
-        hard, soft = _Factor(Space(hard_loops, ()), {}), _Factor(Space(len(rows), space.gram), {})
+        hard, soft = (
+            _Subdiagram(Space(hard_loops, ()), {}),
+            _Subdiagram(Space(len(rows), space.gram), {}),
+        )
         for i in members(sector):
             momentum, mass2 = topology.lines[i]
             # The new loop momenta are the rows, and the old ones that lead no row. The Jacobian is 1.
@@ -93,7 +96,7 @@ def _regions(
 
 
 def _soft_spaces(
-    topology: Topology, light: Sector, dimension: int
+    topology: Topology, light: SectorBits, dimension: int
 ) -> Iterator[tuple[Sequence[Sequence[fmpq]], list[int]]]:
     """Each space of loop momenta of this dimension that light lines span, by its reduced basis."""
     vectors = dict.fromkeys(

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from flint import acb, ctx, fmpq
 
-from feyn.flow.boundary import SAMPLE_BITS, SAMPLE_EPS, Boundary, boundaries
+from feyn.flow.boundary import SAMPLE_BITS, SAMPLE_EPS, MassBoundary, boundaries
 from feyn.flow.regions import leading_term
 from feyn.flow.system import MassSystem, Target
-from feyn.reduction.sectors import Sector, members
+from feyn.reduction.sectors import SectorBits, members
 from feyn.reduction.topology import Scalar, Topology
 from mob import Unreachable
 from mob.ode.blocks.descent import Asymptotics, descend
@@ -32,12 +32,12 @@ class Outcome(NamedTuple):
 class Stage:
     """The exact work is done as it is made, and serves for every eps."""
 
-    def __init__(self, topology: Topology, heavy: Sector, targets: Sequence[Target]) -> None:
+    def __init__(self, topology: Topology, heavy: SectorBits, targets: Sequence[Target]) -> None:
         self._loops = topology.space.loops
         # On massless lines alone, η only regulates what eps does anyway.
         self._moves_a_mass = any(topology.lines[i].mass2 for i in members(heavy))
-        more_dots: dict[Sector, int] = {}
-        self._boundaries: list[Boundary] = []
+        more_dots: dict[SectorBits, int] = {}
+        self._boundaries: list[MassBoundary] = []
         for _ in range(MOST_WIDENINGS + 1):
             flow = MassSystem(topology, heavy, targets, more_dots)
             leading = partial(leading_term, topology, heavy)

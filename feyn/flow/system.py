@@ -12,15 +12,15 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from feyn.reduction.cut import Cut
 from feyn.reduction.masters import reduce
-from feyn.reduction.sectors import Sector, members, sector_of
-from feyn.reduction.topology import Powers, Topology
+from feyn.reduction.sectors import SectorBits, members, sector_of
+from feyn.reduction.topology import LinePowers, Topology
 from mob.algebra.elimination import Solution
 from mob.algebra.gaussian import Gaussian
 from mob.algebra.grids import reconstruct_groups
 from mob.algebra.programs import ZERO, Node
 from mob.ode.blocks.system import BlockSystem, Rows
 
-Target = Mapping[Powers, Gaussian]  # a sum of integrals
+Target = Mapping[LinePowers, Gaussian]  # a sum of integrals
 
 MOST_DOTS = 4  # a limit on the integrals that are tried as boundary conditions
 
@@ -35,9 +35,9 @@ class MassSystem:
     def __init__(
         self,
         topology: Topology,
-        heavy: Sector,
+        heavy: SectorBits,
         targets: Sequence[Target],
-        more_dots: Mapping[Sector, int],
+        more_dots: Mapping[SectorBits, int],
     ) -> None:
         self._heavy, self._more_dots = heavy, more_dots
         name = f"flow {sorted(more_dots.items())}"
@@ -54,7 +54,7 @@ class MassSystem:
         self.system = BlockSystem(tuple(zip(ranges, rows, strict=False)))
         self.targets = rows[len(blocks) :]
 
-    def combinations(self, integrals: Sequence[Powers]) -> list[Rows]:
+    def combinations(self, integrals: Sequence[LinePowers]) -> list[Rows]:
         """Masters, or integrals that are `dotted`, in the masters."""
         if new := [powers for powers in integrals if powers not in self._rows]:
             self._rows |= zip(
@@ -62,24 +62,24 @@ class MassSystem:
             )
         return [self._rows[powers] for powers in integrals]
 
-    def dotted(self, sector: Sector) -> list[Powers]:
+    def dotted(self, sector: SectorBits) -> list[LinePowers]:
         """The integrals without numerators that were reduced in a sector, simplest first."""
         found = (x for x in self._reduction.rows if sector_of(x) == sector and min(x) >= 0)
         return sorted(found, key=lambda x: (x not in self.masters, sum(x), x))
 
-    def _companions(self, cut: Cut, masters: Sequence[Powers]) -> Iterator[Powers]:
+    def _companions(self, cut: Cut, masters: Sequence[LinePowers]) -> Iterator[LinePowers]:
         for master in masters:
             yield from (raised for raised, _ in self._raised(master))
         dots = _spanning_dots(cut, masters) + self._more_dots.get(cut.sector, 0)
         yield from cut.dotted(dots)
 
-    def _raised(self, powers: Powers) -> Iterator[tuple[Powers, int]]:
+    def _raised(self, powers: LinePowers) -> Iterator[tuple[LinePowers, int]]:
         """The terms of the derivative."""
         for i in members(self._heavy):
             if powers[i]:
                 yield (*powers[:i], powers[i] + 1, *powers[i + 1 :]), -powers[i]
 
-    def _sum(self, terms: Mapping[Powers, Gaussian | int]) -> Solution:
+    def _sum(self, terms: Mapping[LinePowers, Gaussian | int]) -> Solution:
         recorder = self._reduction.recorder
         sums: dict[int, list[Node]] = {}
         for powers, factor in terms.items():
@@ -99,7 +99,7 @@ class MassSystem:
         return [Rows(tuple(group), exact) for group, exact in zip(groups, functions, strict=True)]
 
 
-def _spanning_dots(cut: Cut, masters: Sequence[Powers]) -> int:
+def _spanning_dots(cut: Cut, masters: Sequence[LinePowers]) -> int:
     """The fewest dots with which integrals without numerators span these masters."""
     for dots in range(MOST_DOTS):
         dotted = cut.dotted(dots)

@@ -18,7 +18,7 @@ import numpy as np
 
 from feyn.reduction.cut import Cut
 from feyn.reduction.recording import on_the_cut
-from feyn.reduction.topology import Powers
+from feyn.reduction.topology import LinePowers
 from mob.algebra.grids import MOST_POINTS, denominators, points
 from mob.algebra.primes import imaginary_unit, short_primes
 from mob.algebra.programs import ZERO, Program, Residues, inverses, reduced
@@ -28,8 +28,8 @@ TWO_EPS = (57_721_566, 31_415_926)  # any two will do
 
 
 def unmixed(
-    cut: Cut, masters: list[Powers], candidates: Sequence[Powers]
-) -> tuple[list[Powers], bool]:
+    cut: Cut, masters: list[LinePowers], candidates: Sequence[LinePowers]
+) -> tuple[list[LinePowers], bool]:
     """The best masters among the `candidates`, simplest first, and whether no mixed factor is left."""
     wanted = list(dict.fromkeys([*masters, *candidates]))
     recorder, rows = on_the_cut(cut, masters, wanted)
@@ -57,8 +57,8 @@ def _values(program: Program, count: int, size: int) -> Residues:
 
 
 def _exchanged(
-    values: Residues, masters: list[Powers], wanted: list[Powers]
-) -> tuple[list[Powers], bool]:
+    values: Residues, masters: list[LinePowers], wanted: list[LinePowers]
+) -> tuple[list[LinePowers], bool]:
     masters = list(masters)
     while True:
         places = [(i, j) for i, j in np.ndindex(*values.shape[:2]) if values[i, j].any()]

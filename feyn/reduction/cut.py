@@ -21,16 +21,16 @@ from random import Random
 
 from flint import fmpq
 
-from feyn.reduction.identities import NONE, Identities, Summand
-from feyn.reduction.sectors import Sector, Sectors, members, sector_of
-from feyn.reduction.topology import Powers
+from feyn.reduction.identities import NONE, Identities, IdentityTerm
+from feyn.reduction.sectors import SectorBits, Sectors, members, sector_of
+from feyn.reduction.topology import LinePowers
 from mob import Unreachable, checkpoint
 from mob.algebra.elimination import Echelon, Row
 from mob.algebra.gaussian import ONE
 from mob.algebra.programs import PRIME
 
-Equation = tuple[Powers, int]  # a seed, and the number of an identity
-Shell = tuple[int, int]  # the dots and the rank of an integral
+Equation = tuple[LinePowers, int]  # a seed, and the number of an identity
+SeedShell = tuple[int, int]  # the dots and the rank of an integral
 SYMMETRY = -1  # in place of that number: the seed equals its image
 
 # Limits for one sector. A number in the elimination takes about 100 bytes.
@@ -38,14 +38,14 @@ MOST_EQUATIONS = 1_500_000
 MOST_NUMBERS = 20_000_000
 
 _BITS = 10  # for each power, in the number that stands for an integral
-_SEED = Summand(NONE, NONE, ONE, fmpq(0))
+_SEED = IdentityTerm(NONE, NONE, ONE, fmpq(0))
 
 
-def shell_of(powers: Powers) -> Shell:
+def shell_of(powers: LinePowers) -> SeedShell:
     return sum(a - 1 for a in powers if a > 0), -sum(a for a in powers if a < 0)
 
 
-def shell(sector: Sector, size: int, dots: int, rank: int) -> Iterator[Powers]:
+def shell(sector: SectorBits, size: int, dots: int, rank: int) -> Iterator[LinePowers]:
     """The integrals of a sector with so many dots, and numerators of so high a degree."""
     corner = [sector >> i & 1 for i in range(size)]
     others = [i for i in range(size) if not corner[i]]
@@ -57,7 +57,9 @@ def shell(sector: Sector, size: int, dots: int, rank: int) -> Iterator[Powers]:
 class Cut:
     """One sector. Its integrals are numbered: by dots and rank together, then by rank."""
 
-    def __init__(self, sector: Sector, size: int, identities: Identities, sectors: Sectors) -> None:
+    def __init__(
+        self, sector: SectorBits, size: int, identities: Identities, sectors: Sectors
+    ) -> None:
         self.sector, self.size = sector, size
         self._all_identities, self._sectors = identities, sectors
         level, rank = 1 << _BITS * (size + 1), 1 << _BITS * size
@@ -69,25 +71,25 @@ class Cut:
         self._corner = sum(self._weights[i] for i in members(sector))
         self._echelon = Echelon()
         self._kept: list[Equation] = []
-        self._seeded: set[Shell] = set()
+        self._seeded: set[SeedShell] = set()
         self._symmetric = -1  # the dots up to which symmetries are used
 
     @cached_property
-    def identities(self) -> list[list[Summand]]:
+    def identities(self) -> list[list[IdentityTerm]]:
         return self._all_identities.of(self.sector)
 
-    def number(self, powers: Powers) -> int:
+    def number(self, powers: LinePowers) -> int:
         return sum(map(mul, powers, self._weights)) - self._corner
 
-    def integral(self, number: int) -> Powers:
+    def integral(self, number: int) -> LinePowers:
         counts = (number >> _BITS * i & (1 << _BITS) - 1 for i in range(self.size))
         return tuple(1 + n if self.sector >> i & 1 else -n for i, n in enumerate(counts))
 
-    def dotted(self, most: int) -> list[Powers]:
+    def dotted(self, most: int) -> list[LinePowers]:
         """Its integrals without numerators, with up to so many dots."""
         return [x for dots in range(most + 1) for x in shell(self.sector, self.size, dots, 0)]
 
-    def terms(self, equation: Equation) -> Iterator[tuple[Powers, int, Summand]]:
+    def terms(self, equation: Equation) -> Iterator[tuple[LinePowers, int, IdentityTerm]]:
         """The whole equation: integrals, each with a whole number times the coefficient of a summand."""
         seed, identity = equation
         if identity == SYMMETRY:
@@ -103,11 +105,11 @@ class Cut:
                     powers[summand.lowered] -= 1
                 yield tuple(powers), factor, summand
 
-    def reduced(self, powers: Powers) -> Row:
+    def reduced(self, powers: LinePowers) -> Row:
         """An integral in those that the equations so far leave, by their numbers."""
         return self._echelon.reduce({self.number(powers): 1})
 
-    def masters(self, integrals: Iterable[Powers]) -> list[Powers]:
+    def masters(self, integrals: Iterable[LinePowers]) -> list[LinePowers]:
         """Reduce these integrals, with as many seeds as that takes. The simplest master comes first."""
         mixture = self._mixture(integrals)
         self._use_symmetries(max((shell_of(self.integral(k))[0] for k in mixture), default=0))
@@ -121,7 +123,7 @@ class Cut:
                 if stage == options[0][0]:
                     self._seed(*corner)
 
-    def rank(self, integrals: Sequence[Powers]) -> int:
+    def rank(self, integrals: Sequence[LinePowers]) -> int:
         """How many of these reduced integrals are independent on the cut."""
         echelon = Echelon()
         return sum(echelon.add(self.reduced(powers)) for powers in integrals)
@@ -137,10 +139,10 @@ class Cut:
         self._seed(1, 1)
         return self.rank(self.dotted(1))
 
-    def needs(self, integrals: Iterable[Powers]) -> tuple[list[Equation], set[Powers]]:
+    def needs(self, integrals: Iterable[LinePowers]) -> tuple[list[Equation], set[LinePowers]]:
         """The equations that reduce these integrals, and the lower integrals that those leave."""
         multipliers = self._echelon.multipliers(self._mixture(integrals))
-        total: dict[Powers, int] = {}
+        total: dict[LinePowers, int] = {}
         samples: dict[int, int] = {}
         for position, multiplier in multipliers.items():
             for powers, factor, summand in self.terms(self._kept[position]):
@@ -150,12 +152,12 @@ class Cut:
         lower = {x for x, c in total.items() if c % PRIME and sector_of(x) != self.sector}
         return [self._kept[position] for position in sorted(multipliers)], lower
 
-    def _mixture(self, integrals: Iterable[Powers]) -> Row:
+    def _mixture(self, integrals: Iterable[LinePowers]) -> Row:
         """A random combination, which needs whatever one of them needs."""
         random = Random(self.sector)
         return {number: random.randrange(PRIME) for number in sorted(map(self.number, integrals))}
 
-    def _untried(self, own: Shell) -> Iterator[tuple[int, Shell]]:
+    def _untried(self, own: SeedShell) -> Iterator[tuple[int, SeedShell]]:
         """The seeds that are left to try on an integral of this shell, cheapest first.
 
         An identity adds at most one dot, so seeds with a dot fewer mostly do. Only what outlasts
@@ -174,7 +176,7 @@ class Cut:
             (stage, x) for stage, x in enumerate(corners) if self._filled(x) not in self._seeded
         )
 
-    def _filled(self, own: Shell) -> Shell:
+    def _filled(self, own: SeedShell) -> SeedShell:
         """The nearest shell that is not empty."""
         return own if self.sector.bit_count() < self.size else (own[0], 0)
 
@@ -215,7 +217,7 @@ class Cut:
             for identity in self.identities
         ]
 
-    def _apply(self, number: int, seed: Powers) -> None:
+    def _apply(self, number: int, seed: LinePowers) -> None:
         factors, pinched = [*seed, 1], [*(a == 1 for a in seed), False]
         for identity, rule in enumerate(self._rules):
             row: Row = {}

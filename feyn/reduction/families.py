@@ -14,7 +14,15 @@ import sympy as sp
 from feyn.model.family import Family, Numerator
 from feyn.model.kinematics import Kinematics, Momentum
 from feyn.reduction.fractions import partial_fractions
-from feyn.reduction.topology import Powers, Propagator, Scalar, Space, Sum, Topology, echelon_basis
+from feyn.reduction.topology import (
+    LinePowers,
+    Propagator,
+    Scalar,
+    ScalarSum,
+    Space,
+    Topology,
+    echelon_basis,
+)
 from mob import Unreachable, checkpoint
 from mob.algebra.gaussian import NOUGHT, ONE, Gaussian
 from mob.algebra.rationals import rational, to_sympy
@@ -30,7 +38,7 @@ def denominators(family: Family) -> Scalar:
     return Scalar.of(space, lines)
 
 
-def sums(family: Family) -> list[Sum]:
+def sums(family: Family) -> list[ScalarSum]:
     """Sums that add up to the family. The integrals of each fit into one topology."""
     family = _without_null_vectors(family)
     whole = denominators(family)
@@ -92,8 +100,8 @@ def _with_numerators(scalar: Scalar, family: Family) -> list[Propagator]:
 
 
 def _times(
-    terms: dict[Powers, Gaussian], topology: Topology, numerator: Numerator
-) -> dict[Powers, Gaussian]:
+    terms: dict[LinePowers, Gaussian], topology: Topology, numerator: Numerator
+) -> dict[LinePowers, Gaussian]:
     space = topology.space
     form = [list(map(rational, row)) for row in numerator.form]
     row = [-form[a][b] * (1 if a == b else 2) for a, b in space.products]
@@ -104,7 +112,7 @@ def _times(
     )
     weights, constant = topology.in_lines(row, _number(numerator.mass2) - sum(outer, NOUGHT))
     factors = [(i, ONE.times(weight)) for i, weight in enumerate(weights) if weight]
-    result: dict[Powers, Gaussian] = {}
+    result: dict[LinePowers, Gaussian] = {}
     for powers, coefficient in terms.items():
         checkpoint("expanding the numerator")
         for lowered, factor in [(-1, constant), *factors]:

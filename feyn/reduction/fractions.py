@@ -12,14 +12,14 @@ from functools import lru_cache
 
 from flint import fmpq
 
-from feyn.reduction.topology import Powers, Propagator, Scalar, Space, Sum, echelon_basis
+from feyn.reduction.topology import LinePowers, Propagator, Scalar, ScalarSum, Space, echelon_basis
 from mob import checkpoint
 from mob.algebra.gaussian import NOUGHT, ONE, Gaussian
 
 
-def partial_fractions(scalar: Scalar) -> Sum:
+def partial_fractions(scalar: Scalar) -> ScalarSum:
     """Integrals with independent lines, and their coefficients. It must have no numerator."""
-    done: Sum = {}
+    done: ScalarSum = {}
     lines, waiting = scalar.lines, {scalar.powers: ONE}
     while waiting:
         checkpoint("taking partial fractions")
@@ -36,8 +36,8 @@ def partial_fractions(scalar: Scalar) -> Sum:
 
 
 def _lowered(
-    powers: Powers, present: Sequence[int], weights: Sequence[fmpq], constant: Gaussian
-) -> list[tuple[Powers, Gaussian]]:
+    powers: LinePowers, present: Sequence[int], weights: Sequence[fmpq], constant: Gaussian
+) -> list[tuple[LinePowers, Gaussian]]:
     terms = [(i, weight) for i, weight in zip(present, weights, strict=True) if weight]
     raised, scale = None, constant
     if not constant:

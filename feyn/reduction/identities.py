@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
-from feyn.reduction.sectors import Sector, members
+from feyn.reduction.sectors import SectorBits, members
 from feyn.reduction.topology import Topology
 from mob.algebra.gaussian import Gaussian
 from mob.algebra.programs import EPS, PRIME, SAMPLE_EPS, SAMPLE_T, UNIT, Node, Recorder, T
@@ -25,7 +25,7 @@ from mob.algebra.programs import EPS, PRIME, SAMPLE_EPS, SAMPLE_T, UNIT, Node, R
 NONE = -1  # in place of a line
 
 
-class Summand(NamedTuple):
+class IdentityTerm(NamedTuple):
     """(constant + slope·η) times the power of the `raised` line, times the integral so changed.
 
     If no line is raised, it is (constant + slope·eps) times the seed itself.
@@ -52,7 +52,7 @@ class Summand(NamedTuple):
         return recorder.dot([constant, recorder.constant(1), slope, variable])
 
 
-Identity = list[Summand]
+Identity = list[IdentityTerm]
 _REAL, _IMAGINARY, _SLOPE = range(3)
 _Column = tuple[int, int, int]  # the lines raised and lowered, and the part of the coefficient
 
@@ -60,7 +60,7 @@ _Column = tuple[int, int, int]  # the lines raised and lowered, and the part of 
 class Identities:
     """The identities of one topology, whose `heavy` lines have η added to their squared masses."""
 
-    def __init__(self, topology: Topology, heavy: Sector) -> None:
+    def __init__(self, topology: Topology, heavy: SectorBits) -> None:
         space = topology.space
         self._rows = [
             _identity(topology, heavy, k, v) for k in range(space.loops) for v in range(space.size)
@@ -68,7 +68,7 @@ class Identities:
         self.count = len(self._rows)
         self._columns = sorted({column for row in self._rows for column in row})
 
-    def of(self, sector: Sector) -> list[Identity]:
+    def of(self, sector: SectorBits) -> list[Identity]:
         """The combinations that suit a sector, simplest first."""
 
         def complexity(column: _Column) -> tuple[bool, int, int]:
@@ -85,7 +85,7 @@ class Identities:
         return [_summands(columns, row) for row in reversed(matrix.tolist()[:rank])]
 
 
-def _identity(topology: Topology, heavy: Sector, k: int, v: int) -> dict[_Column, fmpq]:
+def _identity(topology: Topology, heavy: SectorBits, k: int, v: int) -> dict[_Column, fmpq]:
     row = {(NONE, NONE, _REAL): fmpq(4), (NONE, NONE, _SLOPE): fmpq(-2)} if k == v else {}
     for j, line in enumerate(topology.lines):
         if c := line.momentum[k]:
@@ -103,4 +103,6 @@ def _summands(columns: list[_Column], row: list[fmpq]) -> Identity:
     for (raised, lowered, part), c in zip(columns, row, strict=True):
         if c:
             parts.setdefault((raised, lowered), [fmpq(0)] * 3)[part] = c
-    return [Summand(*lines, Gaussian(re, im), slope) for lines, (re, im, slope) in parts.items()]
+    return [
+        IdentityTerm(*lines, Gaussian(re, im), slope) for lines, (re, im, slope) in parts.items()
+    ]

@@ -15,9 +15,9 @@ from feyn.reduction.basis import unmixed
 from feyn.reduction.cut import Cut, shell, shell_of
 from feyn.reduction.identities import Identities
 from feyn.reduction.recording import Lesson, record
-from feyn.reduction.sectors import Sector, Sectors, sector_of, simplicity
+from feyn.reduction.sectors import SectorBits, Sectors, sector_of, simplicity
 from feyn.reduction.size import MOST_MASTERS
-from feyn.reduction.topology import Powers, Topology
+from feyn.reduction.topology import LinePowers, Topology
 from feyn.storage.cache import cached
 from mob import Unreachable
 from mob.algebra.elimination import Solution
@@ -25,29 +25,33 @@ from mob.algebra.programs import Recorder
 from mob.watch import progress
 
 # Given a sector and its masters, further integrals of that sector that are to be reduced.
-Companions = Callable[[Cut, Sequence[Powers]], Iterable[Powers]]
+Companions = Callable[[Cut, Sequence[LinePowers]], Iterable[LinePowers]]
 
 MOST_IN_A_SECTOR = 60  # masters; a limit that ends a search which does not close
 MOST_PRODUCTS = 30_000_000  # a limit; each takes about 80 bytes until it is part of a program
 
 
 @dataclass(frozen=True, eq=False)
-class Reduction:
+class MasterReduction:
     """`rows` gives an integral's coefficient of each master, as a node of the recording."""
 
-    masters: list[Powers]
-    rows: dict[Powers, Solution]
+    masters: list[LinePowers]
+    rows: dict[LinePowers, Solution]
     recorder: Recorder
 
 
 def reduce(
-    topology: Topology, heavy: Sector, targets: Sequence[Powers], companions: Companions, name: str
-) -> Reduction:
+    topology: Topology,
+    heavy: SectorBits,
+    targets: Sequence[LinePowers],
+    companions: Companions,
+    name: str,
+) -> MasterReduction:
     """The `targets` and the companions of all masters. `name` tells the companions apart in the cache."""
     sectors = Sectors(topology.space, topology.lines, heavy, set(map(sector_of, targets)))
     identities = Identities(topology, heavy)
 
-    def cut(sector: Sector) -> Cut:
+    def cut(sector: SectorBits) -> Cut:
         return Cut(sector, len(topology.lines), identities, sectors)
 
     lessons = cached(
@@ -56,7 +60,7 @@ def reduce(
         lambda found: [(x.masters, x.wanted, x.equations) for x in found],
         lambda data: [_lesson(*fields) for fields in data],
     )
-    result = Reduction([], {}, Recorder())
+    result = MasterReduction([], {}, Recorder())
     for lesson in reversed(lessons):
         own = cut(sector_of(lesson.wanted[0]))
         result.rows.update(record(result.recorder, own, lesson, result.rows, len(result.masters)))
@@ -74,15 +78,15 @@ def _lesson(masters: Any, wanted: Any, equations: Any) -> Lesson:
 
 
 def _learn(
-    cut: Callable[[Sector], Cut],
+    cut: Callable[[SectorBits], Cut],
     sectors: Sectors,
-    targets: Sequence[Powers],
+    targets: Sequence[LinePowers],
     companions: Companions,
 ) -> list[Lesson]:
     """A lesson for each sector that is needed, from the top down."""
-    asked: dict[Sector, set[Powers]] = {}
+    asked: dict[SectorBits, set[LinePowers]] = {}
     lessons: list[Lesson] = []
-    lower: Iterable[Powers] = targets
+    lower: Iterable[LinePowers] = targets
     for number, sector in enumerate(sorted(sectors.shapes, key=simplicity, reverse=True), 1):
         for powers in lower:
             asked.setdefault(sector_of(powers), set()).add(powers)
@@ -101,8 +105,8 @@ def _learn(
 
 
 def _settled(
-    cut: Cut, asked: set[Powers], companions: Companions
-) -> tuple[list[Powers], set[Powers]]:
+    cut: Cut, asked: set[LinePowers], companions: Companions
+) -> tuple[list[LinePowers], set[LinePowers]]:
     """The masters of a sector, and all that is to be reduced in it."""
     seen = set(asked)
     found = cut.masters(seen)
@@ -122,8 +126,8 @@ def _settled(
 
 
 def _chosen(
-    cut: Cut, found: list[Powers], seen: set[Powers], companions: Companions
-) -> list[Powers]:
+    cut: Cut, found: list[LinePowers], seen: set[LinePowers], companions: Companions
+) -> list[LinePowers]:
     """The masters to use in place of those `found`. The integrals that were tried are added to `seen`."""
     if len(found) == 1 and shell_of(found[0]) == (0, 0):
         return found

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from feyn.reduction.cut import Cut, Equation
 from feyn.reduction.sectors import sector_of
-from feyn.reduction.topology import Powers
+from feyn.reduction.topology import LinePowers
 from mob import Unreachable
 from mob.algebra.elimination import Solution, Sums, solve
 from mob.algebra.programs import Node, Recorder
@@ -22,14 +22,14 @@ from mob.algebra.programs import Node, Recorder
 class Lesson:
     """What was learnt about one sector: its masters, what is asked of it, and the equations for that."""
 
-    masters: list[Powers]
-    wanted: list[Powers]
+    masters: list[LinePowers]
+    wanted: list[LinePowers]
     equations: list[Equation]
 
 
 def record(
-    recorder: Recorder, cut: Cut, lesson: Lesson, known: Mapping[Powers, Solution], first: int
-) -> dict[Powers, Solution]:
+    recorder: Recorder, cut: Cut, lesson: Lesson, known: Mapping[LinePowers, Solution], first: int
+) -> dict[LinePowers, Solution]:
     """The wanted integrals in masters. These are numbered, the sector's own from `first` on."""
     own = {powers: first + i for i, powers in enumerate(lesson.masters)}
     above = first + len(own)  # all other integrals count as more complicated than any master
@@ -37,11 +37,11 @@ def record(
     nodes: dict[int, Node] = {}
     totals: dict[tuple[Node, ...], Node] = {}
 
-    def unknown(powers: Powers) -> int:
+    def unknown(powers: LinePowers) -> int:
         return own[powers] if powers in own else above + cut.number(powers)
 
     def sums(equation: Equation) -> Sums:
-        factors: dict[Powers, tuple[Node, ...]] = {}
+        factors: dict[LinePowers, tuple[Node, ...]] = {}
         for powers, factor, summand in cut.terms(equation):
             if id(summand) not in nodes:
                 nodes[id(summand)] = summand.node(recorder)
@@ -67,7 +67,7 @@ def record(
 
 
 def on_the_cut(
-    cut: Cut, masters: Sequence[Powers], wanted: Sequence[Powers]
+    cut: Cut, masters: Sequence[LinePowers], wanted: Sequence[LinePowers]
 ) -> tuple[Recorder, list[Solution]]:
     """The same without the lower sectors."""
     recorder = Recorder()

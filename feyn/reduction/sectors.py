@@ -20,28 +20,28 @@ import numpy as np
 from flint import fmpq_mpoly_ctx, fmpz_mat
 
 from feyn.brackets.symanzik import eliminate
-from feyn.reduction.topology import Powers, Propagator, Space
+from feyn.reduction.topology import LinePowers, Propagator, Space
 from mob import Unreachable, checkpoint
 from mob.algebra.gaussian import NOUGHT, ONE, Gaussian
 from mob.algebra.monomials import Monomial
 from mob.algebra.programs import PRIME, SAMPLE_T, UNIT
 
-Sector = int
+SectorBits = int
 Renaming = tuple[int, ...]  # for each parameter, the one that takes its place
 
 MOST_SYMMETRIES = 720  # a limit; leaving one out only leaves more masters
 MOST_SECTORS = 3000  # a limit, ten times what the triple box has
 
 
-def sector_of(powers: Powers) -> Sector:
+def sector_of(powers: LinePowers) -> SectorBits:
     return sum(1 << i for i, power in enumerate(powers) if power > 0)
 
 
-def members(sector: Sector) -> list[int]:
+def members(sector: SectorBits) -> list[int]:
     return [i for i in range(sector.bit_length()) if sector >> i & 1]
 
 
-def simplicity(sector: Sector) -> tuple[int, int]:
+def simplicity(sector: SectorBits) -> tuple[int, int]:
     """The order of sectors. An integral is reduced to those of its own sector and of earlier ones."""
     return sector.bit_count(), sector
 
@@ -73,7 +73,7 @@ class Shape:
     terms: dict[Monomial, int]
 
     @staticmethod
-    def of(space: Space, lines: tuple[Propagator, ...], heavy: Sector = 0) -> Shape:
+    def of(space: Space, lines: tuple[Propagator, ...], heavy: SectorBits = 0) -> Shape:
         """The `heavy` lines carry the auxiliary mass."""
         exact = polynomial(space, lines)
         terms = {monomial: c.residue(PRIME, UNIT) for monomial, c in exact.items()}
@@ -143,7 +143,7 @@ class Catalogue:
         return other, ways
 
 
-def least_powers(powers: Sequence[int], ways: Sequence[Renaming]) -> Powers:
+def least_powers(powers: Sequence[int], ways: Sequence[Renaming]) -> LinePowers:
     """The powers after the renaming that puts dots first, so that equal integrals get equal ones."""
     return max(tuple(a for _, a in sorted(zip(way, powers, strict=True))) for way in ways)
 
@@ -152,9 +152,9 @@ class Sectors:
     """The sectors that do not vanish, at or below the `tops`."""
 
     def __init__(
-        self, space: Space, lines: tuple[Propagator, ...], heavy: Sector, tops: set[Sector]
+        self, space: Space, lines: tuple[Propagator, ...], heavy: SectorBits, tops: set[SectorBits]
     ) -> None:
-        self.shapes: dict[Sector, Shape] = {}
+        self.shapes: dict[SectorBits, Shape] = {}
         # Numerators are left out from the start: with them G would be far larger.
         used = members(reduce(or_, tops, 0))
         own = sum(1 << k for k, line in enumerate(used) if heavy >> line & 1)
@@ -182,7 +182,7 @@ class Sectors:
         return len({shape.signature for shape in self.shapes.values()})
 
     @cached_property
-    def _images(self) -> dict[Sector, tuple[Sector, list[Renaming]]]:
+    def _images(self) -> dict[SectorBits, tuple[SectorBits, list[Renaming]]]:
         catalogue, owners = Catalogue(), {shape: sector for sector, shape in self.shapes.items()}
         images = {}
         for sector in sorted(self.shapes, key=simplicity):
@@ -192,18 +192,18 @@ class Sectors:
         return images
 
     @property
-    def firsts(self) -> list[Sector]:
+    def firsts(self) -> list[SectorBits]:
         """The simplest sector of each kind, in their order."""
         return [sector for sector, (first, _) in self._images.items() if sector == first]
 
-    def image(self, powers: Powers) -> Powers:
+    def image(self, powers: LinePowers) -> LinePowers:
         """The simplest integral that symmetries make equal to one without numerators."""
         sector, ways = self._images[sector_of(powers)]
         moved = iter(least_powers([a for a in powers if a], ways))
         return tuple(next(moved) if sector >> i & 1 else 0 for i in range(len(powers)))
 
 
-def _restricted(shape: Shape, sector: Sector, lines: list[int]) -> Shape:
+def _restricted(shape: Shape, sector: SectorBits, lines: list[int]) -> Shape:
     for position, line in reversed(list(enumerate(lines))):
         if not sector >> line & 1:
             shape = shape.without(position)

@@ -7,7 +7,7 @@ errs on the low side, and the limits on the work itself catch the rest.
 
 from feyn.reduction.cut import Cut
 from feyn.reduction.identities import Identities
-from feyn.reduction.sectors import Sector, Sectors
+from feyn.reduction.sectors import SectorBits, Sectors
 from feyn.reduction.topology import Topology
 from mob import Unreachable
 
@@ -20,12 +20,12 @@ SURELY_SMALL = 100  # different sectors, which are not worth a guess
 MOST_DOTTED = 50_000
 
 
-def require_room(topology: Topology, tops: set[Sector]) -> None:
+def require_room(topology: Topology, tops: set[SectorBits]) -> None:
     """Raise Unreachable, with the numbers, if these sectors have too many masters even without η."""
     sectors = Sectors(topology.space, topology.lines, 0, tops)
     identities, kinds = Identities(topology, 0), sectors.firsts
 
-    def cut(sector: Sector) -> Cut:
+    def cut(sector: SectorBits) -> Cut:
         return Cut(sector, len(topology.lines), identities, sectors)
 
     if kinds:

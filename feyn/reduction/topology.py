@@ -16,15 +16,17 @@ from flint import fmpq, fmpq_mat
 
 from mob.algebra.gaussian import NOUGHT, Gaussian
 
-Vector = tuple[fmpq, ...]  # the coefficients of the loop momenta, and then of the external ones
+LineMomentum = tuple[
+    fmpq, ...
+]  # the coefficients of the loop momenta, and then of the external ones
 Gram = tuple[tuple[Gaussian, ...], ...]
-Powers = tuple[int, ...]  # one for each propagator of a topology
+LinePowers = tuple[int, ...]  # one for each propagator of a topology
 
 
 class Propagator(NamedTuple):
     """-q² + mass2"""
 
-    momentum: Vector
+    momentum: LineMomentum
     mass2: Gaussian
 
     @staticmethod
@@ -99,11 +101,11 @@ class Scalar:
         return tuple(line for line, _ in self.factors)
 
     @property
-    def powers(self) -> Powers:
+    def powers(self) -> LinePowers:
         return tuple(power for _, power in self.factors)
 
 
-Sum = dict[Scalar, Gaussian]  # integrals and their coefficients
+ScalarSum = dict[Scalar, Gaussian]  # integrals and their coefficients
 
 
 @dataclass(frozen=True)
@@ -139,10 +141,10 @@ class Topology:
         parts = (x.times(weight) for x, weight in zip(constants, weights, strict=True) if weight)
         return weights, constant - sum(parts, NOUGHT)
 
-    def scalar(self, powers: Powers) -> Scalar:
+    def scalar(self, powers: LinePowers) -> Scalar:
         return Scalar.of(self.space, zip(self.lines, powers, strict=True))
 
-    def powers(self, scalar: Scalar) -> Powers:
+    def powers(self, scalar: Scalar) -> LinePowers:
         given = dict(scalar.factors)
         return tuple(given.get(line, 0) for line in self.lines)
 

@@ -43,7 +43,7 @@ class _Unlucky(ZeroDivisionError):
 
 
 @dataclass(frozen=True)
-class _Shape:
+class _Group:
     """The degrees of one group, with Q counted among the numerators."""
 
     rows: slice
@@ -140,7 +140,7 @@ def _mixtures(values: Residues, groups: Sequence[slice], prime: int) -> Residues
 
 def _shapes(
     program: Program, groups: list[slice], primes: Iterator[int], name: str
-) -> list[_Shape]:
+) -> list[_Group]:
     def line(prime: int, variable: str, other: int, size: int) -> list[tuple[nmod_poly, Degrees]]:
         values = np.zeros((len(program.outputs), 0), np.uint64)
         while size <= MOST_POINTS:
@@ -161,7 +161,7 @@ def _shapes(
         except ZeroDivisionError:
             continue
         return [
-            _Shape(rows, a[1], b[1], a[0] != c[0])
+            _Group(rows, a[1], b[1], a[0] != c[0])
             for rows, a, b, c in zip(groups, in_t, in_eps, again, strict=True)
         ]
     raise Unreachable(f"{name} divides by zero")
@@ -172,7 +172,7 @@ def _length(degrees: Degrees) -> int:
     return degrees.numerator + degrees.denominator + 1
 
 
-def _images(program: Program, shapes: Sequence[_Shape], prime: int) -> list[Residues]:
+def _images(program: Program, shapes: Sequence[_Group], prime: int) -> list[Residues]:
     """The coefficients of each group, by part (real, imaginary), power of eps, power of t, and function."""
     unit = imaginary_unit(prime)
     plain = _polynomials(program, shapes, prime, unit)
@@ -187,7 +187,7 @@ def _images(program: Program, shapes: Sequence[_Shape], prime: int) -> list[Resi
 
 
 def _polynomials(
-    program: Program, shapes: Sequence[_Shape], prime: int, unit: int
+    program: Program, shapes: Sequence[_Group], prime: int, unit: int
 ) -> list[Residues]:
     """Q and the numerators of each group, scaled so that the last coefficient of Q is 1."""
     width = max(_length(s.in_t) if s.is_mixed else s.in_t.numerator + 1 for s in shapes)
@@ -228,7 +228,7 @@ def _fitted(values: Residues, prime: int, variable: str, known: list[Degrees]) -
     return [fit[0] for fit in fits if fit]
 
 
-def _interpolated(values: Residues, shape: _Shape, prime: int) -> Residues:
+def _interpolated(values: Residues, shape: _Group, prime: int) -> Residues:
     _, rows, columns = values.shape
     in_t = product(values, _line(columns, prime, "t")[1], prime)
     both = product(_line(rows, prime, "eps")[1].T, in_t, prime)
@@ -268,7 +268,7 @@ def _lifted(images: list[Residues], primes: list[int]) -> RationalFunctions | No
 
 
 def _confirmed(
-    program: Program, guesses: dict[int, RationalFunctions], shapes: list[_Shape], prime: int
+    program: Program, guesses: dict[int, RationalFunctions], shapes: list[_Group], prime: int
 ) -> list[int]:
     """The groups whose guesses hold modulo a prime that had no part in them."""
     if not guesses or not prime:

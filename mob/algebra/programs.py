@@ -126,7 +126,7 @@ def _ranges(ends: Indices, counts: Indices) -> Indices:
     return np.repeat(ends - np.cumsum(counts), counts) + np.arange(counts.sum())
 
 
-class _Stage(NamedTuple):
+class _Batch(NamedTuple):
     """Fills the slots from `first` on: with Σ_k left[k]·right[k], or with 1/left if there is no right."""
 
     first: int
@@ -135,14 +135,14 @@ class _Stage(NamedTuple):
     starts: Indices | None = None  # where each sum begins
 
 
-def _stages(first: int, counts: Indices, factors: Indices) -> list[_Stage]:
+def _stages(first: int, counts: Indices, factors: Indices) -> list[_Batch]:
     if counts[0] == 1:
-        return [_Stage(first, factors)]
+        return [_Batch(first, factors)]
     bounds = np.concatenate([[0], np.cumsum(counts // 2)])
     cuts = [0, *(np.flatnonzero(np.diff(bounds[:-1] // STAGE_PRODUCTS)) + 1), len(counts)]
     left, right = factors[0::2].copy(), factors[1::2].copy()
     return [
-        _Stage(
+        _Batch(
             first + int(a),
             left[bounds[a] : bounds[b]],
             right[bounds[a] : bounds[b]],
@@ -157,7 +157,7 @@ class Program:
     """Rational functions of t and eps, as the operations that give them."""
 
     constants: tuple[Gaussian, ...]  # they fill the slots after those of t and eps
-    stages: tuple[_Stage, ...]
+    stages: tuple[_Batch, ...]
     outputs: Indices
     slots: int
 

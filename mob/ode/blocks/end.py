@@ -32,7 +32,7 @@ from mob.watch import checkpoint
 
 MOST_LOGARITHMS = 5  # a limit
 
-Vector = list[Truncated]  # the series of one block
+BlockVector = list[Truncated]  # the series of one block
 
 
 class _AdjointBlock:
@@ -44,8 +44,8 @@ class _AdjointBlock:
         self.head = (self._series.last_resonance or 0) + logarithms * block.diagonal.depth
 
     def solution(
-        self, drives: Sequence[Vector], tops: Sequence[int]
-    ) -> tuple[list[Vector], Misses]:
+        self, drives: Sequence[BlockVector], tops: Sequence[int]
+    ) -> tuple[list[BlockVector], Misses]:
         """Each U, for its drive and through its order; and the misses of the spare conditions."""
         count = len(self._series.parameters)
         # Parameters of high powers of the logarithm stay zero if they can.
@@ -58,15 +58,15 @@ class _AdjointBlock:
 
     def _tower(
         self,
-        drives: Sequence[Vector],
+        drives: Sequence[BlockVector],
         values: Sequence[acb],
         tops: Sequence[int],
         rigorous: bool = False,
-    ) -> tuple[list[Vector], list[acb]]:
+    ) -> tuple[list[BlockVector], list[acb]]:
         """The U and all obstructions. The derivative of each power of log t drives the power below."""
         count, minus_q = len(self._series.parameters), self.block.q.scaled(-1)
         above = [NO_TERMS] * len(self.block.unknowns)
-        found: list[Vector] = []
+        found: list[BlockVector] = []
         obstructions: list[acb] = []
         for k in reversed(range(self._levels)):
             reach = tops[k] + self.block.diagonal.depth

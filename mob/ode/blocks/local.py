@@ -13,12 +13,12 @@ from dataclasses import dataclass
 from flint import acb, acb_poly, fmpq
 
 from mob.errors import Unreachable
-from mob.ode.blocks.recurrence import Choices, Recurrence
+from mob.ode.blocks.recurrence import BlockRecurrence, Choices
 from mob.ode.blocks.series import NO_TERMS, Truncated, about, total
 from mob.ode.blocks.system import BallBlock
 from mob.ode.local.shears import Sheared, sheared
 
-Known = Mapping[int, Truncated]  # the series of unknowns; one that is missing is zero
+SeriesByUnknown = Mapping[int, Truncated]  # the series of unknowns; one that is missing is zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class LocalBlock:
     diagonal: Sheared
     lag: int  # the highest orders that are wrong, if all series are cut at one order
 
-    def drive(self, known: Known, top: int) -> list[Truncated]:
+    def drive(self, known: SeriesByUnknown, top: int) -> list[Truncated]:
         """The terms from earlier blocks, as far as series through the order `top` need them."""
         last = top + self.q.low + self.diagonal.depth
         return [
@@ -82,7 +82,7 @@ class BlockSeries:
 
     def __init__(self, block: LocalBlock, exponent: fmpq) -> None:
         self.block = block
-        self._recurrence = Recurrence(block.diagonal.q, block.diagonal.rows, exponent)
+        self._recurrence = BlockRecurrence(block.diagonal.q, block.diagonal.rows, exponent)
         resonances = self._recurrence.resonances
         # The numbers that are chosen and not given by the recurrence: an order and an unknown for each.
         self.parameters = [(n, i) for n in resonances for i in range(len(block.unknowns))]

@@ -19,20 +19,20 @@ from typing import NamedTuple
 from flint import fmpz_poly
 
 
-class Nest(NamedTuple):
+class Nesting(NamedTuple):
     """factor·(Σ terms + Σ inner). A term is a polynomial, by its number, over the factors around it."""
 
     factor: fmpz_poly
     terms: list[int]
-    inner: list[Nest]
+    inner: list[Nesting]
 
 
-def nested(polynomials: Mapping[int, fmpz_poly], factors: Sequence[fmpz_poly]) -> Nest:
+def nested(polynomials: Mapping[int, fmpz_poly], factors: Sequence[fmpz_poly]) -> Nesting:
     """The sum of these polynomials, each times something else, with the irreducible `factors` taken out.
 
     >>> t = fmpz_poly([0, 1])
     >>> nested({0: t**3 + t**2, 1: t**2, 2: t + 5}, [t])
-    Nest(factor=1, terms=[2], inner=[Nest(factor=x^2, terms=[0, 1], inner=[])])
+    Nesting(factor=1, terms=[2], inner=[Nesting(factor=x^2, terms=[0, 1], inner=[])])
     """
     counts = {
         number: Counter({k: _multiplicity(p, factor) for k, factor in enumerate(factors)})
@@ -48,7 +48,7 @@ def _multiplicity(polynomial: fmpz_poly, factor: fmpz_poly) -> int:
     return count
 
 
-def _nest(counts: dict[int, Counter[int]], factors: Sequence[fmpz_poly]) -> Nest:
+def _nest(counts: dict[int, Counter[int]], factors: Sequence[fmpz_poly]) -> Nesting:
     shared = reduce(and_, counts.values()) if len(counts) > 1 else Counter()
     rest = {number: own - shared for number, own in counts.items()}
     inner = []
@@ -60,4 +60,4 @@ def _nest(counts: dict[int, Counter[int]], factors: Sequence[fmpz_poly]) -> Nest
         best = max(gains, key=gains.__getitem__)
         inner.append(_nest({n: rest.pop(n) for n in list(rest) if rest[n][best]}, factors))
     factor = prod((factors[k] ** power for k, power in shared.items()), start=fmpz_poly(1))
-    return Nest(factor, list(rest), inner)
+    return Nesting(factor, list(rest), inner)

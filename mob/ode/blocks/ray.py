@@ -31,7 +31,7 @@ class Stride(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Ray:
+class Descent:
     start: complex
     strides: tuple[Stride, ...]
 
@@ -51,7 +51,7 @@ def best_ray(
     radii: tuple[float, float],
     ratio: float,
     check: bool,
-) -> Ray:
+) -> Descent:
     """From the first of the `radii` to the second, in the half-plane about the angle `middle`.
 
     >>> ray = best_ray([-1, 4], -pi / 2, (12, 0.3), 0.4, check=False)
@@ -72,7 +72,9 @@ def best_ray(
     return best
 
 
-def _walk(limits: dict[complex, float], start: complex, end: complex, ratio: float) -> Ray | None:
+def _walk(
+    limits: dict[complex, float], start: complex, end: complex, ratio: float
+) -> Descent | None:
     here, strides = start, list[Stride]()
     while here != end:
         if len(strides) > MOST_STEPS or min(abs(point - here) for point in limits) < 1e-6 * abs(
@@ -83,4 +85,4 @@ def _walk(limits: dict[complex, float], start: complex, end: complex, ratio: flo
         share, shape, rate = longest_step(inverses, list(limits.values()), ratio)
         here = end if share == 1 else end + (1 - share) * (here - end)
         strides.append(Stride(here, shape.bend, rate))
-    return Ray(start, tuple(strides))
+    return Descent(start, tuple(strides))

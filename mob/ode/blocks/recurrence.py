@@ -29,7 +29,7 @@ TAPER_GUARD = 40  # bits; a margin for terms that rise before they fall
 Choices = Mapping[int, Sequence[acb]]  # y[n] at resonances; zero where it is not given
 
 
-class Recurrence:
+class BlockRecurrence:
     """That of q·x·Y' = rows·Y + g for one exponent λ."""
 
     def __init__(self, q: acb_poly, rows: list[list[acb_poly]], exponent: fmpq) -> None:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from flint import acb, fmpq
 
 from mob.balls.reserve import fall_short
-from mob.ode.blocks.local import BlockSeries, Known, LocalBlock
+from mob.ode.blocks.local import BlockSeries, LocalBlock, SeriesByUnknown
 from mob.ode.blocks.pivots import Misses, Pivots
 from mob.ode.blocks.series import Truncated, about, total
 from mob.ode.blocks.system import Rows
@@ -40,7 +40,7 @@ class Condition:
     order: int | None
 
 
-class _Claim(NamedTuple):
+class _Expectation(NamedTuple):
     """A condition times its denominator: the series of `row` has no order below `leading`."""
 
     condition: Condition
@@ -53,17 +53,17 @@ class _Claim(NamedTuple):
         """The highest order of the unknowns that it looks at."""
         return self.leading - min((p.low for _, p in self.row), default=self.leading)
 
-    def series(self, known: Known) -> Truncated:
+    def series(self, known: SeriesByUnknown) -> Truncated:
         return total(p * known[j].through(self.leading - p.low) for j, p in self.row if j in known)
 
 
-class _Equation(NamedTuple):
+class _Constraint(NamedTuple):
     """row·parameters + rest is zero, or the leading term of a claim."""
 
     row: list[acb]
     rest: acb
     name: Hashable
-    leading: _Claim | None
+    leading: _Expectation | None
 
 
 class Part:
@@ -77,7 +77,7 @@ class Part:
         conditions: Sequence[Condition],
     ) -> None:
         self._blocks = [BlockSeries(block, exponent) for block in blocks]
-        self._claims: list[list[_Claim]] = [[] for _ in blocks]
+        self._claims: list[list[_Expectation]] = [[] for _ in blocks]
         for condition in conditions:
             last = self._blocks[condition.block].last_resonance
             if condition.order is not None or last is not None:
@@ -87,15 +87,15 @@ class Part:
             for series, claims in zip(self._blocks, self._claims, strict=True)
         ]
 
-    def _claim(self, condition: Condition, eps: fmpq, last_resonance: int) -> _Claim:
+    def _claim(self, condition: Condition, eps: fmpq, last_resonance: int) -> _Expectation:
         denominator, entries = condition.combination.at(eps)
         q = about(denominator, infinity=True)
         row = [(j, about(p, infinity=True)) for _, j, p in entries]
         if condition.order is not None:
-            return _Claim(condition, row, condition.order + q.low, q[q.low])
+            return _Expectation(condition, row, condition.order + q.low, q[q.low])
         block = self._blocks[condition.block].block
         latest = max((p.low for j, p in row if j in block.unknowns), default=0)
-        return _Claim(
+        return _Expectation(
             condition, row, latest + last_resonance + block.diagonal.depth + ZERO_ORDERS, acb(0)
         )
 
@@ -111,7 +111,7 @@ class Part:
                 lacking.append(number)
         return needed, lacking
 
-    def solve(self, values: Mapping[Condition, acb], terms: int) -> tuple[Known, Misses]:
+    def solve(self, values: Mapping[Condition, acb], terms: int) -> tuple[SeriesByUnknown, Misses]:
         """The series, `terms` orders past all conditions, and the misses of the spare conditions.
 
         Leading terms without a value are not used. It must run in a `Reserve`.
@@ -139,15 +139,15 @@ class Part:
         return known, misses
 
     def _equations(
-        self, number: int, known: Known, drive: Sequence[Truncated]
-    ) -> Iterator[_Equation]:
+        self, number: int, known: SeriesByUnknown, drive: Sequence[Truncated]
+    ) -> Iterator[_Constraint]:
         """Those of one block. Zeros come first, since leading terms are dear."""
         series, head = self._blocks[number], self._heads[number]
         unknowns = series.block.unknowns
         columns = series.homogeneous(head)
         driven, obstructions = series.solution(drive, (), head)
         for k, obstruction in enumerate(obstructions):
-            yield _Equation([column[1][k] for column in columns], obstruction, (number, k), None)
+            yield _Constraint([column[1][k] for column in columns], obstruction, (number, k), None)
         whole = {**known, **dict(zip(unknowns, driven, strict=True))}
         parts = [dict(zip(unknowns, y, strict=True)) for y, _ in columns]
         leading = []
@@ -155,9 +155,9 @@ class Part:
             rest, *rows = (claim.series(y) for y in (whole, *parts))
             last = claim.leading
             for n in range(min((x.low for x in (rest, *rows) if x), default=last), last):
-                yield _Equation([x[n] for x in rows], rest[n], (claim.condition, n), None)
+                yield _Constraint([x[n] for x in rows], rest[n], (claim.condition, n), None)
             if claim.condition.order is not None:
                 leading.append(
-                    _Equation([x[last] for x in rows], rest[last], claim.condition, claim)
+                    _Constraint([x[last] for x in rows], rest[last], claim.condition, claim)
                 )
         yield from leading

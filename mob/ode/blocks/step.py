@@ -10,7 +10,7 @@ from math import log2
 
 from flint import acb, acb_poly, fmpq
 
-from mob.ode.blocks.recurrence import Recurrence
+from mob.ode.blocks.recurrence import BlockRecurrence
 from mob.ode.blocks.series import Truncated, length
 from mob.ode.blocks.system import BallBlock, Coupling
 from mob.watch import checkpoint
@@ -54,7 +54,7 @@ def advance(
             if j in unknowns:
                 diagonal[row][j - unknowns[0]] = in_x(p, degree).left_shift(1)
         # dt/dx is slope/(1 - c·x)², which is why q has two more factors.
-        recurrence = Recurrence(in_x(q, degree + 2) * (1 / slope), diagonal, fmpq(0))
+        recurrence = BlockRecurrence(in_x(q, degree + 2) * (1 / slope), diagonal, fmpq(0))
         drives = [Truncated(1, drive(row, degree)) for row in rows]
         found, _ = recurrence.run(drives, {0: [y[j] for j in unknowns]}, terms, fall=-log2(rate))
         series |= {j: x.polynomial.left_shift(x.low) for j, x in zip(unknowns, found, strict=True)}

@@ -11,12 +11,12 @@ from flint import acb, acb_poly, ctx, fmpq, fmpz_mat, fmpz_poly
 
 from mob.algebra.rational_functions import RationalFunctions
 from mob.errors import Unreachable
-from mob.ode.blocks.nesting import Nest, nested
+from mob.ode.blocks.nesting import Nesting, nested
 
 _ANY_EPS = fmpq(2**61 - 1, 2**64)  # at which no polynomial gains a factor
 
 
-class Entry(NamedTuple):
+class MatrixEntry(NamedTuple):
     row: int
     unknown: int
     numerator: acb_poly
@@ -26,7 +26,7 @@ class Quotient(NamedTuple):
     """The entries of some rows, over the denominator q, at one eps."""
 
     q: acb_poly
-    entries: list[Entry]
+    entries: list[MatrixEntry]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Rows:
         if not q.length():
             raise Unreachable(f"the differential system has a pole at eps = {eps}")
         pairs = zip(self.places, numerators, strict=True)
-        return Quotient(q, [Entry(*place, p) for place, p in pairs if p.length()])
+        return Quotient(q, [MatrixEntry(*place, p) for place, p in pairs if p.length()])
 
     @cached_property
     def real_factors(self) -> list[fmpz_poly]:
@@ -88,7 +88,7 @@ class BallBlock(NamedTuple):
 
     unknowns: range
     q: acb_poly
-    entries: list[Entry]
+    entries: list[MatrixEntry]
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,7 @@ class BlockSystem:
         ]
 
     @cached_property
-    def _nests(self) -> list[list[Nest]]:
+    def _nests(self) -> list[list[Nesting]]:
         result = []
         for unknowns, rows in self.blocks:
             by_row: list[dict[int, fmpz_poly]] = [{} for _ in unknowns]
@@ -135,10 +135,10 @@ class BlockSystem:
         ]
 
 
-def _couplings(rows: Rows, nests: list[Nest], eps: fmpq) -> list[Coupling]:
+def _couplings(rows: Rows, nests: list[Nesting], eps: fmpq) -> list[Coupling]:
     _, *numerators = zip(*rows.functions.polynomials(eps), strict=True)
 
-    def coupling(nest: Nest, around: fmpz_poly) -> Coupling:
+    def coupling(nest: Nesting, around: fmpz_poly) -> Coupling:
         around = around * nest.factor
         terms = [
             (rows.places[k][1], _rounded([p / around for p in numerators[k]])) for k in nest.terms
@@ -170,7 +170,7 @@ def adjoint(blocks: Sequence[BallBlock]) -> list[BallBlock]:
             unknowns,
             q,
             [
-                Entry(row, i, p)
+                MatrixEntry(row, i, p)
                 for row, j in enumerate(unknowns)
                 for i, p in columns[j].items()
                 if p.length()
