@@ -165,11 +165,6 @@ class Program:
     def is_real(self) -> bool:
         return not any(number.im for number in self.constants)
 
-    @property
-    def size(self) -> int:
-        """The number of operations."""
-        return sum(len(stage.left) for stage in self.stages)
-
     def run(self, prime: int, unit: int, ts: Sequence[int], epss: Sequence[int]) -> Residues:
         """A row for each function and a column for each point (t, eps), with `unit` for i.
 

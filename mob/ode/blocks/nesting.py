@@ -35,13 +35,14 @@ def nested(polynomials: Mapping[int, fmpz_poly], factors: Sequence[fmpz_poly]) -
     Nesting(factor=1, terms=[2], inner=[Nesting(factor=x^2, terms=[0, 1], inner=[])])
     """
     counts = {
-        number: Counter({k: _multiplicity(p, factor) for k, factor in enumerate(factors)})
+        number: Counter({k: multiplicity(p, factor) for k, factor in enumerate(factors)})
         for number, p in polynomials.items()
     }
     return _nest(counts, factors)
 
 
-def _multiplicity(polynomial: fmpz_poly, factor: fmpz_poly) -> int:
+def multiplicity(polynomial: fmpz_poly, factor: fmpz_poly) -> int:
+    """How often the factor divides it; 0 if it is zero."""
     count = 0
     while polynomial and (polynomial // factor) * factor == polynomial:
         polynomial, count = polynomial // factor, count + 1

@@ -11,7 +11,7 @@ from flint import acb, acb_poly, ctx, fmpq, fmpz_mat, fmpz_poly
 
 from mob.algebra.rational_functions import RationalFunctions
 from mob.errors import Unreachable
-from mob.ode.blocks.nesting import Nesting, nested
+from mob.ode.blocks.nesting import Nesting, multiplicity, nested
 
 _ANY_EPS = fmpq(2**61 - 1, 2**64)  # at which no polynomial gains a factor
 
@@ -60,8 +60,7 @@ class Rows:
         parts = [q for (q,) in self._denominator.polynomials(eps)]
         rest = parts[0] if len(parts) == 1 else parts[0] ** 2 + parts[1] ** 2
         for factor in self.real_factors:
-            while rest and (rest // factor) * factor == rest:
-                rest //= factor
+            rest //= factor ** multiplicity(rest, factor)
         return [factor for factor, _ in rest.factor()[1]]
 
     @cached_property
