@@ -51,7 +51,10 @@ def _family(space: Space, lines: Iterable[tuple[Propagator, mob.Affine]]) -> Fam
     gram = tuple(tuple(x.expression() for x in row) for row in space.gram)
     return Family.of(
         space.loops,
-        (Line(tuple(map(to_sympy, q)), mass2.expression(), power) for (q, mass2), power in lines),
+        (
+            Line(tuple(map(to_sympy, q)), mass2.expression(), power)
+            for (q, mass2, _), power in lines
+        ),
         (),
         Kinematics(momenta, gram),
         4 - 2 * _EPS,

@@ -78,7 +78,7 @@ def _regions(
             _Subdiagram(Space(len(rows), space.gram), {}),
         )
         for i in members(sector):
-            momentum, mass2 = topology.lines[i]
+            momentum, mass2, _ = topology.lines[i]
             # The new loop momenta are the rows, and the old ones that lead no row. The Jacobian is 1.
             shares = [momentum[j] for j in places]
             rest = [

@@ -7,8 +7,10 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import sympy as sp
+from flint import fmpq
 
 from feyn.errors import InputError
 from feyn.limits import MOST_RANK
@@ -16,18 +18,35 @@ from feyn.model.kinematics import Kinematics, Momentum, SymmetricMatrix
 from feyn.model.values import EPS, exponent
 from mob import Affine
 
+Coefficient = TypeVar("Coefficient", sp.Expr, fmpq)
+
+
+def form_of(
+    momentum: tuple[Coefficient, ...], velocity: tuple[Coefficient, ...]
+) -> tuple[tuple[Coefficient, ...], ...]:
+    """The symmetric matrix of q², or of 2·q·v if there is a velocity."""
+    if not velocity:
+        return tuple(tuple(a * b for b in momentum) for a in momentum)
+    pairs = list(zip(momentum, velocity, strict=True))
+    return tuple(tuple(q * w + v * p for p, w in pairs) for q, v in pairs)
+
 
 @dataclass(frozen=True)
 class Line:
-    """1/(-q² + mass2)^power, where q has these coefficients of the loop and external momenta."""
+    """1/(-q² + mass2)^power, where q has these coefficients of the loop and external momenta.
+
+    With a `velocity` v the line is linear, 1/(-2·q·v + mass2)^power. Its v is given like q, and holds
+    no loop momentum.
+    """
 
     momentum: Momentum
     mass2: sp.Expr
     power: Affine
+    velocity: Momentum = ()
 
-    @property
+    @cached_property
     def form(self) -> SymmetricMatrix:
-        return tuple(tuple(a * b for b in self.momentum) for a in self.momentum)
+        return form_of(self.momentum, self.velocity)
 
 
 @dataclass(frozen=True)
@@ -103,7 +122,13 @@ class Family:
             [([list(map(str, row)) for row in x.form], x.degree) for x in self.numerators],
             _canonical(self.dimension.expression()),
         ]
+        if self.has_linear_lines:
+            parts.append([list(map(str, x.velocity)) for x in self.lines])
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
+
+    @property
+    def has_linear_lines(self) -> bool:
+        return any(line.velocity for line in self.lines)
 
     @property
     def total_power(self) -> Affine:
@@ -115,7 +140,9 @@ class Family:
         return Family.of(
             self.loops,
             (
-                Line(x.momentum, sp.expand(x.mass2.xreplace(point)), x.power.substitute(forms))
+                replace(
+                    x, mass2=sp.expand(x.mass2.xreplace(point)), power=x.power.substitute(forms)
+                )
                 for x in self.lines
             ),
             (replace(x, mass2=sp.expand(x.mass2.xreplace(point))) for x in self.numerators),

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from feyn.model.family import Family, Numerator
+from feyn.model.family import Family, Line, Numerator
 from feyn.model.kinematics import Kinematics, Momentum
 from feyn.reduction.fractions import partial_fractions
 from feyn.reduction.topology import (
@@ -31,11 +31,14 @@ from mob.algebra.rationals import rational, to_sympy
 def denominators(family: Family) -> Scalar:
     """The family without its numerators. Its powers must be whole, and its scales numbers."""
     space = Space(family.loops, tuple(tuple(map(_number, row)) for row in family.kinematics.gram))
-    lines = (
-        (Propagator.of(map(rational, x.momentum), _number(x.mass2)), int(x.power.constant.p))
-        for x in family.lines
+    return Scalar.of(space, ((propagator(x), int(x.power.constant.p)) for x in family.lines))
+
+
+def propagator(line: Line) -> Propagator:
+    """A line whose mass is a number."""
+    return Propagator.of(
+        map(rational, line.momentum), _number(line.mass2), map(rational, line.velocity)
     )
-    return Scalar.of(space, lines)
 
 
 def sums(family: Family) -> list[ScalarSum]:
@@ -68,12 +71,14 @@ def _without_null_vectors(family: Family) -> Family:
     )
 
     def moved(momentum: Momentum) -> Momentum:
-        return tuple(change * sp.Matrix(momentum))
+        return tuple(change * sp.Matrix(momentum)) if momentum else ()
 
     gram = tuple(tuple(old.gram[i][j].expression() for j in kept) for i in kept)
     return replace(
         family,
-        lines=tuple(replace(x, momentum=moved(x.momentum)) for x in family.lines),
+        lines=tuple(
+            replace(x, momentum=moved(x.momentum), velocity=moved(x.velocity)) for x in family.lines
+        ),
         numerators=tuple(
             replace(
                 x, form=tuple(zip(*map(moved, zip(*map(moved, x.form), strict=True)), strict=True))

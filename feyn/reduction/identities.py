@@ -89,9 +89,10 @@ def _identity(topology: Topology, heavy: SectorBits, k: int, v: int) -> dict[_Co
     row = {(NONE, NONE, _REAL): fmpq(4), (NONE, NONE, _SLOPE): fmpq(-2)} if k == v else {}
     for j, line in enumerate(topology.lines):
         if c := line.momentum[k]:
-            # ∂/∂k of (-q² + m²)^-a is 2·a·c·q times the next power.
+            # ∂/∂k of (-q² + m²)^-a is 2·a·c·q times the next power; a velocity takes the place of q.
             vector = [2 * c * int(b == v) for b in range(topology.space.size)]
-            weights, constant = topology.in_lines(*topology.space.product(line.momentum, vector))
+            product = topology.space.product(line.velocity or line.momentum, vector)
+            weights, constant = topology.in_lines(*product)
             row |= {(j, i, _REAL): weight for i, weight in enumerate(weights)}
             row[j, NONE, _REAL], row[j, NONE, _IMAGINARY] = constant.re, constant.im
             row[j, NONE, _SLOPE] = -sum((weights[i] for i in members(heavy)), fmpq(0))

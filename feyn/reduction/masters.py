@@ -56,7 +56,7 @@ def reduce(
 
     lessons = cached(
         f"reduction {topology} {heavy} {sorted(targets)} {name}",
-        lambda: _learn(cut, sectors, targets, companions),
+        lambda: _learn(cut, sectors, targets, companions, bool(heavy)),
         lambda found: [(x.masters, x.wanted, x.equations) for x in found],
         lambda data: [_lesson(*fields) for fields in data],
     )
@@ -82,6 +82,7 @@ def _learn(
     sectors: Sectors,
     targets: Sequence[LinePowers],
     companions: Companions,
+    has_eta: bool,
 ) -> list[Lesson]:
     """A lesson for each sector that is needed, from the top down."""
     asked: dict[SectorBits, set[LinePowers]] = {}
@@ -94,7 +95,7 @@ def _learn(
         if wanted := asked.pop(sector, None):
             own = cut(sector)
             with progress(f"sector {number} of {len(sectors.shapes)}"):
-                masters, wanted = _settled(own, wanted, companions)
+                masters, wanted = _settled(own, wanted, companions, has_eta)
             equations, lower = own.needs(wanted)
             lessons.append(Lesson(masters, sorted(wanted), equations))
             if sum(len(lesson.masters) for lesson in lessons) > MOST_MASTERS:
@@ -105,7 +106,7 @@ def _learn(
 
 
 def _settled(
-    cut: Cut, asked: set[LinePowers], companions: Companions
+    cut: Cut, asked: set[LinePowers], companions: Companions, has_eta: bool
 ) -> tuple[list[LinePowers], set[LinePowers]]:
     """The masters of a sector, and all that is to be reduced in it."""
     seen = set(asked)
@@ -115,7 +116,7 @@ def _settled(
             raise Unreachable(
                 f"a sector has more than {MOST_IN_A_SECTOR} masters; they do not close"
             )
-        masters = _chosen(cut, found, seen, companions)
+        masters = _chosen(cut, found, seen, companions) if has_eta else found
         wanted = {*asked, *masters, *companions(cut, masters)}
         seen |= wanted
         # New seeds may show more masters, or that one was false.

@@ -20,6 +20,7 @@ import numpy as np
 from flint import fmpq_mpoly_ctx, fmpz_mat
 
 from feyn.brackets.symanzik import eliminate
+from feyn.model.family import form_of
 from feyn.reduction.topology import LinePowers, Propagator, Space
 from mob import Unreachable, checkpoint
 from mob.algebra.gaussian import NOUGHT, ONE, Gaussian
@@ -51,7 +52,7 @@ def polynomial(space: Space, lines: tuple[Propagator, ...]) -> dict[Monomial, Ga
     """G = U + F. The terms of U are those of degree `space.loops`."""
     if not lines:
         return {}
-    forms = [tuple(tuple(a * b for b in x.momentum) for a in x.momentum) for x in lines]
+    forms = [form_of(x.momentum, x.velocity) for x in lines]
     variables = fmpq_mpoly_ctx.get(("x", len(lines))).gens()
     u, rest = eliminate(forms, variables, space.loops)
     parts = [(u, ONE), *((u * x, line.mass2) for x, line in zip(variables, lines, strict=True))]

@@ -24,17 +24,28 @@ LinePowers = tuple[int, ...]  # one for each propagator of a topology
 
 
 class Propagator(NamedTuple):
-    """-q² + mass2"""
+    """-q² + mass2; or, with a `velocity` v that holds no loop momentum, -2·q·v + mass2."""
 
     momentum: LineMomentum
     mass2: Gaussian
+    velocity: LineMomentum = ()
 
     @staticmethod
-    def of(momentum: Iterable[fmpq | int], mass2: Gaussian = NOUGHT) -> Propagator:
-        """With the sign of q fixed, so that equal propagators are equal."""
-        vector = tuple(map(fmpq, momentum))
-        is_negative = next((c for c in vector if c), 0) < 0
-        return Propagator(tuple(-c for c in vector) if is_negative else vector, mass2)
+    def of(
+        momentum: Iterable[fmpq | int],
+        mass2: Gaussian = NOUGHT,
+        velocity: Iterable[fmpq | int] = (),
+    ) -> Propagator:
+        """With the sign of q fixed, and its size if it is linear, so that equal propagators are equal."""
+        q, v = tuple(map(fmpq, momentum)), tuple(map(fmpq, velocity))
+        lead = next((c for c in q if c), fmpq(1))
+        unit = lead if v else lead / abs(lead)
+        return Propagator(tuple(c / unit for c in q), mass2, tuple(c * unit for c in v))
+
+    @property
+    def partner(self) -> LineMomentum:
+        """What q is multiplied by: q itself, or 2·v."""
+        return tuple(2 * c for c in self.velocity) or self.momentum
 
 
 @dataclass(frozen=True)
@@ -74,7 +85,7 @@ class Space:
 
     def linear_form(self, line: Propagator) -> tuple[list[fmpq], Gaussian]:
         """The propagator, likewise."""
-        row, constant = self.product(line.momentum, line.momentum)
+        row, constant = self.product(line.momentum, line.partner)
         return [-c for c in row], line.mass2 - constant
 
     def are_independent(self, lines: Sequence[Propagator]) -> bool:
@@ -153,8 +164,11 @@ def _candidates(space: Space, lines: Sequence[Propagator]) -> Iterator[Propagato
     """Numerators. Those that continue the pattern of the lines come first: they keep identities short."""
     loops = space.loops
     inner = dict.fromkeys(line.momentum[:loops] for line in lines)
-    outer = dict.fromkeys(line.momentum[loops:] for line in lines)
+    outer = dict.fromkeys(line.momentum[loops:] for line in lines if not line.velocity)
     yield from (Propagator.of(a + b) for a in inner if sum(map(bool, a)) == 1 for b in outer)
+    for velocity in dict.fromkeys(line.velocity for line in lines if line.velocity):
+        units = ([int(c == a) for c in range(space.size)] for a in range(loops))
+        yield from (Propagator.of(unit, NOUGHT, velocity) for unit in units)
     for a, b in space.products:
         sign = -1 if b < loops else 1
         yield Propagator.of(1 if c == a else sign if c == b else 0 for c in range(space.size))
@@ -174,7 +188,8 @@ def with_fewest_momenta(
 ) -> tuple[Space, list[Propagator]]:
     """The same lines after a shift of the loop momenta, in just the external momenta that they need."""
     loops = space.loops
-    rows, places = echelon_basis([line.momentum for line in lines])
+    velocities = [line.velocity for line in lines if line.velocity]
+    rows, places = echelon_basis([*(line.momentum for line in lines), *velocities])
     # The rows that lead in a loop momentum are that momentum shifted. The others are external.
     external = [row for row, place in zip(rows, places, strict=True) if place >= loops]
     if len(external) == len(space.gram) or len(rows) - len(external) < loops:
@@ -183,5 +198,7 @@ def with_fewest_momenta(
     smaller = Space(loops, gram)
     if len(smaller.external_basis[1]) < len(gram):
         return space, list(lines)  # null vectors need the other momenta for their identities
-    moved = [Propagator.of((line.momentum[j] for j in places), line.mass2) for line in lines]
-    return smaller, moved
+    return smaller, [
+        Propagator.of([q[j] for j in places], mass2, [v[j] for j in places if v])
+        for q, mass2, v in lines
+    ]
