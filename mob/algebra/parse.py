@@ -54,19 +54,11 @@ def parse(
     >>> parse("4 - 2*eps + 0.1*gamma^2")
     -2*eps + gamma**2/10 + 4
     """
-    if len(text) > MOST_CHARACTERS:
-        raise ValueError(f"the expression is longer than {MOST_CHARACTERS} characters")
-    parser = _Parser(plain(text), names or {}, functions or {})
-    value = parser.sum(0)
-    if parser.peek():
-        raise parser.unexpected()
-    if value.expression.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
-        raise ValueError("it is infinite or divides by zero")
-    return value.expression
+    return Parser(text, names or {}, functions or {}).whole()
 
 
 @dataclass(frozen=True)
-class _Bounded:
+class Bounded:
     """An expression, with bounds on what it would be if multiplied out."""
 
     expression: sp.Expr
@@ -75,28 +67,26 @@ class _Bounded:
     bits: int = 1
 
 
-def _check(terms: int, degree: int, bits: int) -> tuple[int, int, int]:
+def _check(terms: int, degree: int, bits: int, most: int = MOST_TERMS) -> tuple[int, int, int]:
     if bits > MOST_BITS:
         raise ValueError(f"a number in it has more than {MOST_BITS * 3 // 10} digits")
-    if degree > MOST_DEGREE or terms > MOST_TERMS:
-        raise ValueError(
-            f"it is too large: the limits are degree {MOST_DEGREE} and {MOST_TERMS} terms"
-        )
+    if degree > MOST_DEGREE or terms > most:
+        raise ValueError(f"it is too large: the limits are degree {MOST_DEGREE} and {most} terms")
     return terms, degree, bits
 
 
-def _bounded(expression: sp.Expr, size: tuple[int, int, int]) -> _Bounded:
+def _bounded(expression: sp.Expr, size: tuple[int, int, int]) -> Bounded:
     if expression.is_Rational:
-        return _Bounded(expression, 1, 0, max(expression.p.bit_length(), expression.q.bit_length()))
-    return _Bounded(expression, *size)
+        return Bounded(expression, 1, 0, max(expression.p.bit_length(), expression.q.bit_length()))
+    return Bounded(expression, *size)
 
 
-def _require_no_list(*values: _Bounded) -> None:
+def _require_no_list(*values: Bounded) -> None:
     if any(isinstance(value.expression, sp.Tuple) for value in values):
         raise ValueError("a list is used as a number; write decimals with a point")
 
 
-def _number(text: str) -> _Bounded:
+def _number(text: str) -> Bounded:
     mantissa, _, exponent = text.lower().partition("e")
     whole, _, fraction = mantissa.partition(".")
     shift = (int(exponent or 0) if len(exponent) < 9 else MOST_BITS) - len(fraction)
@@ -104,29 +94,60 @@ def _number(text: str) -> _Bounded:
     return _bounded(int(fmpz(whole + fraction)) * sp.Integer(10) ** shift, size)
 
 
-def _power(base: _Bounded, exponent: _Bounded) -> _Bounded:
-    _require_no_list(base, exponent)
-    constant = exponent.expression.as_coeff_Add()[0]
-    if not exponent.degree and not exponent.expression.is_Rational:
-        constant = 2**exponent.bits
-    times = max(int(abs(constant)), 1)
-    _check(1, base.degree * times, base.bits * times)
-    terms = comb(base.terms + times - 1, times) if base.degree else 1
-    size = _check(terms, base.degree * times + exponent.degree, base.bits * times + exponent.bits)
-    if exponent.expression.is_Rational and exponent.expression.q > 1 and base.bits > MOST_ROOT_BITS:
-        raise ValueError("a root of so long a number is not supported")
-    return _bounded(base.expression**exponent.expression, size)
+class Parser:
+    """One text. A subclass may have other limits, and its own `multiply`, `power` and `factor`."""
 
+    most_characters, most_terms = MOST_CHARACTERS, MOST_TERMS
 
-class _Parser:
     def __init__(self, text: str, names: Mapping[str, sp.Expr], functions: Functions) -> None:
-        self._tokens = [(m.lastgroup or "", m[0].strip()) for m in _TOKEN.finditer(text)][::-1]
+        if len(text) > self.most_characters:
+            raise ValueError(f"the expression is longer than {self.most_characters} characters")
+        matches = _TOKEN.finditer(plain(text))
+        self._tokens = [(m.lastgroup or "", m[0].strip()) for m in matches][::-1]
         self._names, self._functions = names, functions
 
-    def peek(self) -> str:
-        return self._tokens[-1][1] if self._tokens else ""
+    def whole(self) -> sp.Expr:
+        value = self.sum(0)
+        if self.peek():
+            raise self.unexpected()
+        if value.expression.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+            raise ValueError("it is infinite or divides by zero")
+        return value.expression
 
-    def _take(self, *signs: str) -> str:
+    def multiply(self, left: sp.Expr, right: sp.Expr, divide: bool) -> sp.Expr:
+        return left / right if divide else left * right
+
+    def power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+        return base**exponent
+
+    def times(self, left: Bounded, right: Bounded, divide: bool = False) -> Bounded:
+        _require_no_list(left, right)
+        terms, degree = left.terms * right.terms, left.degree + right.degree
+        size = _check(terms, degree, left.bits + right.bits, self.most_terms)
+        return _bounded(self.multiply(left.expression, right.expression, divide), size)
+
+    def _power(self, base: Bounded, exponent: Bounded) -> Bounded:
+        _require_no_list(base, exponent)
+        constant = exponent.expression.as_coeff_Add()[0]
+        if not exponent.degree and not exponent.expression.is_Rational:
+            constant = 2**exponent.bits
+        times = max(int(abs(constant)), 1)
+        _check(1, base.degree * times, base.bits * times, self.most_terms)
+        terms = comb(base.terms + times - 1, times) if base.degree else 1
+        degree, bits = base.degree * times + exponent.degree, base.bits * times + exponent.bits
+        size = _check(terms, degree, bits, self.most_terms)
+        if (
+            exponent.expression.is_Rational
+            and exponent.expression.q > 1
+            and base.bits > MOST_ROOT_BITS
+        ):
+            raise ValueError("a root of so long a number is not supported")
+        return _bounded(self.power(base.expression, exponent.expression), size)
+
+    def peek(self, ahead: int = 0) -> str:
+        return self._tokens[-1 - ahead][1] if len(self._tokens) > ahead else ""
+
+    def take(self, *signs: str) -> str:
         return self._tokens.pop()[1] if self.peek() in signs else ""
 
     def unexpected(self) -> ValueError:
@@ -142,46 +163,46 @@ class _Parser:
             hint = "; put a space after the colon"
         return ValueError(f"{token[:20]!r} is not expected there{hint}")
 
-    def sum(self, depth: int) -> _Bounded:
+    def sum(self, depth: int) -> Bounded:
         parts = [self._product(depth)]
         while self.peek() in ("+", "-"):
             parts.append(self._product(depth))
-            _check(len(parts), 0, 0)
+            _check(len(parts), 0, 0, self.most_terms)
         if len(parts) == 1:
             return parts[0]
         _require_no_list(*parts)
-        size = _check(
-            sum(p.terms for p in parts), max(p.degree for p in parts), sum(p.bits for p in parts)
-        )
+        terms, degree = sum(p.terms for p in parts), max(p.degree for p in parts)
+        size = _check(terms, degree, sum(p.bits for p in parts), self.most_terms)
         return _bounded(sp.Add(*(p.expression for p in parts)), size)
 
-    def _product(self, depth: int) -> _Bounded:
+    def _product(self, depth: int) -> Bounded:
         left = self._signed(depth)
-        while sign := self._take("*", "/", "."):
+        while sign := self.take("*", "/", "."):
             if sign == "." and not (self.peek()[:1].isalpha() or self.peek() == "("):
                 raise self.unexpected()
-            left = _times(left, self._signed(depth, tight=sign == "/"), divide=sign == "/")
+            left = self.times(left, self._signed(depth, tight=sign == "/"), divide=sign == "/")
         return left
 
-    def _signed(self, depth: int, tight: bool = False) -> _Bounded:
+    def _signed(self, depth: int, tight: bool = False) -> Bounded:
         """A factor. It is `tight` after / and ^, where 2x could be read in two ways."""
         if depth > MOST_DEPTH:
             raise ValueError(f"it is nested more than {MOST_DEPTH} deep")
-        if sign := self._take("+", "-"):
+        if sign := self.take("+", "-"):
             value = self._signed(depth + 1, tight)
-            return value if sign == "+" else _times(_Bounded(sp.Integer(-1)), value)
+            return value if sign == "+" else self.times(Bounded(sp.Integer(-1)), value)
         is_number = bool(self._tokens) and self._tokens[-1][0] == "number"
-        base = self._atom(depth)
-        if self._take("^", "**"):
-            return _power(base, self._signed(depth + 1, tight=True))
+        base = self.factor(depth)
+        if self.take("^", "**"):
+            return self._power(base, self._signed(depth + 1, tight=True))
         if is_number and self._tokens and self._tokens[-1][0] == "name":
             if tight:
                 raise ValueError(f"the product with {self.peek()} is ambiguous; use * and brackets")
-            return _times(base, self._signed(depth + 1))
+            return self.times(base, self._signed(depth + 1))
         return base
 
-    def _atom(self, depth: int) -> _Bounded:
-        if opening := self._take("(", "["):
+    def factor(self, depth: int) -> Bounded:
+        """What may be raised to a power."""
+        if opening := self.take("(", "["):
             return self._bracketed(depth, ")" if opening == "(" else "]")
         if not self._tokens or self._tokens[-1][0] not in ("number", "name"):
             raise self.unexpected()
@@ -191,45 +212,36 @@ class _Parser:
         if self.peek() == "(":
             return self._call(text, depth)
         if text in self._names:
-            return _Bounded(self._names[text], degree=len(self._names[text].free_symbols))
-        return _Bounded(sp.Symbol(text), degree=1)
+            return Bounded(self._names[text], degree=len(self._names[text].free_symbols))
+        return Bounded(sp.Symbol(text), degree=1)
 
-    def _list(self, depth: int, closing: str) -> tuple[list[_Bounded], bool]:
+    def _list(self, depth: int, closing: str) -> tuple[list[Bounded], bool]:
         """The items up to `closing`, and whether there was a comma."""
         items, comma = [], False
-        while not self._take(closing):
+        while not self.take(closing):
             items.append(self.sum(depth + 1))
-            if self._functions and self._take(","):
+            if self._functions and self.take(","):
                 comma = True
             elif self.peek() != closing:
                 raise self.unexpected()
         return items, comma
 
-    def _bracketed(self, depth: int, closing: str) -> _Bounded:
+    def _bracketed(self, depth: int, closing: str) -> Bounded:
         items, comma = self._list(depth, closing)
         if len(items) == 1 and not comma and (closing == ")" or not self._functions):
             return items[0]
         if not self._functions:
             raise ValueError("a pair of brackets is empty")
-        return _Bounded(sp.Tuple(*(item.expression for item in items)))
+        return Bounded(sp.Tuple(*(item.expression for item in items)))
 
-    def _call(self, name: str, depth: int) -> _Bounded:
+    def _call(self, name: str, depth: int) -> Bounded:
         if name not in self._functions:
             raise ValueError(f"{name}(…) is not a known function; write products with *")
-        self._take("(")
+        self.take("(")
         items, _ = self._list(depth, ")")
         if any(not item.degree and item.bits > MOST_ARGUMENT_BITS for item in items):
             raise ValueError(f"a number in {name}(…) is too long")
         try:
-            return _Bounded(self._functions[name](*(item.expression for item in items)), degree=1)
+            return Bounded(self._functions[name](*(item.expression for item in items)), degree=1)
         except (TypeError, AttributeError) as error:
             raise ValueError(f"{name}(…) does not take these arguments") from error
-
-
-def _times(left: _Bounded, right: _Bounded, divide: bool = False) -> _Bounded:
-    _require_no_list(left, right)
-    terms = left.terms * right.terms
-    size = _check(terms, left.degree + right.degree, left.bits + right.bits)
-    return _bounded(
-        left.expression / right.expression if divide else left.expression * right.expression, size
-    )
