@@ -117,14 +117,24 @@ class Family:
         names = {d: sp.Symbol(f"#{i}") for i, d in enumerate(unknown)}
         parts = [
             self.loops,
-            [_canonical(x.xreplace(names)) for x in values],
-            [(list(map(str, x.momentum)), _canonical(x.power.expression())) for x in self.lines],
+            [canonical(x.xreplace(names)) for x in values],
+            [(list(map(str, x.momentum)), canonical(x.power.expression())) for x in self.lines],
             [([list(map(str, row)) for row in x.form], x.degree) for x in self.numerators],
-            _canonical(self.dimension.expression()),
+            canonical(self.dimension.expression()),
         ]
         if self.has_linear_lines:
             parts.append([list(map(str, x.velocity)) for x in self.lines])
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
+
+    @property
+    def factors(self) -> tuple[Line | Numerator, ...]:
+        return (*self.lines, *self.numerators)
+
+    @property
+    def is_regulated(self) -> bool:
+        """Whether eps is in the dimension or in a power."""
+        exponents = (self.dimension, *(line.power for line in self.lines))
+        return any(EPS.name in form.names for form in exponents)
 
     @property
     def has_linear_lines(self) -> bool:
@@ -151,11 +161,11 @@ class Family:
         )
 
 
-def _canonical(value: sp.Expr) -> str:
+def canonical(value: sp.Expr) -> str:
     """Text that depends on neither SymPy's printer nor its order of terms."""
     if value.is_Rational:
         return f"{value.p:x}/{value.q:x}"
     if value.is_Symbol:
         return repr(value.name)
-    parts = map(_canonical, value.args)
+    parts = map(canonical, value.args)
     return f"{type(value).__name__}({','.join(parts if value.is_Pow else sorted(parts))})"
