@@ -11,14 +11,22 @@ space-time dimension", Phys. Rev. D 54 (1996) 6479.
 """
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 
 import sympy as sp
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
-from feyn.brackets.symanzik import eliminate, terms
+from feyn.brackets.symanzik import eliminate, symanzik, terms
+from feyn.model.amplitude import FamilySum, collected
 from feyn.model.family import Family
 from mob import checkpoint
+
+
+def scalar_sum(total: FamilySum) -> FamilySum:
+    """The same sum, of families without numerators."""
+    present = ((c, family) for c, family in total if symanzik(family).u)
+    return collected((c * x, scalar) for c, family in present for x, scalar in scalar_terms(family))
 
 
 def scalar_terms(family: Family) -> list[tuple[sp.Expr, Family]]:
@@ -91,11 +99,11 @@ def _derivatives(family: Family) -> tuple[dict[int, fmpq_mpoly], list[sp.Expr]]:
             state = new
         state = {k: polynomial.subs({y: 0}) for k, polynomial in state.items()}
         u, f = u.subs({y: 0}), f.subs({y: 0})
-    return _without_common_u(state, u), constants
+    return without_common_u(state, u), constants
 
 
-def _without_common_u(state: dict[int, fmpq_mpoly], u: fmpq_mpoly) -> dict[int, fmpq_mpoly]:
-    """Cancel factors of U, wherever that leaves fewer terms."""
+def without_common_u(state: Mapping[int, fmpq_mpoly], u: fmpq_mpoly) -> dict[int, fmpq_mpoly]:
+    """Cancel factors of U in Σ state[k]/U^k, wherever that leaves fewer terms."""
     state = dict(state)
     for k in range(max(state), 0, -1):
         if k in state and not u.is_zero():
