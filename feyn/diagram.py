@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from feyn.brackets.numerators import scalar_terms
+from feyn.brackets.invariants import require_invariants
 from feyn.brackets.symanzik import symanzik
-from feyn.errors import InputError, suggestion, within
+from feyn.errors import InputError, suggestion, warn, within
 from feyn.limits import MOST_DIGITS, MOST_LEGS, MOST_ORDER
-from feyn.model import arguments, values
+from feyn.model import arguments, keys, labels, values
 from feyn.model import kinematics as invariants
+from feyn.model import numerator as numerators
+from feyn.model import powers as lists
+from feyn.model.amplitude import DIMENSION_SYMBOL, NO_NUMERATOR, Amplitude, TensorPolynomial
 from feyn.model.family import Family, Line, Numerator
 from feyn.model.graphs import Edge, nickel, route
-from feyn.model.propagators import propagator, warn_if_euclidean
+from feyn.model.powers import PowerList, Written
+from feyn.model.propagators import warn_if_euclidean
 from feyn.notation.formulas import latex
 from feyn.notation.secdec import inputs as pysecdec
 from feyn.pictures.drawing import drawing
@@ -30,17 +36,22 @@ __all__ = ["Diagram"]
 
 DIMENSION = "4 - 2*eps"
 DIGITS = 16
-_KEYWORDS = ("kinematics", "dimension", "name", "order", "digits", "points")
+SIGNATURE = "minkowski"
+_KEYWORDS = "kinematics dimension name order digits points numerator derivative integrals signature"
 EdgeData = tuple[Hashable, Hashable] | tuple[Hashable, Hashable, Mapping[Any, Any]]
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Diagram:
-    """A diagram from a networkx graph whose edges may have `mass2` (or `mass`) and `power`.
+    """A diagram from a networkx graph whose edges may have `mass2` (or `mass`), `power` and `momentum`.
 
     `legs` maps each incoming momentum to its vertex, and `kinematics` gives enough squares or
-    products of them to fix F. The keywords `name`, `order`, `digits` and `points` are those of a
-    diagram file. Raises InputError for anything that is wrong.
+    products of them to fix F. The keywords `name`, `order`, `digits`, `points`, `numerator`,
+    `derivative`, `integrals` and `signature` are those of a diagram file. Raises InputError for
+    anything that is wrong.
+
+    A `momentum` flows from an edge's first end to its second. A Graph or MultiGraph does not keep
+    that order, so then give a MultiDiGraph or a list of edges.
 
     >>> import networkx as nx
     >>> graph = nx.MultiGraph([(1, 2, {"mass2": "m2"}), (1, 2, {})])
@@ -53,7 +64,12 @@ class Diagram:
     digits: int
     points: tuple[values.Point, ...]
     symbols: frozenset[sp.Symbol]
-    _family: Family
+    _family: Family  # of a list, that with every denominator
+    _amplitudes: tuple[Amplitude, ...]  # one for each list of `_powers`
+    _powers: tuple[PowerList, ...]
+    _propagators: tuple[Line | Numerator, ...]  # to the first power; a line if it can be one
+    _is_list: bool
+    _is_euclidean: bool
     _edges: tuple[Edge, ...]
     _legs: dict[sp.Symbol, Hashable]
 
@@ -63,6 +79,9 @@ class Diagram:
         legs: Mapping[Any, Any] | None = None,
         kinematics: Mapping[Any, Any] | None = None,
         dimension: object = DIMENSION,
+        *,
+        integrals: object = None,
+        signature: object = SIGNATURE,
         **settings: Any,
     ) -> None:
         listed = list(graph.edges(data=True) if hasattr(graph, "edges") else graph)
@@ -78,8 +97,17 @@ class Diagram:
         free = list(vertices)[:-1]
         dependent = {last: -sp.Add(*free) for last in list(vertices)[-1:]}
         gram = invariants.solve(free, kinematics or {}, dependent)
+        euclidean = keys.is_euclidean(signature)
         lines = [Line(q, edge.mass2, edge.power) for q, edge in zip(momenta, edges, strict=True)]
-        self._fill(loops, lines, gram, dimension, set(vertices), **settings)
+        _require_direction(graph, edges)
+        named = labels.named_momenta([edge.label for edge in edges], momenta, list(vertices))
+        vectors = numerators.Vectors(
+            named, loops, gram.reversed() if euclidean else gram, euclidean
+        )
+        own = tuple(line.power for line in lines)
+        rows = _rows(None if set(own) == {lists.FIRST} else own, integrals, len(lines))
+        written = list(map(Written.of_line, lines))
+        self._fill(written, rows, integrals is not None, vectors, dimension, **settings)
         vars(self).update(_edges=tuple(edges), _legs=vertices)
 
     @classmethod
@@ -91,12 +119,15 @@ class Diagram:
         powers: Sequence[object] | None = None,
         kinematics: Mapping[Any, Any] | None = None,
         dimension: object = DIMENSION,
+        *,
+        integrals: object = None,
+        signature: object = SIGNATURE,
         **settings: Any,
     ) -> Diagram:
         """A family given as q² - m² for each line.
 
         A power 0 drops a line; -1, -2, … make it a numerator. A line like q² + m² has a negative
-        squared mass, and gives an InputWarning.
+        squared mass, and gives an InputWarning, unless the `signature` is "euclidean".
 
         >>> lines = ["k^2", "(k+p)^2"]
         >>> Diagram.from_propagators(lines, ["k"], ["p"], kinematics={"p^2": "s"}).F
@@ -110,15 +141,25 @@ class Diagram:
             both = arguments.momenta([*loops, *external_momenta], MOST_LEGS + len(loops))
         external = both[len(loops) :]
         gram = invariants.solve(external, kinematics or {}, {})
-        factors = []
-        for i, power in enumerate(arguments.each(powers, 1, len(propagators), "powers")):
-            with within("powers", i):
-                exponent = values.exponent(power)
+        euclidean = keys.is_euclidean(signature)
+        arguments.each(powers, 1, len(propagators), "powers")
+        with within("powers"):
+            own = None if powers is None else lists.power_list(powers)
+        rows = _rows(own, integrals, len(propagators))
+        written = []
+        for i, text in enumerate(propagators):
             with within("propagators", i):
-                factors.append(propagator(propagators[i], exponent, loops, gram))
+                written.append(Written.of_text(text, (x[i] for x in rows), loops, gram, euclidean))
+        named = labels.unit_vectors(both, len(both))
+        vectors = numerators.Vectors(
+            named, len(loops), gram.reversed() if euclidean else gram, euclidean
+        )
         self = cls.__new__(cls)
-        self._fill(len(loops), factors, gram, dimension, {*loops, *external}, **settings)
-        warn_if_euclidean(propagators, factors, loops, external)
+        self._fill(written, rows, integrals is not None, vectors, dimension, **settings)
+        pairs = zip(written, lists.covering(rows), strict=True)
+        used = [x.below if x.below and power else x.above for x, power in pairs]
+        if not euclidean:
+            warn_if_euclidean(propagators, used, loops, external)
         return self
 
     @classmethod
@@ -207,11 +248,14 @@ class Diagram:
 
     def _fill(
         self,
-        loops: int,
-        factors: Sequence[Line | Numerator],
-        gram: invariants.Kinematics,
+        written: Sequence[Written],
+        rows: Sequence[PowerList],
+        is_list: bool,
+        vectors: numerators.Vectors,
         dimension: object,
-        momenta: set[sp.Symbol],
+        /,
+        numerator: object = None,
+        derivative: object = (),
         name: str = "diagram",
         order: object = 0,
         digits: object = DIGITS,
@@ -219,22 +263,32 @@ class Diagram:
         **unknown: object,
     ) -> None:
         for key in unknown:
-            raise InputError(f"unknown keyword {key}; {suggestion(key, _KEYWORDS)}")
+            raise InputError(f"unknown keyword {key}; {suggestion(key, _KEYWORDS.split())}")
         with within("dimension"):
             form = values.exponent(dimension)
-        lines = [x for x in factors if isinstance(x, Line)]
-        family = Family.of(
-            loops, lines, [x for x in factors if isinstance(x, Numerator)], gram, form
-        )
+        families = []
+        for i, row in enumerate(rows):
+            with within(*(("integrals", i) if is_list else ())):
+                families.append(lists.family(vectors.loops, written, row, vectors.kinematics, form))
+        family = families[0]
+        if is_list:
+            family = lists.family(
+                vectors.loops, written, lists.covering(rows), family.kinematics, form
+            )
+        symanzik(family)  # refuses a U that is too long
+        with within("numerator"):
+            above = NO_NUMERATOR if numerator is None else numerators.read(numerator, vectors)
+        parameters = frozenset().union(*(x.parameters for x in families))
         # A dropped line's mass may still be given at a point.
-        symbols = (
-            family.scales
-            | family.parameters
-            | {s for x in factors for s in x.mass2.free_symbols if not s.is_Dummy}
-        )
-        for symbol in sorted(symbols & momenta, key=str):
+        masses = {s for x in written for s in x.above.mass2.free_symbols if not s.is_Dummy}
+        symbols = family.scales | parameters | masses | above.symbols
+        for symbol in sorted(symbols & vectors.named.keys(), key=str):
             raise InputError(f"{symbol} is both a momentum and a scale or power; rename one")
-        _require_invariants(family)
+        _require_meaning(above, families, symbols)
+        with within("derivative"):
+            scales = keys.derivative(derivative, symbols, parameters)
+        amplitudes = tuple(Amplitude(x, above, scales) for x in families)
+        require_invariants(amplitudes)
         with within("order"):
             order = values.integer(order, -MOST_ORDER, MOST_ORDER)
         with within("digits"):
@@ -246,7 +300,36 @@ class Diagram:
         vars(self).update(
             name=str(name), order=order, digits=digits, points=tuple(read), symbols=symbols
         )
-        vars(self).update(_family=family, _edges=(), _legs={})
+        vars(self).update(_family=family, _amplitudes=amplitudes, _powers=tuple(rows))
+        vars(self).update(_propagators=tuple(x.below or x.above for x in written))
+        vars(self).update(_is_list=is_list, _is_euclidean=vectors.is_euclidean, _edges=(), _legs={})
+
+    @cached_property
+    def integrals(self) -> tuple[Diagram, ...]:
+        """A diagram for each list of powers in the keyword `integrals`; without that, just this one.
+
+        >>> family = Diagram([(1, 2), (1, 2)], integrals=[[1, 1], [2, -1]])
+        >>> [diagram.powers for diagram in family.integrals]
+        [(1, 1), (2, -1)]
+        """
+        if not self._is_list:
+            return (self,)
+        members = tuple(copy(self) for _ in self._powers)
+        for member, amplitude, row in zip(members, self._amplitudes, self._powers, strict=True):
+            vars(member).update(_family=amplitude.family, _amplitudes=(amplitude,), _powers=(row,))
+            vars(member).update(_is_list=False)
+        return members
+
+    @property
+    def powers(self) -> tuple[sp.Expr, ...]:
+        """The power of each propagator, in the order given.
+
+        >>> Diagram([(1, 2), (1, 2, {"power": "1 + eps"})]).powers
+        (1, eps + 1)
+        """
+        if self._is_list:
+            raise InputError("this diagram lists many powers; take one of its `integrals`")
+        return tuple(power.expression() for power in self._powers[0])
 
     @property
     def loops(self) -> int:
@@ -303,9 +386,37 @@ class Diagram:
         return f"<Diagram {self.name}: {len(self._family.lines)} lines, {self.loops} loops>"
 
 
-def _require_invariants(family: Family) -> None:
-    needed = list(symanzik(family).f().values())
-    if family.numerators and any(x.has(sp.Dummy) for row in family.kinematics.gram for x in row):
-        needed += [coefficient for coefficient, _ in scalar_terms(family)]
-    for value in sorted(needed, key=sp.count_ops):
-        family.kinematics.require(value)
+def _rows(powers: PowerList | None, integrals: object, count: int) -> list[PowerList]:
+    if integrals is None:
+        return [powers or (lists.FIRST,) * count]
+    with within("integrals"):
+        if powers is not None:
+            raise InputError("integrals stands in place of the powers; remove one or the other")
+        return lists.power_lists(integrals, count)
+
+
+def _require_direction(graph: Any, edges: Sequence[Edge]) -> None:
+    is_undirected = hasattr(graph, "is_directed") and not graph.is_directed()
+    if is_undirected and any(edge.label is not None for edge in edges):
+        order = ", ".join(
+            f"{x.label} from {x.ends[0]} to {x.ends[1]}" for x in edges if x.label is not None
+        )
+        warn(
+            f"an undirected graph does not keep the order of an edge's ends, and here has {order}; "
+            "to choose, give a MultiDiGraph or a list of edges",
+            ("edges",),
+        )
+
+
+def _require_meaning(
+    numerator: TensorPolynomial, families: Sequence[Family], symbols: frozenset[sp.Symbol]
+) -> None:
+    """That of D and of eps in a numerator."""
+    used = set().union(*(term.coefficient.free_symbols for term in numerator.terms))
+    is_taken = numerators.D in symbols and families[0].dimension.expression() != numerators.D
+    if DIMENSION_SYMBOL in used and is_taken:
+        raise InputError("D in a numerator is the dimension; rename the other D", ("numerator",))
+    if values.EPS in used and not all(family.is_regulated for family in families):
+        raise InputError(
+            "the numerator holds eps, but the dimension does not; write D instead", ("numerator",)
+        )

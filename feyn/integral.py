@@ -104,6 +104,8 @@ class Integral:
     ) -> None:
         if not isinstance(diagram, Diagram):
             raise InputError("Integral takes a Diagram; make one with feyn.load or feyn.Diagram")
+        if diagram._is_list or not diagram._amplitudes[0].is_plain:
+            raise InputError("numerator, derivative and integrals cannot be evaluated yet")
         self.diagram, self.convention = diagram, convention
         self._budget = values.integer(budget, 1, MOST_SEARCH)
         self._most_regions = values.integer(regions, 1, MOST_SEARCH)

@@ -8,11 +8,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from feyn.diagram import DIGITS, DIMENSION, Diagram, EdgeData
+from feyn.diagram import DIGITS, DIMENSION, SIGNATURE, Diagram, EdgeData
 from feyn.errors import InputError, Place, shown, suggestion, within
+from feyn.model.arguments import EDGE_KEYS
 
 FORMAT = "1"
 _COMMON = {"format", "name", "kinematics", "dimension", "order", "digits", "points"}
+_COMMON |= {"numerator", "derivative", "integrals", "signature"}
 _SHAPES: dict[type, str] = {
     list: "a list, like [a, b]",
     dict: "a mapping, like {a: b}",
@@ -41,6 +43,9 @@ def diagram(root: Any, stem: str, with_points: bool) -> Diagram:
         raise InputError("give exactly one of edges, propagators and nickel", tuple(forms[1:2]))
     for key in root.keys() - _COMMON - _FORMS[forms[0]] - set(forms):
         raise InputError(f"{key} does not go with {forms[0]}; remove it", (key,))
+    for key in ("numerator", "integrals", "signature"):
+        if key in root and root[key] is None:
+            raise InputError(f"{key} has no value; give it one, or remove it", (key,))
     points = _get(root, "points", list, []) if with_points else []
     for i, point in enumerate(points):
         if not isinstance(point, dict):
@@ -52,6 +57,10 @@ def diagram(root: Any, stem: str, with_points: bool) -> Diagram:
         "order": _get(root, "order", str, 0),
         "digits": _get(root, "digits", str, DIGITS),
         "points": points,
+        "numerator": _get(root, "numerator", str, None),
+        "derivative": root.get("derivative") or (),
+        "integrals": _get(root, "integrals", list, None),
+        "signature": _get(root, "signature", str, SIGNATURE),
     }
     powers = _get(root, "powers", list, None)
     if "nickel" in root:
@@ -87,7 +96,7 @@ def _check_keys(mapping: dict[str, Any], known: set[str], place: Place) -> None:
 
 def _edge(edge: Any, place: Place) -> EdgeData:
     data = dict(edge) if isinstance(edge, dict) else {"ends": edge}
-    _check_keys(data, {"ends", "mass", "mass2", "power"}, place)
+    _check_keys(data, {"ends", *EDGE_KEYS}, place)
     ends = data.pop("ends", None)
     if not (
         isinstance(ends, list) and len(ends) == 2 and all(isinstance(end, str) for end in ends)

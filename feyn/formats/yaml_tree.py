@@ -18,8 +18,8 @@ from feyn.errors import InputError, Place, shown
 from feyn.storage.files import UNREADABLE
 
 MOST_DEPTH = 8
-MOST_NODES = 200_000  # counting what aliases repeat
-MOST_ITEMS = 200  # in any list or mapping but the points
+MOST_NODES = 500_000  # counting what aliases repeat
+MOST_ITEMS = 200  # in any list or mapping but the points and the integrals
 
 
 class Malformed(InputError):
@@ -105,7 +105,7 @@ class _TreeBuilder:
         for count, event in enumerate(self._stream):
             if isinstance(event, events.CollectionEndEvent):
                 return
-            if count >= MOST_ITEMS and place != ("points",):
+            if count >= MOST_ITEMS and place not in (("points",), ("integrals",)):
                 raise Malformed(
                     f"there are more than {MOST_ITEMS} entries here, past every limit", _line(event)
                 )

@@ -10,6 +10,7 @@ from feyn.limits import MOST_LEGS, MOST_LINES
 from feyn.model import values
 from feyn.model.graphs import Edge
 
+EDGE_KEYS = ("mass", "mass2", "momentum", "power")
 _FOR_DRAWING = {"color", "colour", "id", "key", "label", "name", "pos", "style", "weight", "width"}
 
 
@@ -20,10 +21,8 @@ def edge(item: Any) -> Edge:
         raise InputError(f"{shown(item)} is not an edge; write (1, 2) or (1, 2, {{'mass2': 'm2'}})")
     start, end, data = parts if len(parts) == 3 else [*parts, {}]
     # A mass under any other name would be lost without a word, so only drawing's names may stay.
-    for key in sorted(map(str, data.keys() - {"mass", "mass2", "power"} - _FOR_DRAWING)):
-        raise InputError(
-            f"unknown key {key!r}; {suggestion(key, ('mass', 'mass2', 'power'))}", (key,)
-        )
+    for key in sorted(map(str, data.keys() - set(EDGE_KEYS) - _FOR_DRAWING)):
+        raise InputError(f"unknown key {key!r}; {suggestion(key, EDGE_KEYS)}", (key,))
     if "mass" in data and "mass2" in data:
         raise InputError("give mass or mass2, not both", ("mass",))
     key = "mass" if "mass" in data else "mass2"
@@ -31,7 +30,9 @@ def edge(item: Any) -> Edge:
         mass = values.scale(data.get(key, 0))
     with within("power"):
         power = values.exponent(data.get("power", 1))
-    return Edge((start, end), sp.expand(mass**2) if key == "mass" else mass, power)
+    with within("momentum"):
+        label = values.expression(data["momentum"]) if "momentum" in data else None
+    return Edge((start, end), sp.expand(mass**2) if key == "mass" else mass, power, label)
 
 
 def momenta(names: Iterable[object], most: int = MOST_LEGS) -> list[sp.Symbol]:

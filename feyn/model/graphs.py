@@ -29,6 +29,9 @@ class Edge:
     ends: tuple[Hashable, Hashable]
     mass2: sp.Expr
     power: Affine
+    label: sp.Expr | None = (
+        None  # the user's name for its momentum, from the first end to the second
+    )
 
 
 def route(edges: Sequence[Edge], legs: Mapping[sp.Symbol, Hashable]) -> tuple[int, list[Momentum]]:

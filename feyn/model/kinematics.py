@@ -37,6 +37,10 @@ class Kinematics:
         gram = tuple(tuple(sp.expand(x.xreplace(point)) for x in row) for row in self.gram)
         return Kinematics(self.momenta, gram)
 
+    def reversed(self) -> Kinematics:
+        """With the sign of every product reversed, as from Euclidean ones to ours."""
+        return Kinematics(self.momenta, tuple(tuple(-x for x in row) for row in self.gram))
+
     def require(self, value: sp.Expr) -> None:
         """Raise InputError, naming an invariant to add, unless the relations fix `value`."""
         unknown = value.atoms(sp.Dummy)

@@ -46,7 +46,7 @@ ALIASES = "a: &a0 [x, x, x, x, x, x, x, x]\n" + "".join(
         (BUBBLE.replace(": s", ": __import__('os').getcwd()"), 4, "not a known function"),
         (BUBBLE.replace(": s", ": p1"), 4, "holds a momentum"),
         ("edges: " + "[" * 5000, 1, "nested"),
-        (ALIASES, 6, "aliases"),
+        (ALIASES, 7, "aliases"),
         ("edges: [" + "[1, 2], " * 31 + "]", 1, "30 lines"),
         ("nickel: e12|x|", 1, "Nickel"),
         ("nickel: e11|e|\nmasses2: [1]", 2, "one for each"),
@@ -61,8 +61,8 @@ def test_message_names_the_place(text, line, words):
 
 def test_large_file_is_refused(tmp_path):
     path = tmp_path / "large.yaml"
-    path.write_text(BUBBLE + "#" * 1_000_000)
-    with pytest.raises(feyn.InputError, match="1 MB"):
+    path.write_text(BUBBLE + "#" * 2_000_000)
+    with pytest.raises(feyn.InputError, match="2 MB"):
         feyn.load(path)
 
 
