@@ -6,8 +6,10 @@ Mellin-Barnes forms, best first. The steps, in order:
     symanzik     the polynomials U and F, which every other step uses
     numerators   numerators become raised powers and dimensions
     blocks       the factors that share no loop momentum
+    definedness  whether their linear lines leave them a value
     search       the representations of one block, which it makes with
       schwinger    U and F, factorised, as a bracket series
+      cusps        the squares that linear lines nearly make in F
       subloops     one loop at a time
     saved_forms  the results of slow searches, as the cache holds them
 """

@@ -2,7 +2,8 @@
 
 In a graph they are the pieces between bridges and cut vertices. Here they are found from the
 momenta, so no graph is needed: once some of the lines' own momenta are the loop momenta, lines
-belong together if they share one. A bridge has none, and is a plain power.
+belong together if they share one. A bridge has none, and is a plain power. Only quadratic lines give
+loop momenta; a linear one joins all those that it holds, since it couples them in F.
 
 The order depends on U and F alone, so the search gives one result however the lines are numbered.
 Reference: A. Pak, "The toolbox of modern multi-loop calculations", arXiv:1111.0868, section 2.
@@ -10,6 +11,7 @@ Reference: A. Pak, "The toolbox of modern multi-loop calculations", arXiv:1111.0
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -17,6 +19,7 @@ from flint import fmpq_mat
 
 from feyn.brackets.symanzik import symanzik
 from feyn.model.family import Family, Line
+from feyn.model.kinematics import Kinematics
 from mob import Affine
 from mob.algebra.rationals import rational, to_sympy
 
@@ -29,8 +32,9 @@ MOST_ROWS = 20_000
 
 def split(family: Family) -> tuple[list[tuple[sp.Expr, Affine]], list[Family]]:
     """The plain powers that come from bridges, and the blocks. U must not be zero."""
-    jacobian, lines = _in_own_momenta(_merged_if_scalar(family.lines), family.loops)
-    powers = [(jacobian, -family.dimension)]
+    powers, lines = _in_own_momenta(replace(family, lines=_merged_if_scalar(family.lines)))
+    if family.has_linear_lines:
+        lines = _merged_if_scalar(lines)  # multiples of one line have become equal
     groups: list[tuple[set[int], list[Line]]] = []
     for line in lines:
         loops = {j for j in range(family.loops) if line.momentum[j]}
@@ -46,12 +50,34 @@ def split(family: Family) -> tuple[list[tuple[sp.Expr, Affine]], list[Family]]:
     blocks = []
     for loops, members in groups:
         keep = [*sorted(loops), *range(family.loops, len(members[0].momentum))]
-        own = tuple(replace(x, momentum=tuple(x.momentum[j] for j in keep)) for x in members)
-        block = replace(family, loops=len(loops), lines=own)
-        jacobian, ordered = _in_own_momenta(_canonical(block), block.loops)
-        powers.append((jacobian, -family.dimension))
+        block = replace(family, loops=len(loops), lines=tuple(kept(x, keep) for x in members))
+        more, ordered = _in_own_momenta(replace(block, lines=_canonical(block)))
+        powers += more
         blocks.append(replace(block, lines=ordered))
     return powers, blocks
+
+
+def kept(line: Line, places: Sequence[int]) -> Line:
+    """The line in just these momenta."""
+    momentum, velocity = (tuple(x[j] for j in places if x) for x in (line.momentum, line.velocity))
+    return replace(line, momentum=momentum, velocity=velocity)
+
+
+def standard(line: Line, kinematics: Kinematics) -> tuple[sp.Rational, Line]:
+    """A linear line as a positive number times one that all its multiples and shifts share.
+
+    Its q has only loop momenta, and starts with 1. Its v starts with ±1, which is the side of its i0.
+    """
+    loops = len(line.momentum) - len(kinematics.momenta)
+    lead, speed = (next(c for c in x if c) for x in (line.momentum[:loops], line.velocity))
+    size = abs(lead * speed)
+    outer = kinematics.contract([row[loops:] for row in line.form[loops:]])
+    return size, Line(
+        tuple(c / lead if j < loops else sp.S.Zero for j, c in enumerate(line.momentum)),
+        sp.expand((line.mass2 - outer) / size),
+        line.power,
+        tuple(c * lead / size for c in line.velocity),
+    )
 
 
 def _merged_if_scalar(lines: tuple[Line, ...]) -> tuple[Line, ...]:
@@ -61,24 +87,27 @@ def _merged_if_scalar(lines: tuple[Line, ...]) -> tuple[Line, ...]:
 
 
 def merge(lines: tuple[Line, ...]) -> tuple[Line, ...]:
-    """Add the powers of lines with the same mass and the same momentum up to sign."""
-    powers: dict[tuple[tuple[sp.Rational, ...], sp.Expr], Affine] = {}
+    """Add the powers of lines with the same mass and the same momentum up to sign.
+
+    A linear line stays the same only if its velocity changes sign too.
+    """
+    powers: dict[Line, Affine] = {}
     for line in lines:
         sign = -1 if next((c for c in line.momentum if c), 1) < 0 else 1
-        key = tuple(sign * c for c in line.momentum), line.mass2
+        momentum, velocity = (tuple(sign * c for c in x) for x in (line.momentum, line.velocity))
+        key = Line(momentum, line.mass2, Affine(), velocity)
         powers[key] = powers.get(key, Affine()) + line.power
-    return tuple(
-        Line(momentum, mass2, power) for (momentum, mass2), power in powers.items() if power
-    )
+    return tuple(replace(line, power=power) for line, power in powers.items() if power)
 
 
-def _in_own_momenta(lines: tuple[Line, ...], loops: int) -> tuple[sp.Rational, tuple[Line, ...]]:
-    """Take the first independent lines' momenta as the loop momenta; also give the Jacobian."""
+def _in_own_momenta(family: Family) -> tuple[list[tuple[sp.Expr, Affine]], tuple[Line, ...]]:
+    """The lines, with the first independent quadratic ones as loop momenta, and the factors for that."""
+    lines, loops = family.lines, family.loops
     if not loops:
-        return sp.S.One, lines
+        return [], lines
     rows = [list(map(rational, line.momentum)) for line in lines]
     chosen: list[int] = []
-    for i in range(len(rows)):
+    for i in (i for i, line in enumerate(lines) if not line.velocity):
         if fmpq_mat([rows[j][:loops] for j in (*chosen, i)]).rank() > len(chosen):
             chosen.append(i)
     size = len(rows[0])
@@ -86,8 +115,13 @@ def _in_own_momenta(lines: tuple[Line, ...], loops: int) -> tuple[sp.Rational, t
         [rows[i] for i in chosen] + [[int(a == b) for b in range(size)] for a in range(loops, size)]
     )
     momenta = (tuple(map(to_sympy, row)) for row in (fmpq_mat(rows) * change.inv()).tolist())
-    moved = tuple(replace(line, momentum=q) for line, q in zip(lines, momenta, strict=True))
-    return to_sympy(abs(change.det())), moved
+    moved = [replace(line, momentum=q) for line, q in zip(lines, momenta, strict=True)]
+    powers = [(to_sympy(abs(change.det())), -family.dimension)]
+    for i, line in enumerate(moved):
+        if line.velocity:
+            multiple, moved[i] = standard(line, family.kinematics)
+            powers.append((multiple, -line.power))
+    return powers, tuple(moved)
 
 
 def _canonical(family: Family) -> tuple[Line, ...]:

@@ -9,6 +9,7 @@ import sympy as sp
 
 import mob
 from feyn.brackets.blocks import split
+from feyn.brackets.definedness import require_defined, require_no_pinch
 from feyn.brackets.numerators import scalar_terms
 from feyn.brackets.saved_forms import decode, encode
 from feyn.brackets.search import MellinForm, representations
@@ -54,10 +55,15 @@ def derive(family: Family, budget: int) -> tuple[Term, ...]:
 
 
 def factors(scalar: Family) -> tuple[mob.Mellin, list[Family]] | None:
-    """The plain powers and the blocks of a family without numerators; None if it is scaleless."""
+    """The plain powers and the blocks of a family without numerators; None if it is scaleless.
+
+    Raises InputError if it has no value.
+    """
+    require_no_pinch(scalar)
     if not symanzik(scalar).u:
         return None
     powers, families = split(scalar)
+    require_defined(families)
     if any(is_scaleless(symanzik(block)) for block in families):
         return None
     if any(base == 0 for base, _ in powers):

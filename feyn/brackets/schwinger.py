@@ -24,6 +24,8 @@ from mob.algebra.monomials import Monomial, Polynomial, term
 
 U = sp.Dummy("U")
 
+_ScaledTerms = list[tuple[Monomial, sp.Rational, sp.Expr]]  # each with a number and a scale
+
 # These bound the work, and were measured by `benchmark.py tuning_search`. No value tried there changed
 # an index. Sizes are numbers of terms in U and F together.
 #
@@ -77,11 +79,17 @@ class Factorisation:
         return ";  ".join(f"{name} = {sp.Add(*terms).xreplace(names)}" for name, terms in parts)
 
 
-def factorisations(polynomials: Symanzik, width: int, least: int = -1) -> list[Factorisation]:
-    """One factorisation for each way of writing the mass terms, by rising index."""
+def factorisations(
+    polynomials: Symanzik, aligned: Polynomial, width: int, least: int = -1
+) -> list[Factorisation]:
+    """One factorisation for each way of writing the mass terms, by rising index.
+
+    F is also tried with its `aligned` terms apart from the rest; see `cusps`.
+    """
     variables = _variables(polynomials)
     result: list[Factorisation] = []
-    for parts in (parts for f in _mass_terms(polynomials) for parts in _coefficients(f)):
+    ways = (parts for f in _mass_terms(polynomials) for parts in _coefficients(f))
+    for parts in (completed for way in ways for completed in _completed(way, aligned)):
         scales = sorted({scale for _, _, scale in parts} - {sp.S.One}, key=str)
         symbols = [sp.Dummy("c") for _ in scales]
         first = {(*m, 0, *(0 for _ in scales)): c for m, c in sorted(polynomials.u.items())}
@@ -120,13 +128,28 @@ def plain_index(polynomials: Symanzik) -> int:
     return terms + len(polynomials.u) - 1 - len(polynomials.masses)
 
 
-def _coefficients(f: Polynomial) -> Iterator[list[tuple[Monomial, sp.Rational, sp.Expr]]]:
+def _coefficients(f: Polynomial) -> Iterator[_ScaledTerms]:
     """The terms of F with a coefficient such as 2m² - s kept whole, and then taken apart."""
     ordered = sorted(f.items())
     yield [(monomial, *_split(c)) for monomial, c in ordered]
     if any(c.is_Add and not c.is_number for _, c in ordered):
         apart = ((m, c if c.is_number else x) for m, c in ordered for x in sp.Add.make_args(c))
         yield [(monomial, *_split(c)) for monomial, c in dict.fromkeys(apart)]
+
+
+def _completed(parts: _ScaledTerms, aligned: Polynomial) -> Iterator[_ScaledTerms]:
+    """The terms as they are; and then with the aligned ones, and what is left over of those."""
+    yield parts
+    completed, is_new = [x for x in parts if x[0][:-1] not in aligned], False
+    for monomial, c in sorted(aligned.items()):
+        key, (size, scale) = (*monomial, 0), _split(c)
+        completed.append((key, size, scale))
+        if rest := sp.expand(sum(a * b for m, a, b in parts if m == key) - c):
+            is_new, (size, other) = True, _split(rest)
+            # With the same scale, the two terms would be added up again.
+            completed.append((key, size / 2, 2 * other) if other == scale else (key, size, other))
+    if is_new:
+        yield completed
 
 
 def _split(coefficient: sp.Expr) -> tuple[sp.Rational, sp.Expr]:

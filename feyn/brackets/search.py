@@ -20,6 +20,8 @@ from typing import NamedTuple
 import sympy as sp
 
 import mob
+from feyn.brackets.cusps import aligned
+from feyn.brackets.definedness import pinching
 from feyn.brackets.schwinger import Factorisation, factorisations, unfactorised
 from feyn.brackets.subloops import subloops
 from feyn.brackets.symanzik import symanzik
@@ -82,15 +84,24 @@ class Representation:
 
 
 def least_index(block: Family) -> int:
-    """Each independent ratio of the scales needs a sum."""
-    coefficients = {c.primitive()[1] for c in symanzik(block).f().values()}
-    symbols = sorted(set().union(*(c.free_symbols for c in coefficients)), key=str)
+    """Each independent ratio of the scales needs a sum, unless rescaling the x takes it away."""
+    polynomials = symanzik(block)
+    # Without linear lines, only a rescaling of all x alike keeps U, and the degree tells that.
+    terms = {
+        (m if block.has_linear_lines else (sum(m),), c.primitive()[1])
+        for m, c in (*polynomials.u.items(), *polynomials.f().items())
+    }
+    symbols = sorted(set().union(*(c.free_symbols for _, c in terms)), key=str)
+    if not symbols:
+        return 0
     # The rank of the logarithmic Jacobian at an arbitrary point counts the independent scales.
     point = {symbol: sp.Integer(3) ** (i + 7) + 5**i for i, symbol in enumerate(symbols)}
     rows = [
-        [c.xreplace(point), *(c.diff(s).xreplace(point) for s in symbols)] for c in coefficients
+        [*(k * c.xreplace(point) for k in (*m, 1)), *(c.diff(s).xreplace(point) for s in symbols)]
+        for m, c in terms
     ]
-    return max(sp.Matrix(rows).to_DM().rank() - 1, 0) if symbols else 0
+    jacobian = sp.Matrix(rows)
+    return int(jacobian.to_DM().rank() - jacobian[:, : -len(symbols)].to_DM().rank())
 
 
 @lru_cache(maxsize=256)
@@ -153,9 +164,11 @@ def _one_loop_further(
             series, rest = subloop.integrate(recipe.series, family)
             if any(line.power.is_pole() for line in rest.lines):
                 continue
+            if pinching(rest.lines, rest.loops, rest.kinematics):
+                continue
             label = f"{recipe.label}loop of {len(subloop.lines)} lines, "
             longer = Recipe(label, (*recipe.steps, subloop.factorisation), series)
-            key = series.index, frozenset((line.momentum, line.mass2) for line in rest.lines)
+            key = series.index, frozenset((x.momentum, x.mass2, x.velocity) for x in rest.lines)
             children.setdefault(key, (longer, rest))
     # Every further line costs about one more sum.
     ranked = sorted(children.values(), key=lambda pair: pair[0].series.index + len(pair[1].lines))
@@ -167,7 +180,9 @@ def _finish(recipe: Recipe, family: Family, budget: int, least: int) -> list[Rec
     polynomials = symanzik(family)
     if not polynomials.u or any(c.has(sp.Dummy) for c in polynomials.f().values()):
         return []
-    return [_extended(recipe, family, way) for way in factorisations(polynomials, budget, least)]
+    squares = aligned(family.lines, family.loops, family.kinematics)
+    ways = factorisations(polynomials, squares, budget, least)
+    return [_extended(recipe, family, way) for way in ways]
 
 
 def _extended(recipe: Recipe, family: Family, way: Factorisation) -> Recipe:

@@ -3,6 +3,7 @@
 Each invariant that holds a loop momentum becomes a line of the remaining integral, with a power
 that holds the inner indices. A massless self-energy so folds into the power of one line. One loop
 has short polynomials, so this often needs fewer sums than U and F of the whole diagram do.
+A loop with linear lines leaves linear lines too, so a heavy quark's self-energy folds in the same way.
 
 It is the loop-by-loop construction of Mellin-Barnes representations, with brackets for contours:
 J. Gluza, K. Kajda and T. Riemann (AMBRE), Comput. Phys. Commun. 177 (2007) 879, arXiv:0704.2423.
@@ -12,18 +13,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations, islice
+from itertools import combinations, combinations_with_replacement, islice
 
 import sympy as sp
 from flint import fmpq_mat
 
 import mob
-from feyn.brackets.blocks import merge
+from feyn.brackets.blocks import kept, merge, standard
+from feyn.brackets.cusps import aligned
+from feyn.brackets.definedness import pinching
 from feyn.brackets.schwinger import Factorisation, factorisations
 from feyn.brackets.symanzik import Symanzik
 from feyn.model.family import Family, Line
-from feyn.model.kinematics import Momentum
-from mob.algebra.rationals import rational
+from mob.algebra.rationals import rational, to_sympy
 
 MOST_SUBSETS = 20_000  # a limit on the work of listing loops; one that is missed costs only index
 # Measured by `benchmark.py tuning_search`. The triple box needs loops of 4 lines, and allowing 10
@@ -39,7 +41,7 @@ class Subloop:
     lines: tuple[int, ...]
     loop: int  # the loop momentum that goes
     factorisation: Factorisation
-    invariants: dict[sp.Symbol, Momentum]  # symbols for -q²
+    invariants: dict[sp.Symbol, Line]  # the lines that symbols stand for, with the power 0
 
     def integrate(
         self, series: mob.BracketSeries, family: Family
@@ -55,44 +57,70 @@ class Subloop:
                 inner = inner.replace(symbol, scale)
                 continue
             inner, exponent = inner.take(symbol)
-            size = scale.coeff(invariant)
+            size, line = scale.coeff(invariant), self.invariants[invariant]
             inner = inner.times(size, exponent)
-            lines.append(
-                Line(self.invariants[invariant], sp.expand(scale / size - invariant), -exponent)
-            )
-        j = self.loop
-        rest = tuple(replace(x, momentum=(*x.momentum[:j], *x.momentum[j + 1 :])) for x in lines)
-        return inner, replace(family, loops=family.loops - 1, lines=merge(rest))
+            mass2 = sp.expand(scale / size - invariant + line.mass2)
+            lines.append(replace(line, mass2=mass2, power=-exponent))
+        places = [j for j in range(len(family.lines[0].momentum)) if j != self.loop]
+        rest = merge(tuple(kept(line, places) for line in lines))
+        return inner, replace(family, loops=family.loops - 1, lines=rest)
 
 
 def subloops(family: Family, width: int) -> Iterator[Subloop]:
     """Every loop of up to LONGEST_LOOP lines, shortest first, in its best factorisations."""
     cycles = sorted(_cycles(family), key=lambda cycle: (len(cycle[0]), cycle[0]))
-    for lines, loop, offsets in cycles:
+    for places, loop, lines in cycles:
+        # As one loop in k, which is all that the velocities see.
+        outer = range(family.loops, len(lines[0].momentum))
+        own = [replace(kept(x, [loop, *outer]), momentum=(sp.S.One,)) for x in lines]
+        if pinching(own, 1, family.kinematics):
+            continue  # alone, this loop would lie on a singularity
         size = len(lines)
-        symbols: dict[Momentum, sp.Symbol] = {}
+        symbols: dict[Line, sp.Symbol] = {}
         kinetic = {}
-        for i, j in combinations(range(size), 2):
-            gap = tuple(a - b for a, b in zip(offsets[i], offsets[j], strict=True))
-            gap = max(gap, tuple(-c for c in gap))
-            if any(gap[: family.loops]):
-                coefficient = symbols.setdefault(gap, sp.Dummy(f"Q{len(symbols) + 1}"))
-            else:
-                coefficient = -family.kinematics.square(gap[family.loops :])
+        for i, j in combinations_with_replacement(range(size), 2):
+            coefficient = _between(lines[i], lines[j], family, symbols)
             if coefficient != 0:
-                kinetic[tuple(int(k in (i, j)) for k in range(size))] = coefficient
+                mixed = 2 if i != j and lines[i].velocity and lines[j].velocity else 1
+                kinetic[tuple((k == i) + (k == j) for k in range(size))] = mixed * coefficient
         if any(c.atoms(sp.Dummy) - set(symbols.values()) for c in kinetic.values()):
             continue  # it needs an invariant that the whole diagram does not
-        u = {tuple(int(k == i) for k in range(size)): sp.S.One for i in range(size)}
-        ways = factorisations(
-            Symanzik(u, kinetic, tuple(family.lines[i].mass2 for i in lines)), width
-        )
+        quadratic = [i for i, line in enumerate(lines) if not line.velocity]
+        u = {tuple(int(k == i) for k in range(size)): sp.S.One for i in quadratic}
+        masses = tuple(sp.S.Zero if line.velocity else line.mass2 for line in lines)
+        squares = aligned(own, 1, family.kinematics)
+        ways = factorisations(Symanzik(u, kinetic, masses), squares, width) if u else []
         for way in ways[:FACTORISATIONS]:
-            yield Subloop(lines, loop, way, {symbol: gap for gap, symbol in symbols.items()})
+            yield Subloop(places, loop, way, {symbol: line for line, symbol in symbols.items()})
 
 
-def _cycles(family: Family) -> Iterator[tuple[tuple[int, ...], int, list[Momentum]]]:
-    """The least sets of lines that one loop momentum k runs through, each line as ±(k + offset)."""
+def _between(one: Line, other: Line, family: Family, symbols: dict[Line, sp.Symbol]) -> sp.Expr:
+    """What two lines of a loop give to its F. If that holds a loop momentum, it joins the `symbols`.
+
+    Two quadratic lines give -q² for the difference q of their momenta, and two linear ones v·u. One
+    of each gives the linear line, at the k for which the other has no momentum.
+    """
+    loops, kinematics = family.loops, family.kinematics
+    if one.velocity and other.velocity:
+        v, u = one.velocity[loops:], other.velocity[loops:]
+        return sp.expand(kinematics.contract([[a * b for b in u] for a in v]))
+    if other.velocity:
+        one, other = other, one
+    gap = tuple(a - b for a, b in zip(one.momentum, other.momentum, strict=True))
+    if one.velocity:
+        line = Line(gap, one.mass2, mob.Affine(), one.velocity)
+    else:
+        line = Line(max(gap, tuple(-c for c in gap)), sp.S.Zero, mob.Affine())
+    if not any(gap[:loops]):
+        if not line.velocity:
+            return -kinematics.square(line.momentum[loops:])
+        return sp.expand(line.mass2 - kinematics.contract([x[loops:] for x in line.form[loops:]]))
+    size, line = standard(line, kinematics) if line.velocity else (sp.S.One, line)
+    return size * symbols.setdefault(line, sp.Dummy(f"Q{len(symbols) + 1}"))
+
+
+def _cycles(family: Family) -> Iterator[tuple[tuple[int, ...], int, list[Line]]]:
+    """The least sets of lines that one loop momentum k runs through, and those lines as `_offset`."""
     loops = family.loops
     rows = [tuple(map(rational, line.momentum[:loops])) for line in family.lines]
     directions = list({str(max(row, tuple(-c for c in row))): row for row in rows}.values())
@@ -108,12 +136,13 @@ def _cycles(family: Family) -> Iterator[tuple[tuple[int, ...], int, list[Momentu
         if (
             lines not in seen
             and len(lines) <= LONGEST_LOOP
-            and all(abs(signs[i]) == 1 for i in lines)
+            and all(abs(signs[i]) == 1 or family.lines[i].velocity for i in lines)
         ):
             seen.add(lines)
-            offsets = [_offset(family.lines[i].momentum, int(signs[i].p), loop) for i in lines]
-            yield lines, loop, offsets
+            yield lines, loop, [_offset(family.lines[i], to_sympy(signs[i]), loop) for i in lines]
 
 
-def _offset(momentum: Momentum, sign: int, loop: int) -> Momentum:
-    return tuple(sp.S.Zero if j == loop else sign * c for j, c in enumerate(momentum))
+def _offset(line: Line, share: sp.Rational, loop: int) -> Line:
+    """A line that holds share·k, written with the momentum k + offset; only the offset is kept."""
+    offset = tuple(sp.S.Zero if j == loop else c / share for j, c in enumerate(line.momentum))
+    return replace(line, momentum=offset, velocity=tuple(c * share for c in line.velocity))

@@ -22,9 +22,21 @@ def degenerate(family: Family, point: Point) -> Family:
     if any(x.xreplace(point).has(sp.zoo, sp.nan) for x in family.invariants):
         raise NoValue("a mass or an invariant divides by zero at this point")
     special = _substituted(family, tuple(same.items()))
+    if special.has_linear_lines and _has_fewer_directions(special, point):
+        return family.substitute(point)
     if any(sp.expand(c.xreplace(point)) == 0 for c in _coefficients(special)):
         return family.substitute(point)
     return special
+
+
+def _has_fewer_directions(family: Family, point: Point) -> bool:
+    """Whether momenta or velocities become dependent, as v and u do at v·u = ±1, which may pinch."""
+    gram = sp.Matrix(family.kinematics.gram)
+    velocities = sp.Matrix([x.velocity[family.loops :] for x in family.lines if x.velocity])
+    return any(
+        products.xreplace(point).expand().to_DM().rank() < products.expand().to_DM().rank()
+        for products in (gram, velocities * gram * velocities.T)
+    )
 
 
 @lru_cache(maxsize=64)

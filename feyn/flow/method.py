@@ -53,6 +53,8 @@ def obstacle(family: Family) -> str | None:
     """Why flow does not apply to a family whose symbols have their values; None if it does."""
     if any(line.power.names or line.power.constant.q != 1 for line in family.lines):
         return "it needs whole powers"
+    if family.has_linear_lines:
+        return "it does not take linear lines"
     return None
 
 

@@ -1,4 +1,4 @@
-"""Read propagators written as q² - m²."""
+"""Read propagators written as q² - m², or as 2·q·v + 2·w if they are linear."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import sympy as sp
 from feyn.errors import InputError, shown, warn
 from feyn.model import values
 from feyn.model.family import Line, Numerator
-from feyn.model.kinematics import Kinematics, quadratic_form
+from feyn.model.kinematics import Kinematics, Momentum, SymmetricMatrix, quadratic_form
 from mob import Affine
 
 
@@ -23,10 +23,9 @@ def propagator(
         return Numerator(form, mass2, -int(power.constant.p))
     j = next((j for j in range(count) if form[j][j]), None)
     if j is None and any(any(row) for row in form[:count]):
-        raise InputError(
-            f"{shown(text)} is linear in the loop momenta. Only a numerator may be: give it the power "
-            "0, -1, -2, …, since linear denominators are not supported"
-        )
+        outer = kinematics.contract([row[count:] for row in form[count:]])
+        momentum, velocity = _linear(text, form, count)
+        return Line(momentum, sp.expand(mass2 - outer), power, velocity)
     momentum = (sp.S.Zero,) * len(form)
     if j is not None:
         if form[j][j] < 0:
@@ -47,6 +46,25 @@ def propagator(
     return Line(momentum, mass2 - kinematics.contract([row[count:] for row in left[count:]]), power)
 
 
+def _linear(text: object, form: SymmetricMatrix, count: int) -> tuple[Momentum, Momentum]:
+    """The q and v of a form that is 2·q·v, apart from its products of external momenta."""
+    if any(any(row[:count]) for row in form[:count]):
+        raise InputError(
+            f"{shown(text)} has a product of two loop momenta but no square; a denominator is "
+            "q^2 - m^2 or 2*q.v + 2*w, and only a numerator, with the power -1, -2, …, may be any form"
+        )
+    rows = form[:count]
+    velocity = next(row for row in rows if any(row))
+    j = next(j for j, c in enumerate(velocity) if c)
+    shares = [row[j] / velocity[j] for row in rows]
+    if any(row != tuple(a * c for c in velocity) for row, a in zip(rows, shares, strict=True)):
+        raise InputError(
+            f"{shown(text)} gives its loop momenta different velocities, which is not supported; "
+            "a linear denominator is 2*q.v + 2*w, with one sum q of loop momenta and one vector v"
+        )
+    return (*shares, *[sp.S.Zero] * (len(form) - count)), velocity
+
+
 def warn_if_euclidean(
     texts: Iterable[object],
     factors: Sequence[Line | Numerator],
@@ -57,7 +75,7 @@ def warn_if_euclidean(
     at_rest = dict.fromkeys((*loops, *external), sp.S.Zero)
     found = []
     for i, (text, line) in enumerate(zip(texts, factors, strict=True)):
-        if isinstance(line, Line) and any(line.momentum[: len(loops)]):
+        if isinstance(line, Line) and not line.velocity and any(line.momentum[: len(loops)]):
             written = values.expression(text)
             added = written.xreplace(at_rest)
             # In k² + 2k·p + s with p² = s, what is added only completes the square.

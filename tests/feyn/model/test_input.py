@@ -54,12 +54,15 @@ def test_mistaken_arguments_are_named(edges, keywords, message):
 @pytest.mark.parametrize(
     ("text", "why"),
     [
-        ("k.p", "linear in the loop"),
+        ("k.l", "no square"),
+        ("k.p + l.q", "different velocities"),
         ("m2 - k^2", "other overall sign"),
         ("k^2 + l^2", "not the square"),
     ],
 )
 def test_unsupported_propagators_say_which_and_why(text, why):
     with pytest.raises(feyn.InputError, match=why) as error:
-        feyn.Diagram.from_propagators(["l^2 - 1", text], ["k", "l"], ["p"], kinematics={"p^2": "s"})
+        feyn.Diagram.from_propagators(
+            ["l^2 - 1", text], ["k", "l"], ["p", "q"], kinematics={"p^2": "s"}
+        )
     assert text in str(error.value)
