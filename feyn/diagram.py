@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from feyn.brackets.definedness import PINCH, pinching
 from feyn.brackets.invariants import require_invariants
 from feyn.brackets.symanzik import symanzik
-from feyn.errors import InputError, suggestion, warn, within
+from feyn.errors import InputError, shown, suggestion, warn, within
 from feyn.limits import MOST_DIGITS, MOST_LEGS, MOST_ORDER
 from feyn.model import arguments, keys, labels, values
 from feyn.model import kinematics as invariants
@@ -124,7 +125,7 @@ class Diagram:
         signature: object = SIGNATURE,
         **settings: Any,
     ) -> Diagram:
-        """A family given as q² - m² for each line.
+        """A family given as q² - m² for each line, or as 2·q·v + 2·w for a linear one.
 
         A power 0 drops a line; -1, -2, … make it a numerator. A line like q² + m² has a negative
         squared mass, and gives an InputWarning, unless the `signature` is "euclidean".
@@ -150,6 +151,7 @@ class Diagram:
         for i, text in enumerate(propagators):
             with within("propagators", i):
                 written.append(Written.of_text(text, (x[i] for x in rows), loops, gram, euclidean))
+        _require_no_pinch(propagators, written, rows, integrals is not None, len(loops), gram)
         named = labels.unit_vectors(both, len(both))
         vectors = numerators.Vectors(
             named, len(loops), gram.reversed() if euclidean else gram, euclidean
@@ -393,6 +395,24 @@ def _rows(powers: PowerList | None, integrals: object, count: int) -> list[Power
         if powers is not None:
             raise InputError("integrals stands in place of the powers; remove one or the other")
         return lists.power_lists(integrals, count)
+
+
+def _require_no_pinch(
+    texts: Sequence[object],
+    written: Sequence[Written],
+    rows: Sequence[PowerList],
+    is_list: bool,
+    loops: int,
+    gram: invariants.Kinematics,
+) -> None:
+    linear = {i: x.below for i, x in enumerate(written) if x.below and x.below.velocity}
+    for number, row in enumerate(rows):
+        used = [i for i in linear if not row[i].is_pole()]
+        if found := [used[j] for j in pinching([linear[i] for i in used], loops, gram)]:
+            raise InputError(
+                f"{' and '.join(shown(texts[i]) for i in found)}: {PINCH}",
+                ("integrals", number) if is_list else ("propagators", found[-1]),
+            )
 
 
 def _require_direction(graph: Any, edges: Sequence[Edge]) -> None:

@@ -33,9 +33,9 @@ from mob.algebra.polytopes import extreme_rays, facets
 from mob.algebra.rationals import rational
 
 PINCH = (
-    "linear lines of opposite sign, as k.v and -k.v are, have poles on both sides of the contour and "
-    "can pinch it; if they are meant to have the same i0, reverse one and the sign of the result, and "
-    "otherwise part them by partial fractions"
+    "linear lines of opposite sign, like k.v and -k.v, have their poles on both sides of the contour "
+    "and can pinch it; if they are meant to lie on one side, reverse the sign of one line, and "
+    "otherwise separate them by partial fractions"
 )
 RAPIDITY = (
     "dimensional regularisation does not define this integral: its linear lines give it a rapidity "
@@ -50,14 +50,23 @@ def pinching(lines: Sequence[Line], loops: int, kinematics: Kinematics) -> tuple
     A sum of velocities counts as zero if it is orthogonal to all momenta, or to all velocities: v + u
     does so at v·u = -1. With symbols in the products, the pinch is there for all their values.
     """
-    linear = {i: line for i, line in enumerate(lines) if line.velocity}
-    if len(linear) < 2:
-        return ()
+    linear = tuple(
+        (i, Line(x.momentum, sp.S.Zero, Affine(), x.velocity))
+        for i, x in enumerate(lines)
+        if x.velocity
+    )
+    return _pinching(linear, loops, kinematics) if len(linear) > 1 else ()
+
+
+@lru_cache(maxsize=1024)
+def _pinching(
+    linear: tuple[tuple[int, Line], ...], loops: int, kinematics: Kinematics
+) -> tuple[int, ...]:
     units = sp.eye(len(kinematics.momenta))
-    velocities = sp.Matrix([line.velocity[loops:] for line in linear.values()])
+    velocities = sp.Matrix([line.velocity[loops:] for _, line in linear])
     gram = sp.Matrix(kinematics.gram)
     for probes in (units, gram, velocities * gram):
-        parts = {i: _loop_part(line, loops, probes) for i, line in linear.items()}
+        parts = {i: _loop_part(line, loops, probes) for i, line in linear}
         if found := _cancelling({i: part for i, part in parts.items() if part}):
             return found
     return ()

@@ -2,7 +2,7 @@
 
 import mpmath as mp
 import pytest
-from helpers import assert_close, laurent_of
+from helpers import assert_close, diagram, laurent_of
 
 import feyn
 import mob
@@ -41,6 +41,17 @@ def test_the_lines_that_pinch(lines, product, places):
     loops = feyn.model.arguments.momenta(["k", "l"])
     read = [propagator(text, mob.Affine.of(1), loops, family.kinematics) for text in lines]
     assert pinching(read, 2, family.kinematics) == places
+
+
+def test_a_pinch_is_bad_input_unless_a_line_is_left_out():
+    text = "loop_momenta: [k]\nexternal_momenta: [v]\nkinematics: {v^2: 1}\npropagators:\n"
+    text += "- k^2 - 1\n- k.v + w\n- -k.v\n"
+    with pytest.raises(feyn.InputError, match=r"test.yaml:7: 'k.v \+ w' and '-k.v'.*opposite sign"):
+        diagram(text)
+    text += "integrals:\n- [1, 1, 0]\n- [1, -1, 1]\n"
+    assert len(diagram(text).integrals) == 2
+    with pytest.raises(feyn.InputError, match=r"test.yaml:11: .*opposite sign"):
+        diagram(text + "- [1, 2, 1]")
 
 
 @pytest.mark.parametrize("method", [None, "transport", "flow"])
