@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from feyn.diagram import Diagram
     from feyn.errors import InputError, InputWarning
     from feyn.formats.diagram_file import load
+    from feyn.formats.foreign.conversion import convert
     from feyn.integral import Integral, Region
     from mob import Expansion, Laurent, Unreachable
 
@@ -22,6 +23,7 @@ __all__ = [
     "Laurent",
     "Region",
     "Unreachable",
+    "convert",
     "load",
 ]
 
@@ -31,6 +33,7 @@ _HOMES = {
     "InputWarning": "feyn.errors",
     "Integral": "feyn.integral",
     "Region": "feyn.integral",
+    "convert": "feyn.formats.foreign.conversion",
     "load": "feyn.formats.diagram_file",
 }
 

@@ -4,6 +4,7 @@
     formulas   feyn series, expand
     integrals  feyn integrate
     check      feyn check
+    convert    feyn convert
     pictures   feyn draw, plot
     options    the options that several share
     console    messages, progress and exit statuses
@@ -15,7 +16,7 @@ from typing import Annotated
 
 import typer
 
-from feyn.cli import check, console, formulas, integrals, pictures, run
+from feyn.cli import check, console, convert, formulas, integrals, pictures, run
 from feyn.storage import gallery
 from feyn.version import VERSION
 
@@ -81,5 +82,6 @@ for _command in (
 app.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})(
     integrals.integrate
 )
+app.command()(convert.convert)
 app.command()(run.export)
 app.command()(examples)

@@ -2,6 +2,7 @@
 
     read     diagram_file                 a diagram file gives a Diagram
                yaml_tree, diagram_keys      its syntax, and its keys
+             foreign/                     a DOT graph or a Kira configuration gives a diagram file
              point_table                  a CSV table gives points
     written  records                      results as JSON objects, from which the next three start
              results_file                 the lines of a scan, which are read again to resume it

@@ -33,7 +33,18 @@ def load(path: str | os.PathLike[str]) -> Diagram:
 def read(path: Path, points: bool = True) -> Diagram:
     """The diagram in a file, by the parser for its suffix. Any other name is taken for YAML."""
     parser = PARSERS.get(path.suffix.lower(), parse)
-    return parser(read_text(path, MOST_BYTES), path, points)
+    text = read_text(path, MOST_BYTES)
+    try:
+        return parser(text, path, points)
+    except InputError:
+        from feyn.formats.foreign.conversion import is_foreign
+
+        if is_foreign(text):
+            raise InputError(
+                f"{path}:1: this file is for another program; 'feyn convert {path}' prints its "
+                "diagram file"
+            ) from None
+        raise
 
 
 def files_in(folder: Path) -> list[Path]:

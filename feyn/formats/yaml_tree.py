@@ -19,7 +19,8 @@ from feyn.storage.files import UNREADABLE
 
 MOST_DEPTH = 8
 MOST_NODES = 500_000  # counting what aliases repeat
-MOST_ITEMS = 200  # in any list or mapping but the points and the integrals
+MOST_ITEMS = 200  # in any list or mapping but these, of which the last is Kira's
+_LONG_LISTS = (("points",), ("integrals",), ("integralfamilies",))
 
 
 class Malformed(InputError):
@@ -105,7 +106,7 @@ class _TreeBuilder:
         for count, event in enumerate(self._stream):
             if isinstance(event, events.CollectionEndEvent):
                 return
-            if count >= MOST_ITEMS and place not in (("points",), ("integrals",)):
+            if count >= MOST_ITEMS and place not in _LONG_LISTS:
                 raise Malformed(
                     f"there are more than {MOST_ITEMS} entries here, past every limit", _line(event)
                 )
