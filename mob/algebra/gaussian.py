@@ -23,6 +23,10 @@ class Gaussian:
         parts = (number, 0) if number.is_Rational else sp.expand_complex(number).as_real_imag()
         return Gaussian(*map(rational, parts))
 
+    def __hash__(self) -> int:
+        # Hashing an fmpq goes through Fraction and takes 20 µs.
+        return hash((str(self.re), str(self.im)))
+
     def __bool__(self) -> bool:
         return bool(self.re or self.im)
 

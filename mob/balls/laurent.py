@@ -10,9 +10,9 @@ at once: the orders left out, the errors of the values, and a pole higher than t
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import ceil, inf, log2
 from operator import mul
 
@@ -22,11 +22,12 @@ from flint import acb, arb, ctx, fmpq, fmpq_mat
 from mob.balls.floats import to_mpmath
 from mob.balls.sizes import largest, magnitude, uncertainty
 from mob.errors import Unreachable
-from mob.watch import progress
+from mob.watch import checkpoint, progress
 
 __all__ = ["Laurent"]
 
 OfEps = Callable[[fmpq, int, bool], acb]  # eps, bits, whether it is the check
+SeveralOfEps = Callable[[fmpq, int, bool], Sequence[acb]]  # likewise, for functions that share work
 # A value is taken to cost (bits + overhead)^power. The optimum is flat: in
 # `benchmark.py tuning_transport`, powers from 1 to 3 and overheads from 0 to 500 are within a tenth.
 COST_POWER, OVERHEAD_BITS = 1.5, 90
@@ -100,17 +101,23 @@ def single_bits(digits: int) -> int:
     return ceil(digits * log2(10)) + SPARE + SAFETY + 4
 
 
-def confirmed(function: OfEps, digits: int) -> Laurent:
-    """The value of a function that ignores eps, as the coefficient of eps^0: no fit, only a check."""
+def confirmed(functions: SeveralOfEps, digits: int) -> list[Laurent]:
+    """The values of functions that ignore eps, as coefficients of eps^0: no fit, only a check."""
     goal, bits = ceil(digits * log2(10)) + SPARE, single_bits(digits)
     for _ in range(4):
-        value, check = (function(fmpq(0), bits, flag) for flag in (False, True))
+        values, checks = (functions(fmpq(0), bits, flag) for flag in (False, True))
         with ctx.workprec(bits + 64):
-            error = max(magnitude(value - check) + SAFETY, uncertainty(value) + 1)
-            scale = magnitude(value)
-            if error <= scale - goal:
-                return _result([value.mid()], [error], 0, 0, digits, scale - goal)
-        bits += ceil(min(error - scale + goal, bits)) + 12
+            sizes = [
+                (max(magnitude(x - check) + SAFETY, uncertainty(x) + 1), magnitude(x))
+                for x, check in zip(values, checks, strict=True)
+            ]
+            missing = [error - scale + goal for error, scale in sizes if error > scale - goal]
+            if not missing:
+                return [
+                    _result([x.mid()], [error], 0, 0, digits, scale - goal)
+                    for x, (error, scale) in zip(values, sizes, strict=True)
+                ]
+        bits += ceil(min(max(missing), bits)) + 12
     raise Unreachable(_DISAGREEMENT)
 
 
@@ -119,50 +126,77 @@ def laurent(function: OfEps, order: int, digits: int, most_poles: int, loss: flo
 
     About `loss` powers of eps cancel inside the function, which makes a small eps dear.
     """
+    return laurents(lambda *at: [function(*at)], 1, order, digits, most_poles, loss)[0]
+
+
+def laurents(
+    functions: SeveralOfEps, count: int, order: int, digits: int, most_poles: int, loss: float
+) -> list[Laurent]:
+    """The same for `count` functions, from the same values of eps. Each has its own `digits`."""
     goal = ceil(digits * log2(10)) + SPARE
-    poles, bits = _probe(function, most_poles), goal + SAFETY + 4
-    previous = inf
+    guesses = _probe(functions, most_poles) if most_poles else list[int | None]([0] * count)
+    bits = goal + SAFETY + 4
+    done: dict[int, Laurent] = {}
+    previous: dict[int, float] = {}
     for attempt in range(6):
-        top = max(order, -poles)
-        fit, errors = _fit(function, poles, top, bits, loss)
-        scale, error = largest(fit), max(errors)
-        if error <= scale - goal or error == -inf:
-            return _result(fit, errors, poles, order, digits, scale - goal)
-        # Only noise by the third try, and far smaller than in the second: every coefficient is zero.
-        if (
-            attempt >= 2
-            and scale <= error + SAFETY
-            and error < previous - goal / 2
-            and error < -2 * goal
-        ):
-            return _result(fit, errors, poles, order, digits, error)
-        missing = min(error - scale + goal, goal + SAFETY)
-        # A large miss, or a second one, may mean a higher pole than was assumed.
-        if attempt or missing > goal / 2:
-            poles = max(poles, most_poles + max(attempt - 1, 0))
-        if attempt >= 3 and error > previous - 4:
-            break  # more bits no longer help
-        bits, previous = bits + ceil(missing) + 12, error
+        # A function that begins after eps^order is followed to its first term, which gives the scale.
+        waiting = {i: own for i, own in enumerate(guesses) if i not in done}
+        known = [own for own in waiting.values() if own is not None] or [most_poles]
+        poles = max(known)
+        fits = _fit(functions, poles, max(order, -min(known)), bits, loss)
+        most_missing = 0.0
+        for i, guess in waiting.items():
+            own = poles if guess is None else guess
+            fit, errors = (x[: max(order, -own) + poles + 1] for x in fits[i])
+            scale, error, before = largest(fit), max(errors), previous.get(i, inf)
+            if error <= scale - goal or error == -inf:
+                done[i] = _result(fit, errors, poles, order, digits, scale - goal)
+            # Only noise by the third try, and far smaller than in the second: every coefficient is zero.
+            elif (
+                attempt >= 2
+                and scale <= error + SAFETY
+                and error < min(before - goal / 2, -2 * goal)
+            ):
+                done[i] = _result(fit, errors, poles, order, digits, error)
+            elif attempt >= 3 and error > before - 4:
+                raise Unreachable(_DISAGREEMENT)  # more bits no longer help
+            else:
+                missing = min(error - scale + goal, goal + SAFETY)
+                # A large miss, or a second one, may mean a higher pole than was assumed.
+                if attempt or missing > goal / 2:
+                    guesses[i] = max(own, most_poles + max(attempt - 1, 0))
+                most_missing, previous[i] = max(most_missing, missing), error
+        if len(done) == count:
+            return [done[i] for i in range(count)]
+        bits += ceil(most_missing) + 12
     raise Unreachable(_DISAGREEMENT)
 
 
-def _probe(function: OfEps, most_poles: int) -> int:
-    """A guess at the order of the pole, from two rough values. The fit will show if it is too low."""
-    if not most_poles:
-        return 0
-    # The values of eps differ by 16, so a pole of order k shows as a factor 16^k.
-    near, far = (function(fmpq(k, 2**22), 16, False) for k in (1, 16))
+def _probe(functions: SeveralOfEps, most_poles: int) -> list[int | None]:
+    """A guess at the order of each pole, from two rough values; None where both are exactly zero.
+
+    The fit will show if a guess is too low.
+    """
+    return list(
+        map(partial(_pole, most_poles), *(functions(fmpq(k, 2**22), 16, False) for k in (1, 16)))
+    )
+
+
+def _pole(most_poles: int, near: acb, far: acb) -> int | None:
+    if near.is_zero() and far.is_zero():
+        return None
     if near.contains(0) or far.contains(0):
         return most_poles
+    # The values of eps differ by 16, so a pole of order k shows as a factor 16^k.
     with ctx.workprec(53):
         slope = float(abs(near / far).log()) / float(arb(16).log())
     return round(slope) if abs(slope - round(slope)) < 0.05 else most_poles
 
 
 def _fit(
-    function: OfEps, poles: int, order: int, bits: int, loss: float
-) -> tuple[list[acb], list[float]]:
-    """The coefficients from eps^-poles to eps^order, and the magnitudes of their errors."""
+    functions: SeveralOfEps, poles: int, order: int, bits: int, loss: float
+) -> list[tuple[list[acb], list[float]]]:
+    """For each, the coefficients from eps^-poles to eps^order, and the magnitudes of their errors."""
     wanted = order + poles + 1
     count = _cheapest_count(wanted, bits, loss)
     # Row k takes the values at the nodes to the coefficient of (eps/ρ)^k. The last row gives one that
@@ -177,15 +211,24 @@ def _fit(
     values = []
     for number, eps in enumerate(nodes, 1):
         with progress(f"value {number} of {count}"):
-            values.append(function(eps, needed, number == 1))
+            values.append(functions(eps, needed, number == 1))
     with ctx.workprec(needed + 64 + 2 * count):
-        scaled = [value * arb(eps) ** poles for value, eps in zip(values, nodes, strict=True)]
-        *fit, miss = (sum(map(mul, scaled, row), acb(0)) for row in (*rows[:wanted], rows[-1]))
-        fit = [x * arb(2) ** (shift * k) for k, x in enumerate(fit)]
-        misses = [magnitude(miss * gain) + shift * k for k, gain in enumerate(gains)]
-        return [x.mid() for x in fit], [
-            max(m + SAFETY, uncertainty(x) + 1) for m, x in zip(misses, fit, strict=True)
+        weights = [
+            [arb(c) * arb(eps) ** poles for c, eps in zip(row, nodes, strict=True)]
+            for row in (*rows[:wanted], rows[-1])
         ]
+        return [_fitted(own, weights, gains, shift) for own in zip(*values, strict=True)]
+
+
+def _fitted(
+    values: Sequence[acb], weights: list[list[arb]], gains: list[fmpq], shift: int
+) -> tuple[list[acb], list[float]]:
+    checkpoint("fitting in eps")
+    *fit, miss = (sum(map(mul, values, row), acb(0)) for row in weights)
+    fit = [x * arb(2) ** (shift * k) for k, x in enumerate(fit)]
+    misses = [magnitude(miss * gain) + shift * k for k, gain in enumerate(gains)]
+    errors = [max(m + SAFETY, uncertainty(x) + 1) for m, x in zip(misses, fit, strict=True)]
+    return [x.mid() for x in fit], errors
 
 
 def _shift(wanted: int, count: int, bits: int, gain: float) -> int:
