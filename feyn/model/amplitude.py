@@ -21,6 +21,10 @@ DIMENSION_SYMBOL = sp.Symbol("#dimension")
 FamilySum = tuple[tuple[sp.Expr, Family], ...]  # coefficients in the scales and eps, and families
 
 
+def alone(family: Family) -> FamilySum:
+    return ((sp.S.One, family),)
+
+
 def collected(parts: Iterable[tuple[sp.Expr, Family]]) -> FamilySum:
     """With each family once, and none whose coefficient is zero."""
     summands = defaultdict(list)

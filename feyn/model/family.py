@@ -5,8 +5,8 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import TypeVar
 
 import sympy as sp
@@ -18,6 +18,7 @@ from feyn.model.kinematics import Kinematics, Momentum, SymmetricMatrix
 from feyn.model.values import EPS, exponent
 from mob import Affine
 
+LineKey = tuple[Momentum, sp.Expr, Momentum]
 Coefficient = TypeVar("Coefficient", sp.Expr, fmpq)
 
 
@@ -43,6 +44,11 @@ class Line:
     mass2: sp.Expr
     power: Affine
     velocity: Momentum = ()
+
+    @property
+    def key(self) -> LineKey:
+        """All but its power."""
+        return self.momentum, self.mass2, self.velocity
 
     @cached_property
     def form(self) -> SymmetricMatrix:
@@ -137,6 +143,10 @@ class Family:
         return any(EPS.name in form.names for form in exponents)
 
     @property
+    def has_whole_powers(self) -> bool:
+        return all(not x.power.names and x.power.constant.q == 1 for x in self.lines)
+
+    @property
     def has_linear_lines(self) -> bool:
         return any(line.velocity for line in self.lines)
 
@@ -146,18 +156,38 @@ class Family:
 
     def substitute(self, point: Mapping[sp.Symbol, sp.Expr]) -> Family:
         """Give values to some of the symbols."""
-        forms = {s.name: exponent(point[s]) for s in self.parameters if s in point}
+        return AtPoint(point)(self)
+
+
+def largest(families: Iterable[Family]) -> list[Family]:
+    """One for each set of lines that is in no other. The first has the most lines."""
+    kinds = {frozenset(x.key for x in family.lines): family for family in families}
+    tops: list[frozenset[LineKey]] = []
+    for lines in sorted(kinds, key=len, reverse=True):
+        if not any(lines <= top for top in tops):
+            tops.append(lines)
+    return [kinds[lines] for lines in tops]
+
+
+class AtPoint:
+    """Gives the values of a point to many families, and does the work for what they share once."""
+
+    def __init__(self, point: Mapping[sp.Symbol, sp.Expr]) -> None:
+        self._point = point
+        self.value = cache(lambda x: sp.expand(x.xreplace(point)))
+        self._kinematics = cache(lambda kinematics: kinematics.substitute(point))
+
+    def __call__(self, family: Family) -> Family:
+        forms = {s.name: exponent(self._point[s]) for s in family.parameters if s in self._point}
         return Family.of(
-            self.loops,
+            family.loops,
             (
-                replace(
-                    x, mass2=sp.expand(x.mass2.xreplace(point)), power=x.power.substitute(forms)
-                )
-                for x in self.lines
+                Line(x.momentum, self.value(x.mass2), x.power.substitute(forms), x.velocity)
+                for x in family.lines
             ),
-            (replace(x, mass2=sp.expand(x.mass2.xreplace(point))) for x in self.numerators),
-            self.kinematics.substitute(point),
-            self.dimension.substitute(forms),
+            (Numerator(x.form, self.value(x.mass2), x.degree) for x in family.numerators),
+            self._kinematics(family.kinematics),
+            family.dimension.substitute(forms),
         )
 
 

@@ -23,7 +23,7 @@ NamePair = tuple[sp.Symbol, ...]  # the two momenta of a scalar product
 
 
 @dataclass(frozen=True)
-class Vectors:
+class NamedMomenta:
     """The momenta that a numerator may name, in the loop momenta and the independent external ones."""
 
     named: Mapping[sp.Symbol, Momentum]
@@ -46,7 +46,7 @@ def _half_form(p: Momentum, q: Momentum) -> tuple[Momentum, ...]:
     return form_of(p, tuple(c / 2 for c in q))
 
 
-def read(given: object, vectors: Vectors) -> TensorPolynomial:
+def read(given: object, vectors: NamedMomenta) -> TensorPolynomial:
     """The polynomial in a text, or in a SymPy expression that prints as one."""
     text = _text(given, vectors)
     try:
@@ -84,7 +84,7 @@ def read(given: object, vectors: Vectors) -> TensorPolynomial:
     return NO_NUMERATOR if polynomial == NO_NUMERATOR else polynomial
 
 
-def _text(given: object, vectors: Vectors) -> str:
+def _text(given: object, vectors: NamedMomenta) -> str:
     if given is None or isinstance(given, bool | list | tuple | dict):
         raise InputError("the numerator must be one expression, like k.p + s")
     if isinstance(given, sp.Expr):
@@ -102,7 +102,7 @@ def _text(given: object, vectors: Vectors) -> str:
 
 
 def _monomials(
-    value: sp.Expr, parser: NumeratorParser, vectors: Vectors
+    value: sp.Expr, parser: NumeratorParser, vectors: NamedMomenta
 ) -> Iterator[tuple[sp.Expr, list[NamePair], list[IndexedFactor]]]:
     """Each term as its coefficient, its products with a loop momentum, and its factors with indices."""
     inner, outer = {}, {D: DIMENSION_SYMBOL}
@@ -152,7 +152,7 @@ def _term(
     pairs: Sequence[NamePair],
     factors: Sequence[IndexedFactor],
     indices: tuple[str, ...],
-    vectors: Vectors,
+    vectors: NamedMomenta,
 ) -> NumeratorTerm:
     traces, links = _contracted(factors)
     coefficient *= DIMENSION_SYMBOL**traces
