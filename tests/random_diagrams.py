@@ -14,10 +14,11 @@ import sympy as sp
 
 import feyn
 import mob
-from feyn.evaluation.dimensions import is_generic, is_regulated, regulated
+from feyn.evaluation.dimensions import is_generic, regulated
 from feyn.flow.method import Flow
 from feyn.model import values
-from mob.balls.laurent import confirmed, laurent
+from feyn.model.amplitude import alone
+from mob.balls.laurent import confirmed, laurents
 
 # The seed's kind is certain. Each of the others joins it now and then.
 KINDS = (
@@ -96,11 +97,12 @@ class Drawn:
         diagram = self.diagram()
         family = diagram._family.substitute(values.point(self._known(diagram), diagram.symbols))
         order = self.order
-        if not is_regulated(family):
+        if not family.is_regulated:
             if is_generic(family):
-                return confirmed(Flow(family, choice), self.digits)
+                return confirmed(Flow([alone(family)], choice), self.digits)[0]
             family, order = regulated(family), 0
-        return laurent(Flow(family, choice), order, self.digits, 2 * self.loops, self.loops)
+        flow = Flow([alone(family)], choice)
+        return laurents(flow, 1, order, self.digits, 2 * self.loops, self.loops)[0]
 
     def _known(self, diagram):
         return {name: x for name, x in self.point.items() if sp.Symbol(name) in diagram.symbols}

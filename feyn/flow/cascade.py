@@ -45,12 +45,10 @@ class Evaluation:
     """One run of a cascade, in 4 - 2·eps dimensions and at the working precision.
 
     `middle` is the angle of the half-plane that η keeps to, and a `check` takes other paths in it.
-    The flows that are `watched` are searched for terms that grow.
+    The flows that are `watched` are searched for terms that grow, or would with so many more dots.
     """
 
-    def __init__(
-        self, eps: fmpq, middle: float, check: bool, watched: Sequence[Stage] = ()
-    ) -> None:
+    def __init__(self, eps: fmpq, middle: float, check: bool, watched: Mapping[Stage, int]) -> None:
         self.eps, self._middle, self._check, self._watched = eps, middle, check, watched
         self.misses: Misses = {}  # of the spare conditions, in every flow
         self.growth: Misses = {}
@@ -65,7 +63,9 @@ class Evaluation:
     def targets(self, stage: Stage, smaller: Mapping[Scalar, ValueRule]) -> list[acb]:
         if stage not in self._flows:
             known = {scalar: self(rule) for scalar, rule in smaller.items()}
-            outcome = stage.run(self.eps, known, self._middle, self._check, stage in self._watched)
+            outcome = stage.run(
+                self.eps, known, self._middle, self._check, self._watched.get(stage)
+            )
             self._flows[stage] = outcome.values
             self.misses |= named(stage, outcome.misses)
             self.growth |= named(stage, outcome.growth)
@@ -94,24 +94,26 @@ class _Flowing:
 
 
 class Cascade:
-    """The `rule` for the total of some sums, and the `stages` that it takes.
+    """The `rules` for some sums, and the `stages` that they take.
 
-    Each sum is reduced as a whole, so that what cancels in it cancels exactly, and none is tried as a
-    Gamma product. A `choice` above 0 gives the first flow less promising lines.
+    Each sum is reduced as a whole, so that what cancels in it cancels exactly. A single integral is
+    tried as a Gamma product only if they `are_masters`. A `choice` above 0 gives the first flow less
+    promising lines.
     """
 
-    def __init__(self, sums: Sequence[ScalarSum], choice: int = 0) -> None:
+    def __init__(
+        self, sums: Sequence[ScalarSum], choice: int = 0, are_masters: bool = False
+    ) -> None:
         self.stages: list[Stage] = []
         self._catalogue = Catalogue()
         self._known: dict[Hashable, ValueRule] = {}
         self._waiting: list[_Flowing] = []
-        parts = []
+        self.rules: list[ValueRule] = []
         for whole in sums:
-            if terms := {x: c for x, c in whole.items() if not _is_scaleless(x)}:
-                parts.append(
-                    self._wait(terms) if len(terms) > 1 else self._sum(terms, try_series=False)
-                )
-        self.rule: ValueRule = lambda value: sum(map(value, parts), acb(0))
+            terms = {x: c for x, c in whole.items() if not _is_scaleless(x)}
+            self.rules.append(
+                self._wait(terms) if len(terms) > 1 else self._sum(terms, are_masters)
+            )
         given = list(self._waiting)
         while self._waiting:
             self._flow(0 if self.stages else choice)

@@ -1,6 +1,6 @@
-"""A family at one point as a function of eps, by flow, with its errors measured.
+"""Sums of families at one point as functions of eps, by flow, with their errors measured.
 
-The cascade runs at one working precision and carries no error bounds. So its first value is computed
+The cascade runs at one working precision and carries no error bounds. So its first values are computed
 twice, along different paths and with different precisions and cut-offs. Their difference shows how
 many bits are lost, and so many are added for the other values. Whoever takes those asks for a `check`
 among them, which again has the other paths.
@@ -10,6 +10,7 @@ The first pair also tests the spare conditions of every flow in the cascade.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
 from math import inf, pi
@@ -17,21 +18,24 @@ from typing import NamedTuple
 
 from flint import acb, ctx, fmpq
 
-from feyn.flow.cascade import Cascade, Evaluation
-from feyn.model.family import Family
+from feyn.flow.cascade import Evaluation
+from feyn.flow.routes import Route
+from feyn.model.amplitude import FamilySum
+from feyn.model.family import Family, largest
 from feyn.model.sheet import OFF_THE_SHEET, in_half_plane
 from feyn.model.values import EPS
-from feyn.reduction.families import denominators, sums
+from feyn.reduction.families import denominators
 from feyn.reduction.sectors import Sectors, polynomial
-from mob import Affine, Unreachable
+from mob import Unreachable
 from mob.algebra.gaussian import Gaussian
 from mob.balls.reserve import MARGIN, Reserve, fall_short, require
 from mob.balls.sizes import Indeterminate, magnitude, smallness, widened
 from mob.balls.threads import EXCLUSIVE
-from mob.ode.blocks.pivots import are_real
+from mob.ode.blocks.pivots import Misses, are_real, named
 
 # Margins, in bits.
 CHECK_BITS = 24  # that a check has more
+NOTHING_SHARED = 2  # as many as unrelated values may have in common
 LEAST_BITS = 24  # of the first value, so that a broken condition stands out from rounding
 FIRST_LOSS = 32  # a guess, besides two powers of 1/eps for each loop; too low costs a rerun
 
@@ -43,15 +47,11 @@ USUAL_SPREAD = 5  # of the logarithms of the scales; beyond it the steps grow in
 MOST_COUNTED = 10  # lines; with more, even counting the sectors takes too long for a guess
 
 _NO_AGREEMENT = "two paths of the auxiliary mass do not agree on the value"
-_DIVERGENCE = (
-    "the integral diverges like a power as its masses approach these values (a Landau or an infrared "
-    "singularity); the finite value is only that of dimensional regularisation"
-)
 
 
 def obstacle(family: Family) -> str | None:
     """Why flow does not apply to a family whose symbols have their values; None if it does."""
-    if any(line.power.names or line.power.constant.q != 1 for line in family.lines):
+    if not family.has_whole_powers:
         return "it needs whole powers"
     if family.has_linear_lines:
         return "it does not take linear lines"
@@ -73,84 +73,111 @@ def estimate(family: Family, values: int) -> float:
 
 
 class _FirstPair(NamedTuple):
-    """The first value and its check."""
+    """The first values and their checks."""
 
     eps: fmpq
-    values: tuple[acb, acb]
-    bits: float  # that they share
+    values: tuple[list[acb], list[acb]]
+    bits: float  # that they all share
     loss: float
-    is_noise: bool = False  # terms of different flows cancel, as far as any precision has shown
+    noise: set[int]  # the sums whose terms cancel, as far as any precision has shown
+
+
+class _CascadeRun(NamedTuple):
+    values: list[acb]
+    misses: Misses
+    growth: Misses
 
 
 class Flow:
     """The exact work is done as it is made. Raises Unreachable if that fails or would be too large.
 
-    `choice` takes other lines for the auxiliary mass, which must not change the value.
+    The families share their kinematics, and their dimensions differ by whole numbers. `choice` takes
+    other lines for the auxiliary mass, which must not change the values.
 
     In three dimensions, the bubble with two lines of mass 1 is 2·√π·arctan(p/2)/p at p² = -s:
 
     >>> import feyn
     >>> lines = [(1, 2, {"mass2": 1}), (1, 2, {"mass2": 1})]
     >>> bubble = feyn.Diagram(lines, {"p": 1, "q": 2}, {"p^2": -4}, dimension="3 - 2*eps")
-    >>> flow = Flow(bubble._family)
-    >>> flow(fmpq(1, 10**12), bits=40).real.str(10, radius=False)  # π^(3/2)/4
+    >>> flow = Flow([((1, bubble._family),)])
+    >>> flow(fmpq(1, 10**12), bits=40)[0].real.str(10, radius=False)  # π^(3/2)/4
     '1.392081999'
     """
 
-    method = "flow"
-    notes: tuple[str, ...] = ()
-
-    def __init__(self, family: Family, choice: int = 0) -> None:
-        self._dimension, self._loops = family.dimension, family.loops
-        self._middle = _half_plane(family)
+    def __init__(self, wanted: Sequence[FamilySum], choice: int = 0) -> None:
+        tops = largest(family for total in wanted for _, family in total)
+        self._dimension, self._loops = tops[0].dimension, tops[0].loops
+        self._middle = _half_plane(tops)
         with EXCLUSIVE:
-            self.cascade = Cascade(sums(family), choice)
+            self.route = Route(wanted, choice)
+        self.notes: list[tuple[str, ...]] = [()] * len(wanted)
         self._pair: _FirstPair | None = None
-        self._noise: list[float] = []  # the sizes of the values that had nothing in common
+        self._noise: dict[
+            int, list[float]
+        ] = {}  # the sizes of the values that had nothing in common
 
-    def __call__(self, eps: fmpq, bits: int, check: bool = False) -> acb:
-        """The integral to about 2^-bits of itself. A `check` has its own paths and precision."""
-        own = 2 - self._dimension.substitute({EPS.name: Affine(eps)}).constant / 2
+    def __call__(self, eps: fmpq, bits: int, check: bool = False) -> list[acb]:
+        """Each sum to about 2^-bits of itself. A `check` has its own paths and precision."""
         with EXCLUSIVE:
             if self._pair is None:
-                goal, guess = max(bits, LEAST_BITS), FIRST_LOSS + 2 * self._loops * _nearness(own)
-                reserve = Reserve(_NO_AGREEMENT, guess, tries=6)
-                self._pair = reserve.run(partial(self._confirmed, own, goal), goal)
+                goal, guess = (
+                    max(bits, LEAST_BITS),
+                    FIRST_LOSS + 2 * self._loops * self._nearness(eps),
+                )
+                reserve = Reserve(_NO_AGREEMENT, guess, tries=8)
+                self._pair = reserve.run(partial(self._confirmed, eps, goal), goal)
             pair = self._pair
-            if pair.eps == own and pair.bits >= bits:
-                value = pair.values[check]
+            if pair.eps == eps and pair.bits >= bits:
+                values = pair.values[check]
             else:
-                loss = pair.loss * max(_nearness(own) / _nearness(pair.eps), 1)
+                loss = pair.loss * max(self._nearness(eps) / self._nearness(pair.eps), 1)
                 reserve = Reserve(_NO_AGREEMENT, loss + MARGIN, tries=3)
-                value, _ = reserve.run(partial(self._run, own, check), bits)
+                values = reserve.run(partial(self._run, eps, check), bits).values
             with ctx.workprec(bits + 64):
-                return widened(value, magnitude(value) + (CHECK_BITS if pair.is_noise else -bits))
+                return [
+                    widened(x, magnitude(x) + (CHECK_BITS if i in pair.noise else -bits))
+                    for i, x in enumerate(values)
+                ]
 
-    def _run(self, eps: fmpq, check: bool, working: int) -> tuple[acb, Evaluation]:
-        watched = () if self._pair else self.cascade.outermost
+    def _nearness(self, eps: fmpq) -> int:
+        """In bits, how near the dimension is to a whole one. Terms cancel by powers of that distance."""
+        dimension = self._dimension.at({EPS.name: eps})
+        return max(smallness(dimension - dimension.round()), 1)
+
+    def _run(self, eps: fmpq, check: bool, working: int) -> _CascadeRun:
+        watched = {} if self._pair else self.route.watched
+        evaluations: list[Evaluation] = []
+
+        def evaluation(own: fmpq) -> Evaluation:
+            evaluations.append(Evaluation(own, self._middle, check, {} if evaluations else watched))
+            return evaluations[-1]
+
         with ctx.workprec(working + CHECK_BITS if check else working):
-            evaluation = Evaluation(eps, self._middle, check, watched)
             try:
-                return evaluation(self.cascade.rule), evaluation
+                values = self.route.values(eps, evaluation)
             except Indeterminate:
                 fall_short()
+        misses = {k: x for one in evaluations for k, x in named(one.eps, one.misses).items()}
+        return _CascadeRun(values, misses, evaluations[0].growth if evaluations else {})
 
     def _confirmed(self, eps: fmpq, bits: int, working: int) -> _FirstPair:
-        (value, one), (check, other) = (self._run(eps, flag, working) for flag in (False, True))
+        one, other = (self._run(eps, flag, working) for flag in (False, True))
         with ctx.workprec(working + CHECK_BITS):
-            shared = min(_shared_bits(value, check), working)
+            each = list(map(_shared_bits, one.values, other.values))
             # Two values with nothing in common say nothing of how much is missing.
-            if shared <= 2:
-                self._noise.append(magnitude(value))
-                if not _only_falls(self._noise):
-                    fall_short()
+            noise = {i for i, shared in enumerate(each) if shared <= NOTHING_SHARED}
+            for i in noise:
+                self._noise.setdefault(i, []).append(magnitude(one.values[i]))
+            if not all(self.route.may_vanish(i) and _only_falls(self._noise[i]) for i in noise):
+                fall_short()
             if are_real(one.misses, other.misses):
                 raise Unreachable("a spare condition on the flow of the auxiliary mass is not met")
-            if shared <= 2:
-                return _FirstPair(eps, (value, check), 0, working // 4, is_noise=True)
+            shared = min([working, *(x for x in each if x > NOTHING_SHARED)])
             require(bits - shared)
-            self.notes = (_DIVERGENCE,) if are_real(one.growth, other.growth) else ()
-        return _FirstPair(eps, (value, check), shared, working - shared)
+            if are_real(one.growth, other.growth):
+                self.notes = self.route.notes()
+        loss = max(working - shared, working // 4 if noise else 0)
+        return _FirstPair(eps, (one.values, other.values), 0 if noise else shared, loss, noise)
 
 
 def _shared_bits(value: acb, check: acb) -> float:
@@ -163,15 +190,10 @@ def _only_falls(sizes: list[float]) -> bool:
     return len(sizes) > 3 and all(after < before - LEAST_BITS for before, after in pairwise(sizes))
 
 
-def _nearness(eps: fmpq) -> int:
-    """In bits, how near the dimension is to a whole one. Terms cancel by powers of that distance."""
-    return max(smallness(2 * eps - (2 * eps).round()), 1)
-
-
-def _half_plane(family: Family) -> float:
+def _half_plane(families: Sequence[Family]) -> float:
     """The middle angle of a half-plane that holds every term of U + F. With η in it, F stays off zero."""
-    whole = denominators(family)
-    terms = set(polynomial(whole.space, whole.lines).values())
+    wholes = map(denominators, families)
+    terms = {c for whole in wholes for c in polynomial(whole.space, whole.lines).values()}
     if not in_half_plane(terms):
         raise Unreachable(OFF_THE_SHEET)
     return max([0.0, *(c.log().imag for c in terms)]) - pi / 2

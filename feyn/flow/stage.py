@@ -10,8 +10,9 @@ from flint import acb, ctx, fmpq
 
 from feyn.flow.boundary import SAMPLE_BITS, SAMPLE_EPS, MassBoundary, boundaries
 from feyn.flow.regions import leading_term
-from feyn.flow.system import MassSystem, Target
+from feyn.flow.system import MassSystem
 from feyn.reduction.sectors import SectorBits, members
+from feyn.reduction.tables import Target
 from feyn.reduction.topology import Scalar, Topology
 from mob import Unreachable
 from mob.ode.blocks.descent import Asymptotics, descend
@@ -61,9 +62,14 @@ class Stage:
                     yield from product
 
     def run(
-        self, eps: fmpq, smaller: Mapping[Scalar, acb], middle: float, check: bool, watch: bool
+        self,
+        eps: fmpq,
+        smaller: Mapping[Scalar, acb],
+        middle: float,
+        check: bool,
+        watch: int | None,
     ) -> Outcome:
-        """In 4 - 2·eps dimensions. Terms that grow as η → 0 are looked for only if asked to `watch`."""
+        """In 4 - 2·eps dimensions. To `watch` is to look for terms that grow as η → 0, over η^watch."""
         if not self.system.size:
             return Outcome([acb(0)] * len(self._targets), {}, {})
         parts = [
@@ -83,9 +89,9 @@ class Stage:
             value, misses = end.value(row := target.at(eps), arrival)
             outcome.values.append(value)
             outcome.misses.update(named(target, misses))
-            if watch and self._moves_a_mass:
+            if watch is not None and self._moves_a_mass:
                 terms = growing_terms(
-                    arrival, row, self._logarithms, eps, EPS_PER_LOOP * self._loops
+                    arrival, row, self._logarithms, eps, EPS_PER_LOOP * self._loops, watch
                 )
                 outcome.growth.update(named(target, terms))
         return outcome

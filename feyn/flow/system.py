@@ -13,14 +13,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from feyn.reduction.cut import Cut
 from feyn.reduction.masters import reduce
 from feyn.reduction.sectors import SectorBits, members, sector_of
+from feyn.reduction.tables import Target
 from feyn.reduction.topology import LinePowers, Topology
 from mob.algebra.elimination import Solution
 from mob.algebra.gaussian import Gaussian
 from mob.algebra.grids import reconstruct_groups
 from mob.algebra.programs import ZERO, Node
 from mob.ode.blocks.system import BlockSystem, Rows
-
-Target = Mapping[LinePowers, Gaussian]  # a sum of integrals
 
 MOST_DOTS = 4  # a limit on the integrals that are tried as boundary conditions
 

@@ -5,6 +5,7 @@ import json
 from benchmarks.timing import ROOT, Rows, feyn
 from feyn import load
 from feyn.flow.method import Flow, estimate
+from feyn.model.amplitude import alone
 
 NAMES = (
     "box_general",
@@ -26,7 +27,9 @@ def rows() -> Rows:
     for name, run in runs.items():
         diagram = load(ROOT / "diagrams" / f"{name}.yaml")
         family = diagram._family.substitute(diagram.points[0])
-        masters = ", ".join(str(stage.system.size) for stage in Flow(family).cascade.stages)
+        masters = ", ".join(
+            str(stage.system.size) for stage in Flow([alone(family)]).route.cascade.stages
+        )
         guess = estimate(family, 2 * family.loops + 4)
         method = json.loads(run.output)["points"][0]["method"]
         yield [name, method, masters, guess, run.seconds, run.megabytes]

@@ -6,11 +6,12 @@ import feyn
 from benchmarks.timing import ROOT, Rows
 from benchmarks.tuning import Sweep, table
 from feyn.flow.method import Flow
+from feyn.model.amplitude import alone
 
 
 def _flow(name: str) -> Flow:
     diagram = feyn.load(ROOT / "diagrams" / f"{name}.yaml")
-    return Flow(diagram._family.substitute(diagram.points[0]))
+    return Flow([alone(diagram._family.substitute(diagram.points[0]))])
 
 
 def values() -> None:

@@ -9,11 +9,12 @@ import feyn
 import mob
 from feyn.flow import regions, stage
 from feyn.flow.method import Flow
+from feyn.model.amplitude import alone
 
 
 def kite():
     diagram = gallery("kite_five_masses").diagram
-    return diagram._family.substitute(diagram.points[0])
+    return [alone(diagram._family.substitute(diagram.points[0]))]
 
 
 def test_a_slightly_wrong_boundary_breaks_a_spare_condition(monkeypatch):
