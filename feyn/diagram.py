@@ -70,6 +70,7 @@ class Diagram:
     _powers: tuple[PowerList, ...]
     _propagators: tuple[Line | Numerator, ...]  # to the first power; a line if it can be one
     _is_list: bool
+    _is_member = False  # of a list
     _is_euclidean: bool
     _edges: tuple[Edge, ...]
     _legs: dict[sp.Symbol, Hashable]
@@ -102,7 +103,7 @@ class Diagram:
         lines = [Line(q, edge.mass2, edge.power) for q, edge in zip(momenta, edges, strict=True)]
         _require_direction(graph, edges)
         named = labels.named_momenta([edge.label for edge in edges], momenta, list(vertices))
-        vectors = numerators.Vectors(
+        vectors = numerators.NamedMomenta(
             named, loops, gram.reversed() if euclidean else gram, euclidean
         )
         own = tuple(line.power for line in lines)
@@ -153,7 +154,7 @@ class Diagram:
                 written.append(Written.of_text(text, (x[i] for x in rows), loops, gram, euclidean))
         _require_no_pinch(propagators, written, rows, integrals is not None, len(loops), gram)
         named = labels.unit_vectors(both, len(both))
-        vectors = numerators.Vectors(
+        vectors = numerators.NamedMomenta(
             named, len(loops), gram.reversed() if euclidean else gram, euclidean
         )
         self = cls.__new__(cls)
@@ -253,7 +254,7 @@ class Diagram:
         written: Sequence[Written],
         rows: Sequence[PowerList],
         is_list: bool,
-        vectors: numerators.Vectors,
+        vectors: numerators.NamedMomenta,
         dimension: object,
         /,
         numerator: object = None,
@@ -319,7 +320,7 @@ class Diagram:
         members = tuple(copy(self) for _ in self._powers)
         for member, amplitude, row in zip(members, self._amplitudes, self._powers, strict=True):
             vars(member).update(_family=amplitude.family, _amplitudes=(amplitude,), _powers=(row,))
-            vars(member).update(_is_list=False)
+            vars(member).update(_is_list=False, _is_member=True)
         return members
 
     @property

@@ -5,25 +5,29 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy as sp
 
 import mob
-from feyn.brackets.derivation import Term, derive
+from feyn.brackets.components import Components, components
+from feyn.brackets.derivation import Term, derive_sum
 from feyn.brackets.schwinger import plain_index
 from feyn.brackets.search import ANALYTIC, BUDGET, least_index
 from feyn.brackets.symanzik import symanzik
 from feyn.diagram import Diagram
 from feyn.errors import InputError, suggestion
-from feyn.evaluation import numerics, whole_values
+from feyn.evaluation import lists, whole_values
 from feyn.evaluation.expansions import expansion
+from feyn.evaluation.numerics import Goal
 from feyn.evaluation.request import method_name
 from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
 from feyn.model import conventions, values
 from feyn.notation.formulas import latex, with_i0
 
 __all__ = ["Integral", "Region"]
+
+T = TypeVar("T")
 
 MOST_REGIONS = 6  # by default, since a reader wants few
 MOST_PLACED = 200  # a limit on the work for the diagram's points, whose regions are listed first
@@ -57,24 +61,40 @@ class Region:
         >>> Integral(Diagram([(1, 1, {"mass2": "m2"})])).regions[0].expression
         (1/m2)**(eps - 1)*gamma(eps - 1)
         """
+        return sp.Add(*(sp.Symbol(name) * x if name else x for name, x in self.tensors.items()))
+
+    @cached_property
+    def tensors(self) -> dict[str, sp.Expr]:
+        """With open indices, the formula for each structure; `expression` has those as symbols.
+
+        >>> line = (1, 1, {"mass2": "m2", "momentum": "k"})
+        >>> Integral(Diagram([line], numerator="k[mu]*k[nu]")).regions[0].tensors
+        {'g[mu,nu]': -(1/m2)**(eps - 2)*gamma(eps - 2)/2}
+        """
         diagram = self._integral.diagram
         taken = {symbol.name for symbol in diagram.symbols}
-        return whole_values.approached(self._formula(named=False), diagram._family, taken)
+        each = [
+            whole_values.approached(x, diagram._family, taken) for x in self._formulas(named=False)
+        ]
+        return {name: each[i] for name, i in self._integral._components.structures.items()}
 
-    def _formula(self, named: bool) -> sp.Expr:
-        """The formula for generic values of the parameters."""
+    def _formulas(self, named: bool) -> list[sp.Expr]:
+        """The formula of each sum, for generic values of the parameters."""
         integral = self._integral
         taken = {symbol.name for symbol in integral.diagram.symbols}
         formulas = iter(self._series.formulas(taken, named, signed=True))
-        products = (
-            sp.Mul(t.coefficient, *(next(formulas) for _ in range(len(t.blocks) + 1)))
-            for t in integral._terms
-        )
-        total = integral._factor * sp.Add(*products)
-        if total.has(sp.Symbol(ANALYTIC)):
-            eta = sp.Symbol(max(taken | {""}, key=len) + "_eta" if "eta" in taken else "eta")
-            total = sp.Limit(total.xreplace({sp.Symbol(ANALYTIC): eta}), eta, 0)
-        return total
+        totals = []
+        for terms in integral._derived:
+            products = (
+                sp.Mul(t.coefficient, *(next(formulas) for _ in range(len(t.blocks) + 1)))
+                for t in terms
+            )
+            total = integral._factor * sp.Add(*products)
+            if total.has(sp.Symbol(ANALYTIC)):
+                eta = sp.Symbol(max(taken | {""}, key=len) + "_eta" if "eta" in taken else "eta")
+                total = sp.Limit(total.xreplace({sp.Symbol(ANALYTIC): eta}), eta, 0)
+            totals.append(total)
+        return totals
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {latex(with_i0(self.expression))}$"
@@ -104,8 +124,6 @@ class Integral:
     ) -> None:
         if not isinstance(diagram, Diagram):
             raise InputError("Integral takes a Diagram; make one with feyn.load or feyn.Diagram")
-        if diagram._is_list or not diagram._amplitudes[0].is_plain:
-            raise InputError("numerator, derivative and integrals cannot be evaluated yet")
         self.diagram, self.convention = diagram, convention
         self._budget = values.integer(budget, 1, MOST_SEARCH)
         self._most_regions = values.integer(regions, 1, MOST_SEARCH)
@@ -113,8 +131,37 @@ class Integral:
         self._factor = conventions.factor(convention, diagram._family)
 
     @cached_property
+    def integrals(self) -> tuple[Integral, ...]:
+        """One for each list of powers in the diagram's `integrals`; without those, just this one.
+
+        Formulas are asked of these, and numbers are cheapest from the whole list.
+
+        >>> family = Diagram([(1, 2, {"mass2": "m2"}), (1, 2)], {"p": 1, "q": 2}, {"p^2": "s"},
+        ...                  integrals=[[1, 0], [1, 1]])
+        >>> [integral.index for integral in Integral(family).integrals]
+        [0, 1]
+        """
+        if not self.diagram._is_list:
+            return (self,)
+        settings = self.convention, self._budget, self._most_regions, self._method
+        return tuple(Integral(diagram, *settings) for diagram in self.diagram.integrals)
+
+    @cached_property
+    def _components(self) -> Components:
+        if self.diagram._is_list:
+            raise InputError(
+                "this diagram lists many powers; ask one of its `integrals` for formulas"
+            )
+        return components(self.diagram._amplitudes[0])
+
+    @cached_property
+    def _derived(self) -> tuple[tuple[Term, ...], ...]:
+        """The terms of each of the components' sums."""
+        return tuple(derive_sum(total, self._budget) for total in self._components.sums)
+
+    @cached_property
     def _terms(self) -> tuple[Term, ...]:
-        return derive(self.diagram._family, self._budget)
+        return tuple(term for terms in self._derived for term in terms)
 
     @property
     def index(self) -> int:
@@ -194,8 +241,11 @@ class Integral:
         order: int | None = None,
         digits: int | None = None,
         method: str | None = None,
-    ) -> mob.Laurent:
-        """The Laurent coefficients through eps^order, to `digits` of the largest one.
+    ) -> Any:
+        """The `Laurent` coefficients through eps^order, to `digits` of the largest one.
+
+        With open indices, a dict with such a series for each tensor structure. For a diagram with
+        `integrals`, a list with the result for each.
 
         A `method`, "series", "transport" or "flow", insists on that one. By default the cheapest is
         taken, and the next if it fails.
@@ -210,23 +260,31 @@ class Integral:
         ('-1.0', '-0.42278433509846713939')
         """
         diagram = self.diagram
-        return numerics.evaluate(
-            diagram._family,
-            self._factor,
-            values.point(point or {}, diagram.symbols),
+        exact = values.point(point or {}, diagram.symbols)
+        goal = Goal(
+            self.convention,
             values.integer(diagram.order if order is None else order, -MOST_ORDER, MOST_ORDER),
             values.integer(diagram.digits if digits is None else digits, 1, MOST_DIGITS),
             self._budget,
             method_name(method) or self._method,
         )
+        results = []
+        for number, answer in enumerate(lists.answers(diagram._amplitudes, exact, goal), 1):
+            if isinstance(answer, mob.Unreachable):
+                raise (
+                    mob.Unreachable(f"integral {number}: {answer}") if diagram._is_list else answer
+                )
+            results.append(_unless_scalar(answer))
+        return results if diagram._is_list else results[0]
 
     def expand(
         self, small: object | Sequence[object] = (), terms: int = 3, order: int | None = None
-    ) -> mob.Expansion:
-        """The exact expansion in the first `terms` powers of a small scale, or of several alike.
+    ) -> Any:
+        """The exact `Expansion` in the first `terms` powers of a small scale, or of several alike.
 
         It is exact in eps, or expanded through eps^order. At index 0 no scale need be small, and
-        `order` gives the Laurent coefficients in closed form.
+        `order` gives the Laurent coefficients in closed form. Open indices and `integrals` give a dict
+        and a list, as in `evaluate`.
 
         With two lines of mass 1, the bubble's finite part is -∫ log(1 - s·x·(1 - x)) dx over (0, 1):
 
@@ -235,8 +293,16 @@ class Integral:
         >>> bubble.expand("s", terms=3, order=0).coefficients
         {-1: 1, 0: s**2/60 + s/6}
         """
+        each = [_unless_scalar(x._expansions(small, terms, order)) for x in self.integrals]
+        return each if self.diagram._is_list else each[0]
+
+    def _expansions(
+        self, small: object | Sequence[object], terms: int, order: int | None
+    ) -> dict[str, mob.Expansion]:
         scales = [values.name(x) for x in (small if isinstance(small, list | tuple) else [small])]
-        known = self.diagram._family.scales
+        known = self.diagram._amplitudes[0].scales
+        if self.diagram._is_member:  # it may lack a line that others of its list have
+            known |= self.diagram.symbols - self.diagram._family.parameters
         for symbol in set(scales) - known:
             hint = suggestion(symbol.name, (x.name for x in known))
             raise InputError(f"the diagram has no scale {symbol}; {hint}")
@@ -247,9 +313,12 @@ class Integral:
         count = values.integer(terms, 1, MOST_ORDER)
         top = None if order is None else values.integer(order, -MOST_ORDER, MOST_ORDER)
         point = self.diagram.points[0] if self.diagram.points else {}
-        return expansion(self._terms, self._factor, scales, count, top, point)
+        each = [expansion(own, self._factor, scales, count, top, point) for own in self._derived]
+        return {name: each[i] for name, i in self._components.structures.items()}
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
+        if self.diagram._is_list:
+            return None
         region = self.regions[0]
         small = ", ".join(f"|{latex(x)}|" for x in region.small if x != 1)
         where = f" \\quad \\text{{for small }} {small}" if small else ""
@@ -257,3 +326,7 @@ class Integral:
 
     def __repr__(self) -> str:
         return f"<Integral of {self.diagram.name}, {self.convention} convention>"
+
+
+def _unless_scalar(by_structure: dict[str, T]) -> T | dict[str, T]:
+    return by_structure.get("", by_structure)

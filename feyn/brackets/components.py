@@ -24,7 +24,14 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from feyn.brackets.numerators import without_common_u
 from feyn.brackets.symanzik import eliminate, terms
-from feyn.model.amplitude import DIMENSION_SYMBOL, Amplitude, FamilySum, NumeratorTerm, collected
+from feyn.model.amplitude import (
+    DIMENSION_SYMBOL,
+    Amplitude,
+    FamilySum,
+    NumeratorTerm,
+    alone,
+    collected,
+)
 from feyn.model.family import Family, form_of
 from feyn.model.kinematics import Momentum
 from feyn.model.structures import METRIC, Structure, name, structures
@@ -46,7 +53,7 @@ class Components:
 
 def components(amplitude: Amplitude) -> Components:
     if amplitude.is_plain:
-        return Components((((sp.S.One, amplitude.family),),), {"": 0})
+        return Components((alone(amplitude.family),), {"": 0})
     return _components(amplitude)
 
 
@@ -100,7 +107,7 @@ def _pairings(
 @lru_cache(maxsize=1024)
 def _wick(family: Family, moments: frozenset[tuple[Moment, int]]) -> FamilySum:
     if not moments:
-        return ((sp.S.One, family),)
+        return alone(family)
     gaussian = _LoopGaussian.of(family)
     if gaussian is None:
         return ()

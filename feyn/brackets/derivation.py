@@ -10,11 +10,12 @@ import sympy as sp
 import mob
 from feyn.brackets.blocks import split
 from feyn.brackets.definedness import require_defined, require_no_pinch
-from feyn.brackets.numerators import scalar_terms
+from feyn.brackets.numerators import TERMS, scalar_sum
 from feyn.brackets.saved_forms import decode, encode
 from feyn.brackets.search import MellinForm, representations
 from feyn.brackets.symanzik import is_scaleless, symanzik
 from feyn.errors import InputError
+from feyn.model.amplitude import FamilySum, alone
 from feyn.model.family import Family
 from feyn.storage.cache import cached
 
@@ -40,14 +41,16 @@ class Term:
     blocks: tuple[Block, ...]
 
 
-@lru_cache(maxsize=64)
 def derive(family: Family, budget: int) -> tuple[Term, ...]:
     """The terms of `family`. A scaleless integral has none."""
-    if not symanzik(family).u:
-        return ()
+    return derive_sum(alone(family), budget)
+
+
+@lru_cache(maxsize=256)
+def derive_sum(total: FamilySum, budget: int) -> tuple[Term, ...]:
     terms = []
-    for coefficient, scalar in scalar_terms(family):
-        mob.checkpoint("searching representations")
+    for coefficient, scalar in scalar_sum(total):
+        mob.checkpoint(TERMS)
         if parts := factors(scalar):
             front, families = parts
             terms.append(Term(coefficient, front, tuple(_block(x, budget) for x in families)))

@@ -22,6 +22,8 @@ from feyn.model.amplitude import FamilySum, collected
 from feyn.model.family import Family
 from mob import checkpoint
 
+TERMS = "deriving the terms"  # the stage that is named for each, and by which their work is counted
+
 
 def scalar_sum(total: FamilySum) -> FamilySum:
     """The same sum, of families without numerators."""
@@ -46,6 +48,7 @@ def scalar_terms(family: Family) -> list[tuple[sp.Expr, Family]]:
                 sp.Mul(c, *(x**k for x, k in zip(constants, powers, strict=True)))
             )
         for raised, summands in parts.items():
+            checkpoint(TERMS)
             if (coefficient := sp.expand(sp.Add(*summands))) != 0:
                 pairs = list(zip(family.lines, raised, strict=True))
                 rising = sp.Mul(

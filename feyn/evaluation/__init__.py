@@ -1,6 +1,7 @@
-"""From a family to results.
+"""From amplitudes to results.
 
-    numerics        a family and a point give Laurent coefficients, by way of
+    lists           many amplitudes together, and apart where that fails
+    numerics        amplitudes and a point give Laurent coefficients, by way of
       special_points  the family with the point's zeros and equal scales built in
       dimensions      a fixed dimension as a value of a regulated one
       choice          the cheapest method, and the next if that fails

@@ -6,12 +6,14 @@ What a cache already holds is free.
 
 from collections.abc import Callable
 
+from feyn.brackets.numerators import TERMS
 from feyn.model.family import Family
 
 # Seconds from one checkpoint to the next, over the square of the number of lines. Searches that take
 # over a second are within a factor of 3 of this count; `benchmark.py choice` shows some.
 PIVOT_SECONDS, STEP_SECONDS = 1e-5, 6e-5
 _PIVOT = "choosing series"
+TERM_SECONDS = 0.01  # likewise for each term of a numerator or a list, which is named twice
 
 
 class TooDear(Exception):
@@ -24,7 +26,8 @@ def allowance(family: Family, affords: Callable[[float], bool]) -> Callable[[str
 
     def watch(stage: str) -> None:
         nonlocal spent
-        spent += weight * (PIVOT_SECONDS if stage == _PIVOT else STEP_SECONDS)
+        step = weight * (PIVOT_SECONDS if stage == _PIVOT else STEP_SECONDS)
+        spent += TERM_SECONDS if stage == TERMS else step
         if not affords(spent):
             raise TooDear
 

@@ -14,7 +14,8 @@ import mob
 from feyn.brackets.derivation import factors
 from feyn.errors import InputError
 from feyn.evaluation.request import NoValue, Request, Sampler
-from feyn.model.family import Family
+from feyn.model.amplitude import FamilySum
+from feyn.model.family import AtPoint, Family, largest
 from feyn.model.values import EPS
 from mob.balls.expressions import compiled
 
@@ -36,13 +37,19 @@ class FlowOffer:
         self._request = request
 
     @cached_property
-    def _family(self) -> Family:
-        return self._request.family.substitute(self._request.point)
+    def _sums(self) -> list[FamilySum]:
+        at_point = AtPoint(self._request.point)
+        numbers = ([(at_point.value(c), at_point(x)) for c, x in own] for own in self._request.sums)
+        return [tuple((c, family) for c, family in own if c != 0) for own in numbers]
+
+    @cached_property
+    def _tops(self) -> list[Family]:
+        return largest(family for total in self._sums for _, family in total)
 
     @cached_property
     def obstacle(self) -> str | None:
         """Why it does not apply."""
-        return _flow().obstacle(self._family)
+        return next(filter(None, map(_flow().obstacle, self._tops)), None)
 
     @cached_property
     def seconds(self) -> float:
@@ -50,7 +57,9 @@ class FlowOffer:
         bits = max(self._request.bits, USUAL_BITS)
         growth = bits * (LONG_BITS + bits) / (USUAL_BITS * (LONG_BITS + USUAL_BITS))
         try:
-            return _flow().estimate(self._family, ceil(self._request.count * growth))
+            dimensions = {family.dimension for total in self._sums for _, family in total}
+            values = ceil(self._request.count * growth * len(dimensions))
+            return max((_flow().estimate(top, values) for top in self._tops[:1]), default=0.0)
         except mob.Unreachable:
             # It is asked from inside the series, and must not pass for their failure.
             return inf
@@ -58,32 +67,35 @@ class FlowOffer:
     def sampler(self) -> Sampler:
         """Do the exact work, which may raise Unreachable."""
         try:
-            factors(replace(self._family, numerators=()))  # refuses a bridge on its mass shell
+            for top in self._tops:
+                factors(replace(top, numerators=()))  # refuses a bridge on its mass shell
         except InputError as error:
             raise NoValue(str(error)) from None
         if self.obstacle:
             raise mob.Unreachable(f"flow does not apply: {self.obstacle}")
-        return _Scaled(_flow().Flow(self._family), self._request)
+        return _Scaled(_flow().Flow(self._sums) if self._tops else None, self._request)
 
 
 class _Scaled:
-    """Flow's values, times the factor of the convention."""
+    """Flow's values, times the factors of the convention. Where every sum is empty there is no flow."""
 
-    method = "flow"
-
-    def __init__(self, flow: Flow, request: Request) -> None:
-        self._flow = flow
+    def __init__(self, flow: Flow | None, request: Request) -> None:
+        self._flow, self._factors = flow, request.factors
         self.loss = LOSS_PER_LOOP * request.family.loops
-        self._factor = compiled(request.factor.xreplace(request.point), [EPS])
+        self._functions = {
+            x: compiled(x.xreplace(request.point), [EPS]) for x in set(self._factors)
+        }
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        return tuple(self._flow.notes)
+    def labels(self) -> list[tuple[str, tuple[str, ...]]]:
+        notes = self._flow.notes if self._flow else [()] * len(self._factors)
+        return [("flow", own) for own in notes]
 
-    def __call__(self, eps: fmpq, bits: int, check: bool = False) -> acb:
-        value = self._flow(eps, bits, check)
+    def __call__(self, eps: fmpq, bits: int, check: bool = False) -> list[acb]:
+        values = self._flow(eps, bits, check) if self._flow else [acb(0)] * len(self._factors)
         with ctx.workprec(bits + 64):
-            return self._factor([acb(eps)]) * value
+            factors = {x: function([acb(eps)]) for x, function in self._functions.items()}
+            return [factors[x] * value for x, value in zip(self._factors, values, strict=True)]
 
 
 def _flow() -> ModuleType:

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import sympy as sp
 from flint import acb, fmpq
 
 import mob
-from feyn.brackets.derivation import Block, derive
+from feyn.brackets.derivation import Block, derive_sum
+from feyn.brackets.numerators import TERMS
 from feyn.brackets.search import MellinForm, plain_form
 from feyn.errors import InputError
-from feyn.evaluation.dimensions import is_regulated, nearest_regulated
+from feyn.evaluation.dimensions import nearest_regulated
 from feyn.evaluation.request import NoValue, Request
+from feyn.evaluation.special_points import degenerate
+from feyn.model.amplitude import FamilySum
 from feyn.model.sheet import OFF_THE_SHEET, in_half_plane
 from feyn.model.values import Point
 from mob.algebra.gaussian import Gaussian
@@ -30,51 +34,58 @@ class BySeries:
     """A `Sampler`. Making one derives the series and weighs their ways, which can take minutes."""
 
     def __init__(self, request: Request, method: str | None = None) -> None:
-        family, point, self._count = request.family, request.point, request.count
+        self._count = request.count
         self._building = BUILDING * min(1, BUILDING_BITS / request.bits)  # it needs no digits
-        self.loss = float(family.loops)
-        self._fixed: fmpq | None = None
-        if not is_regulated(family):
-            family, self._fixed = nearest_regulated(family)
-        try:
-            terms = derive(family, request.budget)
-        except InputError as error:
-            raise NoValue(str(error)) from None
-        if any(base.xreplace(point) == 0 for term in terms for base, _ in term.front.powers):
-            raise NoValue(
-                "a line outside every loop is on its mass shell, so the diagram is infinite"
-            )
-        products = [
-            (
-                request.factor * term.coefficient,
-                [((term.front, True),), *(_forms(block, point) for block in term.blocks)],
-            )
-            for term in terms
+        self.loss = float(request.family.loops)
+        is_fixed = not request.family.is_regulated
+        self._fixed = nearest_regulated(request.family)[1] if is_fixed else None
+        self._sums = [
+            mob.Combination(_products(total, factor, request), request.point, request.bits, method)
+            for total, factor in zip(request.sums, request.factors, strict=True)
         ]
-        self._sum = mob.Combination(products, point, request.bits, method)
 
     @property
-    def method(self) -> str:
-        return self._sum.method
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self._sum.notes
+    def labels(self) -> list[tuple[str, tuple[str, ...]]]:
+        return [(total.method, total.notes) for total in self._sums]
 
     @property
     def seconds(self) -> float:
         """A rough guess for the whole request. It rises if a way fails and the next takes over."""
-        values = SUMMING * self._count if self.method == "series" else self._building + self._count
-        return values * self._sum.cost
+        counts = {"series": SUMMING * self._count, "transport": self._building + self._count}
+        return sum(counts[total.method] * total.cost for total in self._sums)
 
-    def __call__(self, eps: fmpq, bits: int, check: bool = False) -> acb:
+    def __call__(self, eps: fmpq, bits: int, check: bool = False) -> list[acb]:
         if self._fixed is not None:
             eps = self._fixed
             if check:
                 # Exponents on the line of a transport hold large multiples of eps, and may meet by
                 # chance. Too small a shift to show in the value parts them.
                 eps += fmpq(1, 2 ** (bits + smallness(eps) + SHIFT_GUARD))
-        return self._sum(eps, bits, check)
+        return [total(eps, bits, check) for total in self._sums]
+
+
+def _products(
+    total: FamilySum, factor: sp.Expr, request: Request
+) -> list[tuple[sp.Expr, list[tuple[tuple[mob.Mellin, bool], ...]]]]:
+    point, special = request.point, []
+    for coefficient, family in total:
+        mob.checkpoint(TERMS)
+        own = degenerate(family, point)
+        if (value := coefficient.xreplace(point)) != 0:
+            special.append((value, own if family.is_regulated else nearest_regulated(own)[0]))
+    try:
+        terms = derive_sum(tuple(special), request.budget)
+    except InputError as error:
+        raise NoValue(str(error)) from None
+    if any(base.xreplace(point) == 0 for term in terms for base, _ in term.front.powers):
+        raise NoValue("a line outside every loop is on its mass shell, so the diagram is infinite")
+    return [
+        (
+            factor * term.coefficient,
+            [((term.front, True),), *(_forms(x, point) for x in term.blocks)],
+        )
+        for term in terms
+    ]
 
 
 def _in_half_plane(mellin: mob.Mellin, point: Point) -> bool:

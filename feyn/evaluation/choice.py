@@ -18,7 +18,8 @@ from feyn.evaluation.by_flow import FlowOffer
 from feyn.evaluation.by_series import BySeries
 from feyn.evaluation.request import NoValue, Request, Sampler
 
-Use = Callable[[Sampler], mob.Laurent]  # a fit in eps, or one confirmed value
+Laurents = list[mob.Laurent]  # one for each sum of the request
+Use = Callable[[Sampler], Laurents]  # a fit in eps, or confirmed values
 
 # Rough seconds of deriving and of evaluating, below which flow cannot gain much: it takes half a
 # second for a bubble. They are limits. The second also keeps transport, with its note on power
@@ -36,8 +37,10 @@ SEARCH_SHARE = 0.15  # of flow's estimate; a limit on what is wasted where flow 
 LONGEST_SEARCH = 20.0
 
 
-def result(request: Request, method: str | None, use: Use) -> mob.Laurent:
+def results(request: Request, method: str | None, use: Use) -> Laurents:
     """What `use` makes of the values by `method`, or else by the cheapest method that succeeds."""
+    if not request.sums:  # a vacuum diagram has no structure of odd rank
+        return []
     if method == "flow":
         return _labelled(FlowOffer(request).sampler(), use)
     if method:
@@ -45,9 +48,9 @@ def result(request: Request, method: str | None, use: Use) -> mob.Laurent:
     return _Contest(request, use).result()
 
 
-def _labelled(sampler: Sampler, use: Use) -> mob.Laurent:
-    value = use(sampler)
-    return replace(value, method=sampler.method, notes=sampler.notes)
+def _labelled(sampler: Sampler, use: Use) -> Laurents:
+    pairs = zip(use(sampler), sampler.labels, strict=True)
+    return [replace(value, method=method, notes=notes) for value, (method, notes) in pairs]
 
 
 class _Contest:
@@ -60,7 +63,7 @@ class _Contest:
         self._asking = False
         self._reasons: dict[str, str] = {}
 
-    def result(self) -> mob.Laurent:
+    def result(self) -> Laurents:
         try:
             value = self._attempt("the series", self._series_while_cheaper) or self._by_flow()
         except TooDear:
@@ -69,7 +72,7 @@ class _Contest:
             raise mob.Unreachable(self._refusal())
         return value
 
-    def _attempt(self, name: str, work: Callable[[], mob.Laurent]) -> mob.Laurent | None:
+    def _attempt(self, name: str, work: Callable[[], Laurents]) -> Laurents | None:
         try:
             return work()
         except NoValue:
@@ -78,12 +81,12 @@ class _Contest:
             self._reasons[name] = str(error)
             return None
 
-    def _by_flow(self) -> mob.Laurent | None:
+    def _by_flow(self) -> Laurents | None:
         if self._flow.obstacle:
             return None
         return self._attempt("flow", lambda: _labelled(self._flow.sampler(), self._use))
 
-    def _series_while_cheaper(self) -> mob.Laurent:
+    def _series_while_cheaper(self) -> Laurents:
         series = self._derived(self._affords_search)
         optimism = OPTIMISM if len(self._request.family.lines) >= 4 else 1
         began = thread_time()
@@ -99,7 +102,7 @@ class _Contest:
         with mob.watching(compare):
             return _labelled(series, self._use)
 
-    def _series_at_last(self) -> mob.Laurent:
+    def _series_at_last(self) -> Laurents:
         try:
             series = self._series or self._derived(lambda spent: spent <= LONGEST_SEARCH)
         except TooDear:

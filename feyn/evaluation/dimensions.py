@@ -14,12 +14,6 @@ from feyn.model.values import EPS
 MULTIPLES_PER_LOOP = 8
 
 
-def is_regulated(family: Family) -> bool:
-    """Whether eps is in the dimension or in a power."""
-    exponents = (family.dimension, *(line.power for line in family.lines))
-    return any(EPS.name in form.names for form in exponents)
-
-
 def regulated(family: Family) -> Family:
     """The family in D - 2·eps dimensions."""
     return replace(family, dimension=family.dimension - 2 * mob.Affine.of(EPS.name))

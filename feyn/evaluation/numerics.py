@@ -1,42 +1,142 @@
-"""The Laurent expansion of a family at a point."""
+"""The Laurent expansions of amplitudes at a point.
+
+The tensor structures of an amplitude, and the amplitudes of a list, are asked for in one request, so
+that a method can share its work between them.
+"""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import mpmath
-import sympy as sp
 
 import mob
+from feyn.brackets.components import components
 from feyn.errors import InputError
-from feyn.evaluation.choice import result
-from feyn.evaluation.dimensions import is_generic, is_regulated, regulated
-from feyn.evaluation.request import Request, Sampler
-from feyn.evaluation.special_points import degenerate
+from feyn.evaluation.choice import results
+from feyn.evaluation.dimensions import is_generic, regulated
+from feyn.evaluation.request import NoValue, Request, Sampler
+from feyn.evaluation.special_points import require_finite, with_parameters
+from feyn.model import conventions
+from feyn.model.amplitude import Amplitude, FamilySum
 from feyn.model.family import Family
 from feyn.model.values import EPS, Point
-from mob.balls.laurent import confirmed, laurent, single_bits, working_bits
+from mob.balls.laurent import confirmed, laurents, single_bits, working_bits
 from mob.balls.threads import EXCLUSIVE
 
+ByStructure = dict[str, mob.Laurent]  # a scalar has the one structure ""
+Answer = ByStructure | mob.Unreachable
 
-def evaluate(
-    family: Family,
-    factor: sp.Expr,
-    point: Point,
-    order: int,
-    digits: int,
-    budget: int,
-    method: str | None = None,
-) -> mob.Laurent:
-    """`factor` times the integral at `point`, by `method` or else by the cheapest."""
-    if not is_regulated(family) and factor.has(EPS):
-        raise InputError("this convention needs eps in the dimension; use default or pysecdec")
-    # One value and its check; a fit asks for more.
-    request = Request(degenerate(family, point), factor, point, budget, single_bits(digits), 2)
+
+@dataclass(frozen=True)
+class Goal:
+    """What is wanted besides the point. Without a `method`, the cheapest is taken."""
+
+    convention: str
+    order: int
+    digits: int
+    budget: int
+    method: str | None = None
+
+
+def evaluate(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[Answer]:
+    """They share their kinematics, and have the same `kind`. Raises Unreachable if the work fails."""
+    is_regulated = amplitudes[0].family.is_regulated
     with EXCLUSIVE:
-        if is_regulated(family):
-            return _fitted(request, order, digits, method)
-        value = _direct(request, digits, method) or _limit(request, digits, method)
+        if is_regulated:
+            values = iter(_fitted(_request(amplitudes, point, goal), goal))
+        else:
+            values = iter(_in_fixed_dimension(amplitudes, point, goal))
+    answers: list[Answer] = []
+    for amplitude in amplitudes:
+        own = components(amplitude)
+        distinct = list(islice(values, len(own.sums)))
+        if not is_regulated and any(min(value) < 0 for value in distinct):
+            answers.append(_divergence(with_parameters(amplitude.family, point)))
+            continue
+        series = distinct if is_regulated else [_constant(x, goal.order) for x in distinct]
+        answers.append({structure: series[i] for structure, i in own.structures.items()})
+    return answers
+
+
+def kind(amplitude: Amplitude, point: Point) -> tuple[bool, ...]:
+    """Amplitudes of one kind are evaluated in one way."""
+    family = with_parameters(amplitude.family, point)
+    is_regulated = amplitude.family.is_regulated
+    return is_regulated, not is_regulated and is_generic(family), family.has_whole_powers
+
+
+def _request(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> Request:
+    require_finite(amplitudes, point)
+    sums, factors = list[FamilySum](), []
+    for amplitude in amplitudes:
+        own = components(amplitude).sums
+        sums += own
+        factors += [conventions.factor(goal.convention, amplitude.family)] * len(own)
+    largest = max((x.family for x in amplitudes), key=lambda family: len(family.lines))
+    # One value and its check; a fit asks for more.
+    bits, family = single_bits(goal.digits), with_parameters(largest, point)
+    return Request(tuple(sums), tuple(factors), family, point, goal.budget, bits, 2)
+
+
+def _fitted(request: Request, goal: Goal) -> list[mob.Laurent]:
+    loops = request.family.loops
+    # A fit takes about two values for each coefficient, and two to find the pole. That is not yet
+    # known, and is taken at half of the most.
+    count = 2 * max(goal.order + loops + 1, 1) + 2
+
+    def fit(sampler: Sampler) -> list[mob.Laurent]:
+        return laurents(
+            sampler, len(request.sums), goal.order, goal.digits, 2 * loops, sampler.loss
+        )
+
+    bits = working_bits(goal.digits, goal.order)
+    return results(replace(request, bits=bits, count=count), goal.method, fit)
+
+
+def _in_fixed_dimension(
+    amplitudes: Sequence[Amplitude], point: Point, goal: Goal
+) -> list[mob.Laurent]:
+    """A fixed dimension is the limit of a regulated one. Where there is none, a value has a pole."""
+    request = _request(amplitudes, point, goal)
+    if any(factor.has(EPS) for factor in request.factors):
+        raise InputError("this convention needs eps in the dimension; use default or pysecdec")
+    if (values := _direct(request, goal)) is not None:
+        return values
+    moving = [replace(x, family=regulated(x.family)) for x in amplitudes]
+    return _fitted(_request(moving, point, goal), replace(goal, order=0))
+
+
+def _direct(request: Request, goal: Goal) -> list[mob.Laurent] | None:
+    """The values in a fixed dimension without a fit; None where a fit is needed, or may do better."""
+    if not is_generic(request.family):
+        return None
+    started = False
+
+    def values(sampler: Sampler) -> list[mob.Laurent]:
+        nonlocal started
+        started = True
+        return confirmed(sampler, goal.digits)
+
+    try:
+        return results(request, goal.method, values)
+    except mob.Unreachable:
+        if started:
+            return None
+        raise  # no method came as far as a value, and neither would it for a fit
+
+
+def _divergence(family: Family) -> NoValue:
+    fixed = family.dimension.expression()
+    return NoValue(
+        f"the integral diverges in {fixed} dimensions; regulate it with 'dimension: {fixed} - 2*eps'"
+    )
+
+
+def _constant(value: mob.Laurent, order: int) -> mob.Laurent:
+    """Its term eps^0, as a series through eps^order."""
     powers = range(min(order, 0), order + 1)
     zero = mpmath.mpf(0)
     return replace(
@@ -44,46 +144,3 @@ def evaluate(
         coefficients={k: zero if k else value[0] for k in powers},
         errors={k: zero if k else value.errors[0] for k in powers},
     )
-
-
-def _fitted(request: Request, order: int, digits: int, method: str | None) -> mob.Laurent:
-    loops = request.family.loops
-    # A fit takes about two values for each coefficient, and two to find the pole. That is not yet
-    # known, and is taken at half of the most.
-    count = 2 * max(order + loops + 1, 1) + 2
-
-    def fit(sampler: Sampler) -> mob.Laurent:
-        return laurent(sampler, order, digits, 2 * loops, sampler.loss)
-
-    return result(replace(request, bits=working_bits(digits, order), count=count), method, fit)
-
-
-def _direct(request: Request, digits: int, method: str | None) -> mob.Laurent | None:
-    """The value in a fixed dimension without a fit; None where a fit is needed, or may do better."""
-    if not is_generic(request.family):
-        return None
-    started = False
-
-    def value(sampler: Sampler) -> mob.Laurent:
-        nonlocal started
-        started = True
-        return confirmed(sampler, digits)
-
-    try:
-        return result(request, method, value)
-    except mob.Unreachable:
-        if started:
-            return None
-        raise  # no method came as far as a value, and neither would it for a fit
-
-
-def _limit(request: Request, digits: int, method: str | None) -> mob.Laurent:
-    """A fixed dimension is the limit of a regulated one, if that limit exists."""
-    value = _fitted(replace(request, family=regulated(request.family)), 0, digits, method)
-    if min(value) < 0:
-        fixed = request.family.dimension.expression()
-        raise mob.Unreachable(
-            f"the integral diverges in {fixed} dimensions; "
-            f"regulate it with 'dimension: {fixed} - 2*eps'"
-        )
-    return value

@@ -10,6 +10,7 @@ from flint import acb, fmpq
 
 import mob
 from feyn.errors import InputError, shown
+from feyn.model.amplitude import FamilySum
 from feyn.model.family import Family
 from feyn.model.values import Point
 
@@ -22,10 +23,14 @@ class NoValue(mob.Unreachable):
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """`factor` times the integral at `point`, for about `count` values of eps to `bits` each."""
+    """Each of the `sums` times its factor at `point`, for about `count` values of eps to `bits` each.
 
+    `family` is the largest of those that they come from.
+    """
+
+    sums: tuple[FamilySum, ...]
+    factors: tuple[sp.Expr, ...]
     family: Family
-    factor: sp.Expr
     point: Point
     budget: int
     bits: int
@@ -33,22 +38,18 @@ class Request:
 
 
 class Sampler(Protocol):
-    """The answer to a request, as a function of eps. A family without eps ignores it."""
+    """The answer to a request, as functions of eps. Families without eps ignore it."""
 
     @property
-    def method(self) -> str:
-        """Its name in results."""
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Sentences on what the values given so far mean."""
+    def labels(self) -> list[tuple[str, tuple[str, ...]]]:
+        """For each sum, its method's name in results, and sentences on what its values so far mean."""
 
     @property
     def loss(self) -> float:
         """About how many powers of eps cancel inside it, which makes a small eps dear."""
 
-    def __call__(self, eps: fmpq, bits: int, check: bool = False) -> acb:
-        """The value to about 2^-bits, or Unreachable. A `check` shares no cut-off with the others."""
+    def __call__(self, eps: fmpq, bits: int, check: bool = False) -> list[acb]:
+        """Each value to about 2^-bits, or Unreachable. A `check` shares no cut-off with the others."""
 
 
 def method_name(name: object) -> str | None:

@@ -2,14 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import sympy as sp
 
 from feyn.brackets.symanzik import symanzik
 from feyn.evaluation.request import NoValue
+from feyn.model.amplitude import DIMENSION_SYMBOL, Amplitude
 from feyn.model.family import Family
 from feyn.model.values import Point
+
+
+def require_finite(amplitudes: Sequence[Amplitude], point: Point) -> None:
+    invariants = {x for amplitude in amplitudes for x in amplitude.family.invariants}
+    if any(map(_is_infinite, (x.xreplace(point) for x in invariants))):
+        raise NoValue("a mass or an invariant divides by zero at this point")
+    numerator = amplitudes[0].numerator  # a list has one
+    dimension = {DIMENSION_SYMBOL: amplitudes[0].family.dimension.expression().xreplace(point)}
+    if any(_is_infinite(term.coefficient.xreplace(point | dimension)) for term in numerator.terms):
+        raise NoValue("the numerator divides by zero at this point")
+
+
+def _is_infinite(value: sp.Expr) -> bool:
+    return not value.is_Rational and bool(sp.expand(value).has(sp.zoo, sp.nan))
+
+
+def with_parameters(family: Family, point: Point) -> Family:
+    """The family with the point's values in its powers and dimension."""
+    if not family.parameters:
+        return family
+    return family.substitute({symbol: point[symbol] for symbol in family.parameters})
 
 
 def degenerate(family: Family, point: Point) -> Family:
@@ -19,8 +42,6 @@ def degenerate(family: Family, point: Point) -> Family:
     for symbol in sorted(family.scales - family.parameters, key=str):
         if (twin := first.setdefault(point[symbol], symbol)) != symbol:
             same[symbol] = twin
-    if any(x.xreplace(point).has(sp.zoo, sp.nan) for x in family.invariants):
-        raise NoValue("a mass or an invariant divides by zero at this point")
     special = _substituted(family, tuple(same.items()))
     if special.has_linear_lines and _has_fewer_directions(special, point):
         return family.substitute(point)

@@ -72,6 +72,11 @@ class _LatexPrinter(LatexPrinter):
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:  # noqa: N802
         if symbol.name == "eps":
             return r"\epsilon"
+        if factors := re.findall(r"(\w+)\[([\w,]+)\]", symbol.name):  # a tensor structure
+            parts = (
+                [self._print(sp.Symbol(x)) for x in (q, *own.split(","))] for q, own in factors
+            )
+            return " ".join(f"{{{q}}}^{{{' '.join(indices)}}}" for q, *indices in parts)
         # SymPy reads endings such as "bar", "dot" and "abs" as accents; only short names go to it.
         if re.fullmatch(
             r"([A-Za-z]|alpha|beta|gamma|delta|eta|lambda|mu|nu|rho|sigma|tau)_?\d*", symbol.name

@@ -12,8 +12,8 @@ from feyn.brackets.search import BUDGET
 from feyn.evaluation.allowance import allowance
 from feyn.evaluation.by_series import BySeries
 from feyn.evaluation.request import Request
-from feyn.evaluation.special_points import degenerate
-from mob.balls.laurent import laurent, working_bits
+from feyn.model.amplitude import alone
+from mob.balls.laurent import laurents, working_bits
 
 NAMES = (
     "box",
@@ -37,8 +37,10 @@ LONGEST = 20  # guessed seconds, above which a fit is not made
 def _row(name: str) -> list[object]:
     diagram = feyn.load(ROOT / "diagrams" / f"{name}.yaml")
     point = diagram.points[0]
-    family = degenerate(diagram._family, point)
-    request = Request(family, sp.S.One, point, BUDGET, working_bits(DIGITS, 0), VALUES)
+    family = diagram._family
+    request = Request(
+        (alone(family),), (sp.S.One,), family, point, BUDGET, working_bits(DIGITS, 0), VALUES
+    )
     counted = [0.0]
 
     def affords(spent: float) -> bool:
@@ -51,11 +53,11 @@ def _row(name: str) -> list[object]:
             series = BySeries(request)
     except mob.Unreachable:
         return [name, counted[0], time.process_time() - start, "none", "", ""]
-    row = [name, counted[0], time.process_time() - start, series.method, series.seconds]
+    row = [name, counted[0], time.process_time() - start, series.labels[0][0], series.seconds]
     if series.seconds > LONGEST:
         return [*row, ""]
     start = time.process_time()
-    laurent(series, 0, DIGITS, 2 * family.loops, family.loops)
+    laurents(series, 1, 0, DIGITS, 2 * family.loops, family.loops)
     return [*row, time.process_time() - start]
 
 

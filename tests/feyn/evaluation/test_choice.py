@@ -26,17 +26,17 @@ def flow(monkeypatch):
     state = SimpleNamespace(seconds=1e-3, why=None, fault=None, made=[], values=[])
 
     class Flow:
-        notes = ("a note",)
+        notes = (("a note",),)
 
-        def __init__(self, family):
-            state.made.append(family)
+        def __init__(self, sums):
+            state.made.append(sums[0][0][1])
             if state.fault:
                 raise state.fault
 
         def __call__(self, eps, bits, check=False):
             state.values.append(check)
             with ctx.workprec(bits + 20):
-                return acb(eps).gamma() if state.made[-1].dimension["eps"] else acb.pi()
+                return [acb(eps).gamma() if state.made[-1].dimension["eps"] else acb.pi()]
 
     def estimate(family, values):
         mob.checkpoint("counting sectors")

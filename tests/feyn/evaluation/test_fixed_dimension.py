@@ -37,7 +37,7 @@ def assert_within_error(got, want, digits):
 
 @pytest.fixture
 def no_fit(monkeypatch):
-    monkeypatch.delattr(numerics, "laurent")
+    monkeypatch.delattr(numerics, "laurents")
 
 
 @pytest.mark.parametrize("dimension", GENERIC)
@@ -101,9 +101,9 @@ def test_a_value_is_confirmed_with_rising_bits_or_refused():
     def losing(eps, bits, check):
         return acb(1) + (0 if check else acb(2) ** (40 - bits))
 
-    assert_within_error(confirmed(losing, 8), 1, 8)
+    assert_within_error(confirmed(lambda *at: [losing(*at)], 8)[0], 1, 8)
     with pytest.raises(mob.Unreachable, match="do not agree"):
-        confirmed(lambda eps, bits, check: acb(1 + 1e-6 * check), 8)
+        confirmed(lambda eps, bits, check: [acb(1 + 1e-6 * check)], 8)
 
 
 def test_a_scaleless_integral_is_zero(no_fit):
