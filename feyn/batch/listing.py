@@ -14,6 +14,7 @@ from feyn.integral import MOST_REGIONS, Integral
 SEARCH_SECONDS, REGION_SECONDS = 1.5, 1.0
 # A limit on the sums in all the series listed. On diagrams of index 4 to 14, each takes 1 to 2 ms.
 MOST_SUMS = 1000
+MOST_LISTED = 10  # a limit on the integrals of a list whose series are shown
 
 
 class Unlisted(mob.Unreachable):

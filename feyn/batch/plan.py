@@ -13,6 +13,7 @@ from feyn.batch.points import Scan
 from feyn.batch.tasks import Job, PointText, time_limit
 from feyn.diagram import Diagram
 from feyn.errors import InputError, prefixed
+from feyn.evaluation.numerics import Goal
 from feyn.formats import diagram_file, records
 from feyn.integral import Integral
 from feyn.limits import MOST_POINTS
@@ -50,15 +51,16 @@ class Report:
     def note_failure(self, entry: Entry, result: records.Record) -> None:
         if result["status"] != "ok":
             where = ",".join(f"{name}={value}" for name, value in result["point"].items())
-            label = f"{entry.path} at {where}" if where else entry.path
+            label = f"{entry.place} at {where}" if where else entry.place
             self.failed.append(f"{label}: {result['reason']}")
 
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """One diagram of a run."""
+    """One diagram of a run, or one integral of a list."""
 
     path: Path
+    whole: Integral  # all that its file asks for
     integral: Integral
     job: Job
     points: list[PointText]
@@ -67,14 +69,31 @@ class Entry:
     def settings(self) -> records.Record:
         """What its results depend on, besides the point."""
         return records.label(self.integral) | {
-            "diagram": self.job.family.fingerprint,
-            "order": self.job.order,
-            "digits": self.job.digits,
+            "diagram": self.job.amplitudes[0].fingerprint,
+            "order": self.job.goal.order,
+            "digits": self.job.goal.digits,
         }
+
+    @property
+    def is_in_long_list(self) -> bool:
+        return len(self.whole.integrals) > listing.MOST_LISTED
+
+    @property
+    def is_first(self) -> bool:
+        """Of its file."""
+        return self.integral is self.whole.integrals[0]
+
+    @property
+    def place(self) -> str:
+        """As a message names it."""
+        diagram = self.integral.diagram
+        return f"{self.path} {list(diagram.powers)}" if diagram._is_member else str(self.path)
 
     @cached_property
     def derivation(self) -> int | mob.Unreachable:
         """The index, or why there is none. The points are computed either way."""
+        if self.is_in_long_list:
+            return listing.Unlisted("the list is too long for them here; feyn series gives them")
         try:
             with time_limit(self.job.timeout):
                 return listing.index(self.integral)
@@ -86,7 +105,7 @@ class Entry:
     @property
     def heading(self) -> records.Record:
         index = self.derivation if isinstance(self.derivation, int) else None
-        insisted = {"insisted": self.job.method} if self.job.method else {}
+        insisted = {"insisted": self.job.goal.method} if self.job.goal.method else {}
         return self.settings | insisted | {"index": index}
 
 
@@ -109,14 +128,14 @@ def diagrams(
 def plan(paths: Iterable[Path], scan: Scan, settings: Settings, report: Report) -> list[Entry]:
     """The entries of a run. All input is checked here, before any work is done."""
     loaded = list(diagrams(paths, report, points=bool(scan.axes or not scan)))
-    entries = []
+    entries: list[Entry] = []
     if loaded and not report.bad:
         with prefixed(str(loaded[0][0]) if len(loaded) == 1 else "all files"):
             scan.require_known({x.name for _, diagram in loaded for x in diagram.symbols})
     for path, diagram in _counted(loaded, scan, report):
         try:
             with prefixed(str(path)):
-                entries.append(_entry(path, diagram, scan, settings))
+                entries += _entries(path, diagram, scan, settings)
         except InputError as error:
             report.bad.append(str(error))
     # With ranges, the file's first point fills the gaps of such points, so nothing else shows them.
@@ -138,23 +157,19 @@ def _counted(
         except InputError as error:
             report.bad.append(f"{path}: {error}")
             continue
-        if count > MOST_POINTS:
-            raise InputError(f"{path}: the scan has more than {MOST_POINTS} points; split it")
+        if count * len(diagram._amplitudes) > MOST_POINTS:
+            each = ", counting each integral" if diagram._is_list else ""
+            raise InputError(f"{path}: the scan has more than {MOST_POINTS} points{each}; split it")
         fitting.append((path, diagram))
     return fitting
 
 
-def _entry(path: Path, diagram: Diagram, scan: Scan, settings: Settings) -> Entry:
-    integral = Integral(diagram, settings.convention, settings.budget)
+def _entries(path: Path, diagram: Diagram, scan: Scan, settings: Settings) -> list[Entry]:
+    whole, points = Integral(diagram, settings.convention, settings.budget), scan.points(diagram)
     order = diagram.order if settings.order is None else settings.order
     digits = settings.digits or diagram.digits
-    job = Job(
-        diagram._family,
-        integral._factor,
-        order,
-        digits,
-        settings.budget,
-        settings.timeout,
-        settings.method,
-    )
-    return Entry(path, integral, job, scan.points(diagram))
+    goal = Goal(settings.convention, order, digits, settings.budget, settings.method)
+    return [
+        Entry(path, whole, x, Job(x.diagram._amplitudes, goal, settings.timeout), points)
+        for x in whole.integrals
+    ]

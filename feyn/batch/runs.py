@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 
 from feyn.batch.local import Results, Stalled
 from feyn.batch.plan import Entry, Report
-from feyn.batch.tasks import Slot, Task, failure
+from feyn.batch.tasks import Slot, Task, failure, unpacked
 from feyn.formats.notes import counted
 from feyn.formats.records import Record
-from feyn.formats.results_file import SETTINGS, ResultsFile, key
+from feyn.formats.results_file import ResultsFile, identity, key
 
 Executor = Callable[[Iterable[Task]], Results]
 
@@ -19,16 +22,22 @@ def _finished(
     entries: Sequence[Entry], slots: Iterable[Slot], execute: Executor
 ) -> Iterator[tuple[Slot, Record]]:
     """Each slot with its result."""
+    with closing(execute(_tasks(entries, slots))) as results:
+        for task, record in results:
+            yield from unpacked(task, record)
 
-    def tasks() -> Iterator[Task]:
-        for i, j in slots:
-            entry = entries[i]
-            entry.derivation  # noqa: B018  # workers inherit it, or find it in the cache
-            yield Task((i, j), entry.job, entry.points[j])
 
-    with closing(execute(tasks())) as results:
-        for task, result in results:
-            yield task.slot, result
+def _tasks(entries: Sequence[Entry], slots: Iterable[Slot]) -> Iterator[Task]:
+    """One for each point. The entries of a list share theirs, and so their work."""
+    for whole, own in groupby(slots, key=lambda slot: entries[slot[0]].whole):
+        groups: Iterable[Iterable[Slot]] = ([slot] for slot in own)
+        if whole.diagram._is_list:
+            groups = (x for _, x in groupby(sorted(own, key=itemgetter(1)), key=itemgetter(1)))
+        for group in map(tuple, groups):
+            members = [entries[i] for i, _ in group]
+            members[0].derivation  # noqa: B018  # workers inherit it, or find it in the cache
+            job = replace(members[0].job, amplitudes=tuple(x.job.amplitudes[0] for x in members))
+            yield Task(group, job, members[0].points[group[0][1]])
 
 
 def _slots(entries: Sequence[Entry]) -> Iterator[Slot]:
@@ -58,14 +67,14 @@ def missing(entries: Sequence[Entry], file: ResultsFile, report: Report) -> list
     wanted: dict[bytes, Slot] = {}
     for i, j in _slots(entries):
         wanted.setdefault(key(entries[i].settings, entries[i].points[j]), (i, j))
-    current = [[entry.settings[name] for name in SETTINGS] for entry in entries]
+    current = {identity(entry.settings) for entry in entries}
     names = {entry.settings["name"] for entry in entries}
     failed, by_others, stale = set(), set(), 0
     for record in file.records():
         (result,) = record["points"]
         if (found := key(record, result["point"])) in wanted:
             entry = entries[wanted[found][0]]
-            if _answers(record, entry.job.method):
+            if _answers(record, entry.job.goal.method):
                 report.kept += 1
                 report.note_failure(entry, result)
                 del wanted[found]
@@ -73,7 +82,7 @@ def missing(entries: Sequence[Entry], file: ResultsFile, report: Report) -> list
                 by_others.add(found)
             else:
                 failed.add(found)
-        if record["name"] in names and [record[name] for name in SETTINGS] not in current:
+        if record["name"] in names and identity(record) not in current:
             stale += 1
     if again := failed & wanted.keys():
         file.remove(

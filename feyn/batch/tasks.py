@@ -8,15 +8,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-import sympy as sp
-
 import mob
 from feyn.errors import InputError
-from feyn.evaluation import numerics
+from feyn.evaluation.lists import answers
+from feyn.evaluation.numerics import Answer, Goal
 from feyn.formats import records
 from feyn.formats.records import Record
 from feyn.model import values
-from feyn.model.family import Family
+from feyn.model.amplitude import Amplitude
 
 PointText = dict[str, str]  # a point as it is printed and saved: {"s": "-1/2"}
 Slot = tuple[int, int]  # the number of a diagram in the run, and of a point in that diagram
@@ -30,22 +29,18 @@ class TimedOut(mob.Unreachable):
 
 @dataclass(frozen=True)
 class Job:
-    """All that a worker needs to know, besides the point."""
+    """All that a worker needs to know, besides the point. Only a list has several amplitudes."""
 
-    family: Family
-    factor: sp.Expr
-    order: int
-    digits: int
-    budget: int
+    amplitudes: tuple[Amplitude, ...]
+    goal: Goal
     timeout: float | None
-    method: str | None = None
 
 
 @dataclass(frozen=True)
 class Task:
-    """A job at one point, and the slot of the run that its result fills."""
+    """A job at one point, and the slots of the run that its results fill."""
 
-    slot: Slot
+    slots: tuple[Slot, ...]
     job: Job
     point: PointText
 
@@ -76,26 +71,26 @@ def failure(point: PointText, reason: str, retry: bool = False) -> Record:
 
 
 def compute(job: Job, point: PointText) -> Record:
-    """The coefficients at `point`, or the reason that there are none. It never raises an error."""
+    """The records of the amplitudes at `point`, to be `unpacked`. It never raises an error."""
     try:
         exact = values.printed_point(point)
         with _TURN, time_limit(job.timeout):
-            laurent = numerics.evaluate(
-                job.family, job.factor, exact, job.order, job.digits, job.budget, job.method
-            )
+            found = answers(job.amplitudes, exact, job.goal)
     except (mob.Unreachable, InputError) as error:
         return failure(point, str(error), retry=isinstance(error, TimedOut))
     except MemoryError:
         return failure(point, "out of memory", retry=True)
     except Exception as error:  # one point must not end a scan of days
         return failure(point, f"internal error, please report it: {error!r}", retry=True)
-    coefficients = records.coefficients(laurent)
-    record: Record = {
-        "point": point,
-        "status": "ok",
-        "method": laurent.method,
-        "coefficients": coefficients,
-    }
-    if laurent.notes:
-        record["notes"] = list(laurent.notes)
-    return record
+    return {"each": [_record(answer, point) for answer in found]}
+
+
+def _record(answer: Answer, point: PointText) -> Record:
+    if isinstance(answer, mob.Unreachable):
+        return failure(point, str(answer))
+    return {"point": point, "status": "ok"} | records.evaluated(answer)
+
+
+def unpacked(task: Task, record: Record) -> Iterator[tuple[Slot, Record]]:
+    """Each slot of a task with its own record. A failure of the whole task is that of each."""
+    return zip(task.slots, record.get("each") or [record] * len(task.slots), strict=True)

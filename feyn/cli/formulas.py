@@ -39,16 +39,18 @@ def series(
     """
     with console.reporting() as report, console.progress():
         for path, diagram in diagrams(files, report):
-            try:
-                with time_limit(timeout):
-                    integral = Integral(diagram, convention, budget, regions)
-                    lines = list(_series(integral, "json" if as_json else style, steps))
-            except InputError as error:
-                report.bad.append(f"{path}: {error}")
-            except Unreachable as error:
-                report.failed.append(f"{path}: {error}")
-            else:
-                console.say(lines)
+            for member in diagram.integrals:
+                place = f"{path} {list(member.powers)}" if diagram._is_list else path
+                try:
+                    with time_limit(timeout):
+                        integral = Integral(member, convention, budget, regions)
+                        lines = list(_series(integral, "json" if as_json else style, steps))
+                except InputError as error:
+                    report.bad.append(f"{place}: {error}")
+                except Unreachable as error:
+                    report.failed.append(f"{place}: {error}")
+                else:
+                    console.say(lines)
 
 
 def _series(integral: Integral, style: str, steps: bool) -> Iterator[str]:
@@ -59,8 +61,10 @@ def _series(integral: Integral, style: str, steps: bool) -> Iterator[str]:
     closed = None if integral.index else _closed_form(integral)
     if style == "json":
         record = records.series(integral)
-        if closed:
-            laurent = records.expansion(closed)
+        if closed and "" not in closed:
+            record["laurent"] = records.expansions(closed)
+        elif closed:
+            laurent = records.expansions(closed)
             record["laurent"] = laurent["coefficients"]
             record["laurent_condition"] = laurent["condition"]
         if steps:
@@ -72,13 +76,21 @@ def _series(integral: Integral, style: str, steps: bool) -> Iterator[str]:
         yield from ["", *derivation(integral)]
     yield from notes.formulas(integral)
     if closed:
-        yield from ["", *notes.expansion(closed, [], style)]
+        yield from ["", *_expansions(integral, closed, [], style)]
     yield ""
 
 
-def _closed_form(integral: Integral) -> Expansion | None:
+def _expansions(
+    integral: Integral, results: dict[str, Expansion], small: list[str], style: str
+) -> Iterator[str]:
+    for label, result in notes.alike(results, notes.usual_names(integral)):
+        yield from notes.remark(label, style)
+        yield from notes.expansion(result, small, style)
+
+
+def _closed_form(integral: Integral) -> dict[str, Expansion] | None:
     try:
-        return integral.expand(order=min(integral.diagram.order, 2))
+        return integral._expansions((), 3, min(integral.diagram.order, 2))
     except Unreachable:
         return None
 
@@ -107,16 +119,26 @@ def expand(
     feyn expand box.yaml --small t --terms 3
     feyn expand box.yaml --small t --terms 2 --order 0 --format latex
     """
-    with console.reporting(), console.progress():
-        integral = Integral(load(file), convention, budget)
+    with console.reporting() as report, console.progress():
+        whole = Integral(load(file), convention, budget)
         scales = [name.strip() for text in small or () for name in text.split(",")]
         if order is None and not scales:
-            order = integral.diagram.order
-        with prefixed(str(file)), time_limit(timeout):
-            result = integral.expand(scales, terms, order)
-        if as_json:
-            console.say([json.dumps(records.heading(integral) | records.expansion(result))])
-        elif style == "text":
-            console.say([*notes.heading(integral), "", *notes.expansion(result, scales, style)])
-        else:
-            console.say([notes.title(integral, style), *notes.expansion(result, scales, style)])
+            order = whole.diagram.order
+        for integral in whole.integrals:
+            try:
+                with prefixed(str(file)), time_limit(timeout):
+                    results = integral._expansions(scales, terms, order)
+            except Unreachable as error:
+                report.failed.append(
+                    f"{notes.name(integral)}: {error}" if integral is not whole else str(error)
+                )
+                continue
+            if as_json:
+                console.say([json.dumps(records.heading(integral) | records.expansions(results))])
+                continue
+            opening = (
+                [*notes.heading(integral), ""]
+                if style == "text"
+                else [notes.title(integral, style)]
+            )
+            console.say([*opening, *_expansions(integral, results, scales, style)])

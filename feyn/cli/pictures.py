@@ -1,6 +1,7 @@
 """The commands that make pictures."""
 
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
@@ -76,10 +77,14 @@ def plot(
         entries = plan([file], given, settings, report)
         extra("matplotlib", "plot")
         execute = partial(local.results, jobs=jobs)
-        # A folder gives many entries, and there is one picture.
-        for entry in entries[:1]:
-            with console.progress(len(entry.points)) as advance:
-                results = list(console.counting(runs.in_order([entry], execute, report), advance))
-            if any(result["status"] == "ok" for result in results):
-                figures.save(curves(entry.heading, axis.name, results, axis.logarithmic), path)
-                console.say([str(path)])
+        # A folder gives many diagrams, and there is one picture.
+        entries = [entry for entry in entries if entry.whole is entries[0].whole]
+        with console.progress(sum(len(entry.points) for entry in entries)) as advance:
+            stream = console.counting(runs.in_order(entries, execute, report), advance)
+            results = {
+                str(entry.settings.get("powers", "")): list(islice(stream, len(entry.points)))
+                for entry in entries
+            }
+        if any(result["status"] == "ok" for own in results.values() for result in own):
+            figures.save(curves(entries[0].settings, axis.name, results, axis.logarithmic), path)
+            console.say([str(path)])

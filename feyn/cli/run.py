@@ -75,7 +75,7 @@ def run(
         settings = Settings(convention, budget, order, digits, timeout, method)
         entries = plan(files, given, settings, report)
         console.flush(report)
-        for entry in (entry for entry in entries if not entry.points):
+        for entry in (entry for entry in entries if entry.is_first and not entry.points):
             report.notes.append(f"{entry.path} has no points; for numbers, give one with --at")
         execute: runs.Executor = partial(local.results, jobs=jobs, isolated=bool(out))
         if scheduler:
@@ -116,8 +116,8 @@ def _save(
                 f"{error}. {out} keeps the results so far, and the same command will go on"
             ) from None
     for entry in (entries[i] for i in sorted({i for i, _ in slots})):
-        if isinstance(entry.derivation, listing.Unlisted):
-            report.notes.append(f"{entry.path}: no index: {entry.derivation}")
+        if isinstance(entry.derivation, listing.Unlisted) and not entry.is_in_long_list:
+            report.notes.append(f"{entry.place}: no index: {entry.derivation}")
     report.notes.append(
         f"{out}: {notes.counted(report.computed, 'point')} computed, {report.kept} there already"
     )
@@ -131,24 +131,31 @@ def _show(entries: list[Entry], execute: runs.Executor, as_json: bool, report: R
             if as_json:
                 console.say([json.dumps(_record(entry, report) | {"points": list(own)})])
                 continue
-            lines = _text(entry, report)
+            lines, names = _text(entry, report), notes.usual_names(entry.integral)
             if entry is not entries[0]:
                 console.say([""])
             console.say(lines)
             for result in own:
-                console.say(["", *notes.point(result)])
+                console.say(["", *notes.point(result, names)])
 
 
 def _record(entry: Entry, report: Report) -> records.Record:
     series = _formulas(entry, records.series, report)
     if not isinstance(series, Unreachable):
         return entry.heading | series
-    if not _is_failure(entry, series):
-        console.complain(f"{entry.path}: no series: {series}")
+    if not _is_failure(entry, series) and not entry.is_in_long_list:
+        console.complain(f"{entry.place}: no series: {series}")
     return entry.heading | {"regions": [], "regions_complete": False, "no_series": str(series)}
 
 
 def _text(entry: Entry, report: Report) -> list[str]:
+    if entry.is_in_long_list:
+        opening = (
+            [*notes.description(entry.whole), f"no series: {entry.derivation}", ""]
+            if entry.is_first
+            else []
+        )
+        return [*opening, notes.name(entry.integral)]
     lines = _formulas(entry, _notes, report)
     if not isinstance(lines, Unreachable):
         return lines
@@ -169,7 +176,7 @@ def _formulas(entry: Entry, make: Callable[[Integral], T], report: Report) -> T 
             return make(listing.listed(entry.integral))
     except Unreachable as error:
         if _is_failure(entry, error):
-            report.failed.append(f"{entry.path}: no series: {error}")
+            report.failed.append(f"{entry.place}: no series: {error}")
         return error
 
 
@@ -187,7 +194,7 @@ def export(
         bool, typer.Option("--decimal", help="Points as decimals, for a spreadsheet.")
     ] = False,
 ) -> None:
-    """Results as a CSV table, with a row for each point.
+    """Results as a CSV table, with a row for each point and tensor structure.
 
     \b
     feyn export scan.jsonl --out scan.csv

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from textwrap import wrap
+from typing import TypeVar
 
 import sympy as sp
 
@@ -11,8 +12,12 @@ import mob
 from feyn.evaluation.whole_values import fragile
 from feyn.formats.records import Record
 from feyn.integral import Integral, Region
-from feyn.model.conventions import MEANINGS
+from feyn.model.amplitude import NO_NUMERATOR
+from feyn.model.conventions import meaning
 from feyn.notation.formulas import PRINTERS, plain_text, with_i0
+from feyn.notation.passarino_veltman import tensor_names
+
+T = TypeVar("T")
 
 WIDTH = 100
 COMMENTS = {"latex": ("% ", ""), "mathematica": ("(* ", " *)"), "sympy": ("# ", "")}
@@ -21,6 +26,12 @@ BRIEF = 14  # lines for one formula, in a run
 
 def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def name(integral: Integral) -> str:
+    """That of the diagram, with the powers if it is one of a list."""
+    diagram = integral.diagram
+    return f"{diagram.name} {list(diagram.powers)}" if diagram._is_member else diagram.name
 
 
 def heading(integral: Integral) -> Iterator[str]:
@@ -40,14 +51,55 @@ def description(integral: Integral) -> Iterator[str]:
     sizes = [counted(family.loops, "loop"), counted(len(family.lines), "line")]
     if family.numerators:
         sizes.append(counted(len(family.numerators), "numerator"))
-    yield f"{diagram.name}: {', '.join(sizes)}, D = {plain_text(family.dimension.expression())}"
+    yield f"{name(integral)}: {', '.join(sizes)}, D = {plain_text(family.dimension.expression())}"
     if not family.dimension["eps"]:
         yield "a fixed D is the limit of dimensional regularisation, which drops power divergences"
-    yield f"convention {integral.convention}: {MEANINGS[integral.convention]}"
+    yield f"convention {integral.convention}: {meaning(integral.convention, diagram._is_euclidean)}"
+    yield from _wanted(integral)
     yield ""
-    for name, polynomial in (("U", diagram.U), ("F", diagram.F)):
-        yield from _shortened(_wrapped(f"  {name} = ", plain_text(polynomial)), 4, "")
+    for letter, polynomial in (("U", diagram.U), ("F", diagram.F)):
+        yield from _shortened(_wrapped(f"  {letter} = ", plain_text(polynomial)), 4, "")
     yield ""
+
+
+def _wanted(integral: Integral) -> Iterator[str]:
+    """What the numerator and the derivative make of the diagram."""
+    amplitude = integral.diagram._amplitudes[0]
+    if amplitude.numerator != NO_NUMERATOR:
+        indices = amplitude.numerator.indices
+        opened = f", with open indices {', '.join(indices)}" if indices else ""
+        yield f"a numerator of {counted(len(amplitude.numerator.terms), 'term')}{opened}"
+    if amplitude.derivative:
+        yield f"the derivative in {', '.join(map(str, amplitude.derivative))}"
+    if not integral.diagram._is_list and (usual := tensor_names(amplitude)):
+        offsets = (f"q{i} = {plain_text(q)}" for i, q in enumerate(usual.offsets, 1))
+        where = f" for {', '.join(offsets)}" if usual.offsets else ""
+        norm = (
+            ""
+            if integral.convention == "qcdloop"
+            else "; --convention qcdloop gives their usual norm"
+        )
+        yield from wrap(f"Passarino-Veltman names{where}{norm}", WIDTH)
+
+
+def usual_names(integral: Integral) -> Mapping[str, str]:
+    """The Passarino-Veltman name of each structure, if they have any."""
+    usual = tensor_names(integral.diagram._amplitudes[0])
+    return usual.names if usual else {}
+
+
+def alike(results: Mapping[str, T], names: Mapping[str, str]) -> Iterator[tuple[str, T]]:
+    """Each different result once, after the structures that have it. That label is empty for a scalar."""
+    groups: dict[tuple[int, str], list[str]] = {}
+    for structure, result in results.items():
+        groups.setdefault((id(result), names.get(structure, "")), []).append(structure)
+    for (_, usual), structures in groups.items():
+        yield ", ".join(structures) + (f": {usual}" if usual else ""), results[structures[0]]
+
+
+def labelled(label: str) -> list[str]:
+    """The lines of a label from `alike`."""
+    return wrap(label, WIDTH, initial_indent=" ", subsequent_indent="   ", break_on_hyphens=False)
 
 
 def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
@@ -58,11 +110,14 @@ def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
     for region in regions:
         yield ""
         yield f"{condition(region)}:" if integral._terms else "the integral has no scale:"
-        lines = list(sum_lines("I", with_i0(region._formula(named=True))))
+        each, lines = region._formulas(named=True), []
+        own = {structure: each[i] for structure, i in integral._components.structures.items()}
+        for label, formula in alike(own, usual_names(integral)):
+            lines += [*labelled(label), *sum_lines("I", with_i0(formula))]
         if brief:
             lines = _shortened(lines, BRIEF, "; feyn series shows all")
         yield from lines
-        if family.parameters and fragile(region._formula(named=False), family):
+        if family.parameters and any(fragile(x, family) for x in region._formulas(named=False)):
             yield "  Where whole values of the parameters put a term at a pole, take the limit."
     if len(regions) < len(integral.regions) or not integral.regions_complete:
         yield ""
@@ -75,9 +130,19 @@ def code(integral: Integral, style: str) -> Iterator[str]:
     yield title(integral, style)
     for region in integral.regions:
         yield opening + comment(condition(region)) + closing
-        yield _printed(region.expression, style)
+        for label, formula in alike(region.tensors, usual_names(integral)):
+            yield from remark(label, style)
+            yield _printed(formula, style)
     if not integral.regions_complete:
         yield f"{opening}There are more regions; --regions N lists more.{closing}"
+
+
+def remark(label: str, style: str) -> list[str]:
+    """A label from `alike`, as it stands before a formula."""
+    if style == "text" or not label:
+        return labelled(label)
+    opening, closing = COMMENTS[style]
+    return [opening + comment(label) + closing]
 
 
 def _printed(formula: sp.Expr, style: str) -> str:
@@ -88,7 +153,7 @@ def _printed(formula: sp.Expr, style: str) -> str:
 def title(integral: Integral, style: str) -> str:
     """A comment that names the diagram and the convention."""
     opening, closing = COMMENTS[style]
-    return opening + comment(f"{integral.diagram.name}, {integral.convention} convention") + closing
+    return opening + comment(f"{name(integral)}, {integral.convention} convention") + closing
 
 
 def comment(text: str) -> str:
@@ -104,10 +169,10 @@ def condition(region: Region | mob.Region | mob.Expansion | mob.Case) -> str:
     return text
 
 
-def sum_lines(name: str, expression: sp.Expr) -> Iterator[str]:
-    """`name` = …, with each series of a sum on a line of its own."""
+def sum_lines(left: str, expression: sp.Expr) -> Iterator[str]:
+    """`left` = …, with each series of a sum on a line of its own."""
     limit = expression if isinstance(expression, sp.Limit) else None
-    start = f"  {name} = "
+    start = f"  {left} = "
     if limit is not None:
         yield f"{start}the limit {limit.args[1]} → 0 of"
         start, expression = " " * len(start), limit.args[0]
@@ -150,18 +215,27 @@ def _generic(off_poles: sp.Basic) -> str:
     return f"for generic {names} (values that put a Γ at a pole must be written in the file)"
 
 
-def point(record: Record) -> Iterator[str]:
+def point(record: Record, names: Mapping[str, str] = {}) -> Iterator[str]:
     """The table of Laurent coefficients at one point, or why there is none."""
-    where = ", ".join(f"{name} = {value}" for name, value in record["point"].items())
+    where = ", ".join(f"{symbol} = {value}" for symbol, value in record["point"].items())
     label = f"at {where}" if where else "value"
     if record["status"] != "ok":
         yield f"{label}: {record['status']}: {record['reason']}"
         return
     yield f"{label} (by {record['method']})"
-    if "coefficients" in record:
-        rows = {f"eps^{k}": x for k, x in record["coefficients"].items()}
+    if "value" in record:
+        yield from _table({"I =": record["value"]})
+    elif record.get("tensors") == {}:
+        yield "  0, since no tensor has these indices"
     else:
-        rows = {"I =": record["value"]}
+        for structures, own in alike(record.get("tensors") or {"": record["coefficients"]}, names):
+            yield from labelled(structures)
+            yield from _table({f"eps^{k}": x for k, x in own.items()})
+    for note in record.get("notes", ()):
+        yield from wrap(note, WIDTH, initial_indent="  note: ", subsequent_indent=" " * 8)
+
+
+def _table(rows: Mapping[str, Mapping[str, str]]) -> Iterator[str]:
     real = _aligned([x["re"] for x in rows.values()])
     imaginary = _aligned([x["im"].lstrip("-") for x in rows.values()])
     any_complex = any(x["im"] != "0" for x in rows.values())
@@ -170,8 +244,6 @@ def point(record: Record) -> Iterator[str]:
             part = f" - {im} i" if x["im"].startswith("-") else f" + {im} i"
             number += " " * len(part) if x["im"] == "0" else part
         yield f"  {power:<{max(map(len, rows))}}  {number}  ± {x['error']}"
-    for note in record.get("notes", ()):
-        yield from wrap(note, WIDTH, initial_indent="  note: ", subsequent_indent=" " * 8)
 
 
 def comparison(record: Record) -> Iterator[str]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 import mpmath
 import sympy as sp
@@ -13,13 +13,21 @@ from feyn.integral import Integral
 from feyn.notation.formulas import sympy_text
 from mob import Expansion, Laurent
 
+T = TypeVar("T")
+
 FORMAT = 1
 Record = dict[str, Any]
 
 
 def label(integral: Integral) -> Record:
     """What every line about a diagram starts with."""
-    return {"format": FORMAT, "name": integral.diagram.name, "convention": integral.convention}
+    diagram = integral.diagram
+    record = {"format": FORMAT, "name": diagram.name, "convention": integral.convention}
+    if diagram._is_euclidean:
+        record["signature"] = "euclidean"
+    if diagram._is_member:
+        record["powers"] = [int(a) if a.is_Integer else sympy_text(a) for a in diagram.powers]
+    return record
 
 
 def heading(integral: Integral) -> Record:
@@ -28,7 +36,8 @@ def heading(integral: Integral) -> Record:
 
 def series(integral: Integral) -> Record:
     regions = [
-        {"small": list(map(sympy_text, region.small)), "expression": sympy_text(region.expression)}
+        {"small": list(map(sympy_text, region.small))}
+        | by_structure("expression", region.tensors, sympy_text)
         for region in integral.regions
     ]
     return heading(integral) | {
@@ -37,6 +46,20 @@ def series(integral: Integral) -> Record:
         "regions": regions,
         "regions_complete": integral.regions_complete,
     }
+
+
+def by_structure(key: str, results: Mapping[str, T], written: Callable[[T], object]) -> Record:
+    """A scalar's result under `key`, or those of all structures under "tensors"."""
+    if "" in results:
+        return {key: written(results[""])}
+    once = {id(x): x for x in results.values()}  # many structures share one
+    texts = {number: written(x) for number, x in once.items()}
+    return {"tensors": {name: texts[id(x)] for name, x in results.items()}}
+
+
+def expansions(results: Mapping[str, Expansion]) -> Record:
+    """A scalar's expansion, or under "tensors" one for each structure."""
+    return expansion(results[""]) if "" in results else by_structure("", results, expansion)
 
 
 def expansion(result: Expansion) -> Record:
@@ -64,6 +87,16 @@ def exact_text(value: sp.Expr) -> str:
     if not (re.is_Rational and im.is_Rational):
         return str(value)
     return f"{exact_text(re)}{'+' if im > 0 else '-'}{exact_text(abs(im))}*I"
+
+
+def evaluated(results: Mapping[str, Laurent]) -> Record:
+    """The method, the numbers and the notes of one point."""
+    # Most series have some plain factor, so that method says least.
+    method = min({x.method for x in results.values()} - {"series"}, default="series")
+    record = {"method": method} | by_structure("coefficients", results, coefficients)
+    if notes := list(dict.fromkeys(note for x in results.values() for note in x.notes)):
+        record["notes"] = notes
+    return record
 
 
 def coefficients(laurent: Laurent) -> dict[str, dict[str, str]]:

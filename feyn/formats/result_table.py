@@ -1,4 +1,4 @@
-"""Results as CSV: a row for each point, with three columns for each power of eps."""
+"""Results as CSV: a row for each point and tensor structure, with three columns for each power of eps."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from feyn.formats.decimals import decimal_points
 from feyn.formats.records import FORMAT
 
 _FIRST = ("name", "convention")
+_WHICH = ("powers", "structure")  # columns that only lists and tensors have
 _LAST = ("status", "method", "reason", "diagram", "digits")
 _PARTS = ("re", "im", "error")
 _NUMBER = re.compile(r"-?[\d./]+(e-?\d+)?([-+][\d/]+\*I)?")
@@ -38,10 +39,11 @@ def export(path: Path, out: TextIO, decimal: bool = False) -> None:
         powers |= coefficients.keys()
     columns = [f"{part}_eps^{k}" for k in sorted(powers) for part in _PARTS]
     last = (*_LAST, "notes") if any("notes" in row.about for row in rows) else _LAST
+    first = (*_FIRST, *(name for name in _WHICH if any(name in row.about for row in rows)))
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(map(_text, [*_FIRST, *symbols, *columns, *last]))
+    writer.writerow(map(_text, [*first, *symbols, *columns, *last]))
     for about, point, coefficients in rows:
-        cells = [about.get(name, "") for name in _FIRST] + [point.get(x, "") for x in symbols]
+        cells = [about.get(name, "") for name in first] + [point.get(x, "") for x in symbols]
         for k in sorted(powers):
             # Below the leading pole a coefficient is zero; above the order it is unknown.
             absent = "0" if coefficients and k < min(coefficients) else ""
@@ -80,11 +82,15 @@ def _parsed(line: bytes) -> list[_ResultRow]:
         raise ValueError(record["format"])
     rows = []
     for result in record["points"]:
-        numbers = {"0": result["value"]} if "value" in result else result.get("coefficients", {})
         about = {name: x for name, x in (record | result).items() if name in _FIRST + _LAST}
+        if "powers" in record:
+            about["powers"] = f"[{', '.join(map(str, record['powers']))}]"
         doubts = [] if result.get("confirmed", True) else [result["confirmation"]]
         if notes := [*result.get("notes", ()), *doubts]:
             about["notes"] = "; ".join(notes)
-        coefficients = {int(k): [x[part] for part in _PARTS] for k, x in numbers.items()}
-        rows.append(_ResultRow(about, dict(result["point"]), coefficients))
+        scalar = {"0": result["value"]} if "value" in result else result.get("coefficients", {})
+        for structure, numbers in (result.get("tensors") or {"": scalar}).items():
+            coefficients = {int(k): [x[part] for part in _PARTS] for k, x in numbers.items()}
+            own = about | {"structure": structure} if structure else about
+            rows.append(_ResultRow(own, dict(result["point"]), coefficients))
     return rows

@@ -19,12 +19,17 @@ from feyn.errors import InputError
 from feyn.formats.records import FORMAT, Record
 
 _START = f'{{"format": {FORMAT}, "name": '.encode()
-SETTINGS = ("name", "diagram", "convention", "order", "digits")
+_SETTINGS = ("name", "diagram", "convention", "order", "digits")
+
+
+def identity(heading: Record) -> str:
+    """What the results of one integral have in common."""
+    return json.dumps([*(heading[name] for name in _SETTINGS), heading.get("powers")])
 
 
 def key(heading: Record, point: dict[str, str]) -> bytes:
     """What makes two results the same one."""
-    text = json.dumps([[heading[name] for name in SETTINGS], sorted(point.items())])
+    text = json.dumps([identity(heading), sorted(point.items())])
     return hashlib.blake2b(text.encode(), digest_size=16).digest()
 
 
@@ -145,7 +150,9 @@ def _record(line: bytes) -> Record | None:
         record = json.loads(line)
         (result,) = record["points"]
         key(record, result["point"])
-        whole = "coefficients" in result if result["status"] == "ok" else "reason" in result
+        whole = result.keys() & (
+            {"coefficients", "tensors"} if result["status"] == "ok" else {"reason"}
+        )
         return record if record["format"] == FORMAT and whole else None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         return None

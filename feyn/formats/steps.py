@@ -18,9 +18,9 @@ def steps(integral: Integral) -> Iterator[str]:
     terms = integral._terms
     yield "Schwinger integral"
     yield "  I = ∫ ∏ dx x^(a-1)/Γ(a) · U^(-D/2) · exp(-F/U)"
-    if integral.diagram._family.numerators:
+    if integral.diagram._family.numerators or not integral.diagram._amplitudes[0].is_plain:
         count = counted(len(terms), "term")
-        yield f"  Numerators are derivatives of this; they leave {count} with raised powers and dimension."
+        yield f"  Numerators and derivatives leave {count} like this, with raised powers and dimension."
     if not terms:
         yield "  Rescaling some of the x changes the integrand by a power only, so I = 0."
     blocks = [block for term in terms for block in term.blocks]

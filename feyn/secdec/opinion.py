@@ -21,7 +21,7 @@ import sympy as sp
 import mob
 from feyn.batch.tasks import Job, PointText, time_limit
 from feyn.errors import InputError, extra
-from feyn.evaluation.special_points import degenerate
+from feyn.evaluation.special_points import degenerate, require_finite
 from feyn.formats.records import Record
 from feyn.model import conventions, values
 from feyn.model.family import Family
@@ -77,26 +77,32 @@ def solve(
 
 def opinions(job: Job, points: Sequence[PointText], precision: float, jobs: int) -> list[Record]:
     """pySecDec's record for each point. Points that are special in the same way share one build."""
+    (amplitude,), order = job.amplitudes, job.goal.order
+    if not amplitude.is_plain:
+        reason = "the check could not run: it takes no numerator or derivative"
+        return [{"method": "pySecDec", "status": "failed", "reason": reason}] * len(points)
+    whole = amplitude.family
     exact = list(map(values.printed_point, points))
     groups: dict[Family, list[int]] = {}
     found: dict[int, Record] = {}
     for i, point in enumerate(exact):
         try:
-            groups.setdefault(_polynomial(degenerate(job.family, point), point), []).append(i)
+            require_finite(job.amplitudes, point)
+            groups.setdefault(_polynomial(degenerate(whole, point), point), []).append(i)
         except (mob.Unreachable, InputError) as error:
             found[i] = {"status": "failed", "reason": str(error)}
     for family, members in groups.items():
         try:
             with time_limit(job.timeout):
-                answer = solve(
-                    problem(family, [exact[i] for i in members], job.order), precision, jobs
-                )
+                answer = solve(problem(family, [exact[i] for i in members], order), precision, jobs)
         except mob.Unreachable as error:
             found |= {i: {"status": "failed", "reason": str(error)} for i in members}
             continue
-        ratio = job.factor / conventions.factor("pysecdec", job.family)
+        ratio = conventions.factor(job.goal.convention, whole) / conventions.factor(
+            "pysecdec", whole
+        )
         for i, result in zip(members, answer["points"], strict=True):
-            found[i] = _converted(result["coefficients"], ratio.xreplace(exact[i]), job.order)
+            found[i] = _converted(result["coefficients"], ratio.xreplace(exact[i]), order)
     return [{"method": "pySecDec"} | found[i] for i in range(len(points))]
 
 
