@@ -17,6 +17,7 @@ SECTIONS = (
     "scan",
     "secdec",
     "hard",
+    "linear",
     "release",
     "costs",
     "choice",

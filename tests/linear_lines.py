@@ -10,6 +10,9 @@ import feyn
 
 LOOPS = ("k", "l", "r")
 DIMENSION = sp.Rational(37, 3)  # so high that the integrand has one narrow peak
+FARTHEST = (
+    17  # of log x; beyond it doubles lose the determinant, and the integrand must be negligible
+)
 # The products of the external momenta v, u and p, none of which makes F vanish by itself.
 PRODUCTS = {
     "v^2": [1],
@@ -82,11 +85,12 @@ def by_quadrature(family, powers, dimension, samples=400_000):
         # Logistic tails are wide enough for those of the integrand.
         z = random.logistic(size=(count, size - 1))
         logs = middle + z @ spread.T
-        if np.abs(logs).max() > 32:
+        if np.mean(far := np.abs(logs).max(axis=1) > FARTHEST) > 0.05:
             return None
+        logs[far] = 0
         density = -(z + 2 * np.log1p(np.exp(-z))).sum(axis=1) - np.log(np.linalg.det(spread))
         with np.errstate(invalid="ignore", divide="ignore"):
-            weights = np.exp(logarithm(logs) - density)
+            weights = np.exp(logarithm(logs) - density) * ~far
         if not np.isfinite(weights).all():
             return None
         middle = np.average(logs, axis=0, weights=weights)

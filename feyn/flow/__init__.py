@@ -4,7 +4,10 @@ From the top:
 
     method    a family as a function of eps, with its errors measured; the place to begin reading
     cascade   all the smaller integrals behind it, and the way to each
-    gammas    those whose bracket series are products of Gammas, in which every cascade ends
+    rules     how the value of each is held, and computed once in a run
+    gammas    those whose bracket series are products of Gammas, in which cascades end
+    wilson    those whose only scale is an energy, in which the flows of linear lines end, by way of
+      heavy_quarks  a flow to the mass shell, for their masters
     stage     one flow, made of:
     lines       the choice of the lines that get η
     system      the masters and their differential system, from `feyn.reduction`

@@ -32,14 +32,15 @@ class MassBoundary:
     hard_loops: int
     conditions: list[Condition]
     terms: dict[Condition, Leading]
+    degree: int  # in the momenta, of the lines that have η
 
     def exponent(self, eps: fmpq) -> fmpq:
         """That of 1/η."""
-        return self.hard_loops * (eps - 2)
+        return self.hard_loops * (eps - 2) * 2 / self.degree
 
 
 def boundaries(
-    flow: MassSystem, loops: int, leading: LeadingOf
+    flow: MassSystem, loops: int, degree: int, leading: LeadingOf
 ) -> tuple[list[MassBoundary], set[SectorBits]]:
     """One for each number of hard loops, and the sectors that they leave open for lack of dots."""
     integrals = [powers for powers in flow.masters if min(powers) >= 0]
@@ -47,7 +48,8 @@ def boundaries(
     with ctx.workprec(SAMPLE_BITS):
         far = localised(flow.system.at(SAMPLE_EPS), infinity=True)
         while True:
-            found = [_chosen(_offered(flow, integrals, k, leading), far) for k in range(loops + 1)]
+            offered = (_offered(flow, integrals, k, degree, leading) for k in range(loops + 1))
+            found = [_chosen(boundary, far) for boundary in offered]
             lacking = {flow.sectors[block] for _, blocks in found for block in blocks}
             if lacking <= widened:
                 return [boundary for boundary, _ in found], lacking
@@ -57,10 +59,14 @@ def boundaries(
 
 
 def _offered(
-    flow: MassSystem, integrals: Sequence[LinePowers], hard_loops: int, leading: LeadingOf
+    flow: MassSystem,
+    integrals: Sequence[LinePowers],
+    hard_loops: int,
+    degree: int,
+    leading: LeadingOf,
 ) -> MassBoundary:
     """With the leading terms of all these integrals."""
-    boundary = MassBoundary(hard_loops, [], {})
+    boundary = MassBoundary(hard_loops, [], {}, degree)
     for powers, combination in zip(integrals, flow.combinations(integrals), strict=True):
         term, block = leading(powers, hard_loops), flow.sectors.index(sector_of(powers))
         boundary.conditions.append(Condition(block, combination, term.order if term else None))

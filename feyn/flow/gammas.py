@@ -8,6 +8,7 @@ import sympy as sp
 
 import mob
 from feyn.brackets.blocks import split
+from feyn.brackets.definedness import pinching
 from feyn.brackets.derivation import derive
 from feyn.model.family import Family, Line
 from feyn.model.kinematics import Kinematics
@@ -39,8 +40,10 @@ def radial(power: int, loops: int, others: int) -> mob.Combination:
 
 
 def _is_promising(block: Family) -> bool:
-    """Nested bubbles have few lines for their loops, and two masses at most."""
-    massive = sum(line.mass2 != 0 for line in block.lines)
+    """Nested bubbles have few lines for their loops, and two masses at most. Energies do not count."""
+    if pinching(block.lines, block.loops, block.kinematics):
+        return False
+    massive = sum(line.mass2 != 0 and not line.velocity for line in block.lines)
     if massive:
         return massive <= 2 and len(block.lines) <= block.loops + 1
     return len(block.lines) <= 2 * block.loops + (block.loops == 1)
@@ -52,8 +55,8 @@ def _family(space: Space, lines: Iterable[tuple[Propagator, mob.Affine]]) -> Fam
     return Family.of(
         space.loops,
         (
-            Line(tuple(map(to_sympy, q)), mass2.expression(), power)
-            for (q, mass2, _), power in lines
+            Line(tuple(map(to_sympy, q)), mass2.expression(), power, tuple(map(to_sympy, v)))
+            for (q, mass2, v), power in lines
         ),
         (),
         Kinematics(momenta, gram),

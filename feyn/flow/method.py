@@ -18,14 +18,17 @@ from typing import NamedTuple
 
 from flint import acb, ctx, fmpq
 
-from feyn.flow.cascade import Evaluation
+from feyn.brackets.definedness import is_regulated_by_dimension
 from feyn.flow.routes import Route
+from feyn.flow.rules import Evaluation
+from feyn.flow.wilson import only_scale
 from feyn.model.amplitude import FamilySum
 from feyn.model.family import Family, largest
 from feyn.model.sheet import OFF_THE_SHEET, in_half_plane
 from feyn.model.values import EPS
 from feyn.reduction.families import denominators
 from feyn.reduction.sectors import Sectors, polynomial
+from feyn.reduction.topology import Scalar, echelon_basis
 from mob import Unreachable
 from mob.algebra.gaussian import Gaussian
 from mob.balls.reserve import MARGIN, Reserve, fall_short, require
@@ -44,6 +47,9 @@ FIRST_LOSS = 32  # a guess, besides two powers of 1/eps for each loop; too low c
 PLANNING, AT_ONE_LOOP, AT_MORE_LOOPS = 0.003, 0.002, 0.0008
 LEAST = 0.03  # seconds for a value of the smallest diagram; the cascade grows with the loops
 USUAL_SPREAD = 5  # of the logarithms of the scales; beyond it the steps grow in proportion
+# In sectors, as `benchmark.py linear` compares them with the times. Cusps end in flows that are larger
+# than their own, and the propagators of HQET need only a reduction and a few masters.
+PER_CUSP_LINE, ONE_ENERGY_SAVES = 6, 4
 MOST_COUNTED = 10  # lines; with more, even counting the sectors takes too long for a guess
 
 _NO_AGREEMENT = "two paths of the auxiliary mass do not agree on the value"
@@ -54,22 +60,34 @@ def obstacle(family: Family) -> str | None:
     if not family.has_whole_powers:
         return "it needs whole powers"
     if family.has_linear_lines:
-        return "it does not take linear lines"
+        whole = denominators(family)
+        terms = polynomial(whole.space, whole.lines)
+        if terms and not all(map(any, zip(*terms, strict=True))):
+            return "a light-like line has neither an energy nor a product with another momentum"
+        if not is_regulated_by_dimension(terms):
+            return "with other powers these lines have a rapidity divergence, so they cannot be reduced"
     return None
 
 
 def estimate(family: Family, values: int) -> float:
     """Rough seconds for the exact work and so many values."""
-    whole = denominators(family)
-    top = 2 ** len(whole.lines) - 1
-    if len(whole.lines) > MOST_COUNTED:
-        count = top // 8
-    else:
-        count = Sectors(whole.space, whole.lines, top if family.loops == 1 else 1, {top}).kinds
+    count = _sectors(denominators(family))
     each = AT_ONE_LOOP if family.loops == 1 else AT_MORE_LOOPS
     sizes = [Gaussian.of(x).log().real for x in family.invariants if x.is_number and x != 0] or [0]
     way = max(1, (max(sizes) - min(sizes)) / USUAL_SPREAD)
     return 0.2 + count**2 * PLANNING + values * way * (LEAST * family.loops**2 + count**2 * each)
+
+
+def _sectors(whole: Scalar) -> int:
+    """The number of different sectors, or with linear lines one that stands for as much work."""
+    space, top = whole.space, 2 ** len(whole.lines) - 1
+    if len(whole.lines) > MOST_COUNTED:
+        return top // 8
+    linear = sum(1 << i for i, line in enumerate(whole.lines) if line.velocity)
+    count = Sectors(space, whole.lines, linear or (top if space.loops == 1 else 1), {top}).kinds
+    if len(echelon_basis([x.velocity for x in whole.lines if x.velocity])[1]) > 1:
+        return max(count, PER_CUSP_LINE * linear.bit_count() * (space.loops - 1))
+    return count // ONE_ENERGY_SAVES if only_scale(space, whole.lines) else count
 
 
 class _FirstPair(NamedTuple):

@@ -7,6 +7,9 @@ are all those that no hard momentum enters. To leading order the integral then i
 - the light soft lines, which are the diagram with the hard part shrunk to a point;
 - η^(k·D/2 - n), for k hard loops, where n adds the powers of the hard lines and the heavy soft ones.
 
+Where the heavy lines are the linear ones, hard momenta are of order η. The hard factor then keeps their
+velocities, and the power is η^(k·D - n), in which quadratic lines count twice.
+
 Without numerators no tensor appears. Regions are found from the momenta, so no graph is needed.
 
 V. A. Smirnov, "Applied Asymptotic Expansions in Momenta and Masses" (Springer, 2002), chapter 4.
@@ -28,7 +31,7 @@ from mob.algebra.gaussian import NOUGHT, ONE
 
 @dataclass(frozen=True)
 class Leading:
-    """η^(k·D/2 - order) · Σ hard·soft, for the regions with k hard loops."""
+    """η^(k·D/degree - order) · Σ hard·soft, for the regions with k hard loops."""
 
     order: int
     products: tuple[tuple[Scalar, Scalar], ...]
@@ -54,13 +57,20 @@ class _Subdiagram:
         )
 
 
+def degree_of(topology: Topology, heavy: SectorBits) -> int:
+    """That of the heavy lines in the momenta. They are all linear, or none is."""
+    return 1 if topology.lines[members(heavy)[0]].velocity else 2
+
+
 def leading_term(
     topology: Topology, heavy: SectorBits, powers: LinePowers, hard_loops: int
 ) -> Leading | None:
     """That of an integral without numerators; None if no region has so many hard loops."""
     found: dict[int, list[tuple[Scalar, Scalar]]] = {}
+    degree = degree_of(topology, heavy)
+    rates = [1 if heavy >> i & 1 else 2 // degree for i in range(len(powers))]
     for hard, soft in _regions(topology, heavy, sector_of(powers), hard_loops):
-        order = sum(a for i, a in enumerate(powers) if i not in soft.lines)
+        order = sum(a * rates[i] for i, a in enumerate(powers) if i not in soft.lines)
         found.setdefault(order, []).append((hard.scalar(powers), soft.scalar(powers)))
     return Leading(min(found), tuple(found[min(found)])) if found else None
 
@@ -73,12 +83,10 @@ def _regions(
     space = topology.space
     regions = []
     for rows, places in _soft_spaces(topology, sector & ~heavy, space.loops - hard_loops):
-        hard, soft = (
-            _Subdiagram(Space(hard_loops, ()), {}),
-            _Subdiagram(Space(len(rows), space.gram), {}),
-        )
+        inner: dict[int, Propagator] = {}
+        soft = _Subdiagram(Space(len(rows), space.gram), {})
         for i in members(sector):
-            momentum, mass2, _ = topology.lines[i]
+            momentum, mass2, velocity = topology.lines[i]
             # The new loop momenta are the rows, and the old ones that lead no row. The Jacobian is 1.
             shares = [momentum[j] for j in places]
             rest = [
@@ -87,12 +95,32 @@ def _regions(
                 if j not in places
             ]
             if any(rest):
-                hard.lines[i] = Propagator.of(rest, ONE if heavy >> i & 1 else NOUGHT)
+                inner[i] = Propagator(tuple(rest), ONE if heavy >> i & 1 else NOUGHT, velocity)
             elif not heavy >> i & 1:
                 soft.lines[i] = Propagator.of([*shares, *momentum[space.loops :]], mass2)
+        hard = _hard_factor(space, hard_loops, inner)
         if not (hard.is_scaleless or soft.is_scaleless):
             regions.append((hard, soft))
     return regions
+
+
+def _hard_factor(space: Space, loops: int, lines: Mapping[int, Propagator]) -> _Subdiagram:
+    """Lines in so many hard momenta, with no external momenta but a basis of their velocities.
+
+    A sum of velocities that is orthogonal to all of them is zero here, as in `families`.
+    """
+    spanning, places = echelon_basis([line.velocity for line in lines.values() if line.velocity])
+    whole = Space(loops, tuple(tuple(space.product(u, v)[1] for v in spanning) for u in spanning))
+    rows, kept = whole.external_basis
+
+    def moved(line: Propagator) -> Propagator:
+        momentum, mass2, velocity = line
+        shares = (sum(row[n] * velocity[j] for n, j in enumerate(places)) for row in rows)
+        own = [*[0] * loops, *shares] if velocity else ()
+        return Propagator.of([*momentum, *[0] * len(kept)], mass2, own)
+
+    gram = tuple(tuple(whole.gram[i][j] for j in kept) for i in kept)
+    return _Subdiagram(Space(loops, gram), {i: moved(line) for i, line in lines.items()})
 
 
 def _soft_spaces(

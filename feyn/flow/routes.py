@@ -16,7 +16,8 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, fmpq
 
-from feyn.flow.cascade import Cascade, Evaluation
+from feyn.flow.cascade import Cascade
+from feyn.flow.rules import Evaluation
 from feyn.model.amplitude import FamilySum
 from feyn.model.values import EPS
 from feyn.reduction.cut import shell_of

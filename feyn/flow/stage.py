@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from flint import acb, ctx, fmpq
 
 from feyn.flow.boundary import SAMPLE_BITS, SAMPLE_EPS, MassBoundary, boundaries
-from feyn.flow.regions import leading_term
+from feyn.flow.regions import degree_of, leading_term
 from feyn.flow.system import MassSystem
 from feyn.reduction.sectors import SectorBits, members
 from feyn.reduction.tables import Target
@@ -19,6 +19,7 @@ from mob.ode.blocks.descent import Asymptotics, descend
 from mob.ode.blocks.end import LaurentPart, logarithms_needed
 from mob.ode.blocks.growth import growing_terms
 from mob.ode.blocks.pivots import Misses, named
+from mob.ode.blocks.system import Rows
 
 MOST_WIDENINGS = 2  # a limit on the reductions that are repeated with more dots
 EPS_PER_LOOP = 4  # the most in an exponent of η; a margin, since an ultrasoft loop has 2
@@ -31,9 +32,19 @@ class Outcome(NamedTuple):
 
 
 class Stage:
-    """The exact work is done as it is made, and serves for every eps."""
+    """The exact work is done as it is made, and serves for every eps.
 
-    def __init__(self, topology: Topology, heavy: SectorBits, targets: Sequence[Target]) -> None:
+    Of each target the term η^0 is taken, unless `exponents` gives other powers for each eps.
+    """
+
+    def __init__(
+        self,
+        topology: Topology,
+        heavy: SectorBits,
+        targets: Sequence[Target],
+        exponents: Callable[[fmpq], Sequence[fmpq]] | None = None,
+    ) -> None:
+        self._exponents = exponents or (lambda _: [fmpq(0)] * len(targets))
         self._loops = topology.space.loops
         # On massless lines alone, η only regulates what eps does anyway.
         self._moves_a_mass = any(topology.lines[i].mass2 for i in members(heavy))
@@ -42,7 +53,9 @@ class Stage:
         for _ in range(MOST_WIDENINGS + 1):
             flow = MassSystem(topology, heavy, targets, more_dots)
             leading = partial(leading_term, topology, heavy)
-            self._boundaries, lacking = boundaries(flow, topology.space.loops, leading)
+            self._boundaries, lacking = boundaries(
+                flow, self._loops, degree_of(topology, heavy), leading
+            )
             if not lacking:
                 break
             more_dots |= {sector: more_dots.get(sector, 0) + 1 for sector in lacking}
@@ -50,9 +63,13 @@ class Stage:
             raise Unreachable("the leading terms at large mass do not fix the solution")
         self.system, self._targets = flow.system, flow.targets
         with ctx.workprec(SAMPLE_BITS):
-            self._logarithms = (
-                logarithms_needed(self.system, self._targets, SAMPLE_EPS) if flow.masters else 0
-            )
+            self._logarithms = self._logarithms_needed() if flow.masters else 0
+
+    def _logarithms_needed(self) -> int:
+        alike: dict[fmpq, list[Rows]] = {}
+        for exponent, target in zip(self._exponents(SAMPLE_EPS), self._targets, strict=True):
+            alike.setdefault(exponent, []).append(target)
+        return max(logarithms_needed(self.system, own, SAMPLE_EPS, x) for x, own in alike.items())
 
     def diagrams(self) -> Iterator[Scalar]:
         """The smaller integrals that it needs."""
@@ -81,12 +98,10 @@ class Stage:
             for boundary in self._boundaries
         ]
         arrival = descend(self.system, eps, parts, middle, len(self._targets), check)
-        end, outcome = (
-            LaurentPart.of(arrival.blocks, self._logarithms),
-            Outcome([], arrival.misses, {}),
-        )
-        for target in self._targets:
-            value, misses = end.value(row := target.at(eps), arrival)
+        exponents, outcome = self._exponents(eps), Outcome([], arrival.misses, {})
+        ends = {x: LaurentPart.of(arrival.blocks, self._logarithms, x) for x in set(exponents)}
+        for target, exponent in zip(self._targets, exponents, strict=True):
+            value, misses = ends[exponent].value(row := target.at(eps), arrival)
             outcome.values.append(value)
             outcome.misses.update(named(target, misses))
             if watch is not None and self._moves_a_mass:

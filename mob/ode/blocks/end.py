@@ -105,9 +105,9 @@ class LaurentPart:
         self._head = max(x.head for x in self._blocks) + (logarithms + 1) * lag
 
     @staticmethod
-    def of(blocks: Sequence[BallBlock], logarithms: int) -> LaurentPart:
+    def of(blocks: Sequence[BallBlock], logarithms: int, exponent: fmpq = ZERO) -> LaurentPart:
         """That of the system itself."""
-        return LaurentPart(localised(adjoint(blocks), infinity=False), logarithms)
+        return LaurentPart(localised(adjoint(blocks), infinity=False), logarithms, exponent)
 
     def value(self, target: Quotient, arrival: Arrival) -> tuple[acb, Misses]:
         """The term, and the misses of the conditions that U must meet."""
@@ -138,12 +138,14 @@ class LaurentPart:
         return known[1], misses
 
 
-def logarithms_needed(system: BlockSystem, targets: Sequence[Rows], eps: fmpq) -> int:
+def logarithms_needed(
+    system: BlockSystem, targets: Sequence[Rows], eps: fmpq, exponent: fmpq = ZERO
+) -> int:
     """The highest power of log t in U. It is found at one eps, from two precisions, and serves for all."""
 
     def misses(logarithms: int, bits: int) -> Misses:
         with ctx.workprec(bits):
-            part = LaurentPart.of(system.at(eps), logarithms)
+            part = LaurentPart.of(system.at(eps), logarithms, exponent)
             each = ((x, part.functional(x.at(eps), 0)[1]) for x in targets)
             return {(target, name): miss for target, own in each for name, miss in own.items()}
 

@@ -59,11 +59,14 @@ def test_the_cusp_has_one_sum_at_any_angle(c):
     lines = ["k^2", "2*k.v - 1", "2*k.u - 1"]
     cusp, fixed = (integral(lines, "k", "vu", CUSP | {"v.u": x}) for x in ("c", c))
 
+    angle = mp.mpf(sp.S(c)) - 1
+
     def square(y):
-        return 1 + 2 * (mp.mpf(sp.S(c)) - 1) * y * (1 - y)
+        return 1 + 2 * angle * y * (1 - y)
 
     path = [0, 0.25 + 0.1j, 0.5, 0.75 - 0.1j, 1] if c == "-3" else [0, 0.5, 1]
-    moments = [mp.quad(lambda y, k=k: mp.log(square(y)) ** k / square(y), path) for k in (0, 1)]
+    with mp.workdps(20):
+        moments = [mp.quad(lambda y, k=k: mp.log(square(y)) ** k / square(y), path) for k in (0, 1)]
     expected = {-1: moments[0] / 2, 0: (moments[1] - mp.euler * moments[0]) / 2}
     assert cusp.index == cusp.least_index == 1 >= fixed.index
     assert_close(cusp.evaluate({"c": c}), expected, 13)

@@ -1,0 +1,71 @@
+"""Where a flow of linear lines ends: massless diagrams whose only scale is one energy of Wilson lines.
+
+With η on every linear line, a hard loop has momenta of order η. It then sees neither masses nor external
+momenta, and its linear lines have the same energy. Such a diagram cannot flow further, so it is reduced
+at its point. With one velocity these are the propagator diagrams of HQET, whose few masters are mostly
+products of Gammas. Other masters go to `heavy_quarks`.
+
+A. G. Grozin, "Calculating three-loop diagrams in heavy quark effective theory with integration-by-parts
+recurrence relations", arXiv:hep-ph/0002266.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from flint import acb, fmpq
+
+from feyn.flow.stage import Outcome
+from feyn.reduction.tables import MasterTable, Target
+from feyn.reduction.topology import (
+    Propagator,
+    Scalar,
+    ScalarSum,
+    Space,
+    Topology,
+    echelon_basis,
+    with_fewest_momenta,
+)
+from mob.algebra.gaussian import NOUGHT, Gaussian
+
+
+def with_unit_velocities(terms: ScalarSum) -> ScalarSum:
+    """With each velocity starting with ±1, so that lines of the same energy have the same mass2."""
+    result: ScalarSum = {}
+    for scalar, coefficient in terms.items():
+        factors = []
+        for (momentum, mass2, velocity), power in scalar.factors:
+            size = abs(next((c for c in velocity if c), fmpq(1)))
+            line = Propagator(momentum, mass2.times(1 / size), tuple(c / size for c in velocity))
+            factors.append((line, power))
+            coefficient = coefficient.times(size**-power)
+        key = Scalar.of(scalar.space, factors)
+        result[key] = result.get(key, NOUGHT) + coefficient
+    return result
+
+
+def only_scale(space: Space, given: Sequence[Propagator]) -> Gaussian | None:
+    """The mass2 of these linear lines, if there is no other scale, and no momentum but their velocities."""
+    if not any(line.velocity for line in given):
+        return None
+    space, lines = with_fewest_momenta(space, given)
+    if any(any(x.momentum[space.loops :]) or (x.mass2 and not x.velocity) for x in lines):
+        return None
+    if len(echelon_basis([x.velocity for x in lines if x.velocity])[1]) < len(space.gram):
+        return None
+    energies = {line.mass2 for line in lines if line.mass2}
+    return energies.pop() if len(energies) == 1 else None
+
+
+class WilsonTable:
+    """Some such integrals of one topology, from their masters. It takes the place of a `Stage`."""
+
+    def __init__(self, topology: Topology, targets: Sequence[Target]) -> None:
+        self._table, self._count = MasterTable(topology, [{0: x} for x in targets]), len(targets)
+
+    def diagrams(self) -> Iterator[Scalar]:
+        return iter(self._table.masters)
+
+    def run(self, eps: fmpq, smaller: Mapping[Scalar, acb], *_: object) -> Outcome:
+        masters = [smaller[x] for x in self._table.masters]
+        return Outcome(self._table.values(eps, masters, range(self._count)), {}, {})
