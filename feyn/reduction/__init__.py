@@ -11,4 +11,5 @@ In the order in which data flows:
     recording   those equations solved in full, as a program that can be replayed
     size        a guess at the number of masters, by which too large a diagram is refused early
     masters     all sectors in turn; the place to begin reading
+    symbolic/   the same with symbols for the scales, which gives the exact coefficients of `feyn reduce`
 """

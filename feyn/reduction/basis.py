@@ -11,7 +11,7 @@ it differs between two values of eps.
 A. V. Smirnov and V. A. Smirnov, arXiv:2002.08042; J. Usovitsch, arXiv:2002.08173.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 
 import numpy as np
@@ -21,23 +21,34 @@ from feyn.reduction.recording import on_the_cut
 from feyn.reduction.topology import LinePowers
 from mob.algebra.grids import MOST_POINTS, denominators, points
 from mob.algebra.primes import imaginary_unit, short_primes
-from mob.algebra.programs import ZERO, Program, Residues, inverses, reduced
+from mob.algebra.programs import ZERO, Program, Recorder, Residues, inverses, reduced
 
 PRIME = next(islice(short_primes(), 1, None))
 TWO_EPS = (57_721_566, 31_415_926)  # any two will do
 
+# The values of a program's variables at points that are given by η and eps.
+Plane = Callable[[list[int], list[int]], Sequence[Sequence[int]]]
+
 
 def unmixed(
-    cut: Cut, masters: list[LinePowers], candidates: Sequence[LinePowers]
+    cut: Cut,
+    masters: list[LinePowers],
+    candidates: Sequence[LinePowers],
+    recorder: Recorder | None = None,
+    plane: Plane = lambda etas, epss: (etas, epss),
 ) -> tuple[list[LinePowers], bool]:
-    """The best masters among the `candidates`, simplest first, and whether no mixed factor is left."""
+    """The best masters among the `candidates`, simplest first, and whether no mixed factor is left.
+
+    Identities with symbols for scales bring their `recorder`. Then η runs along a line in the scales.
+    """
     wanted = list(dict.fromkeys([*masters, *candidates]))
-    recorder, rows = on_the_cut(cut, masters, wanted)
+    recorder = recorder or Recorder()
+    rows = on_the_cut(recorder, cut, masters, wanted)
     program = recorder.program([row.get(j, ZERO) for row in rows for j in range(len(masters))])
     size = 16
     while size < MOST_POINTS:
         try:
-            return _exchanged(_values(program, len(masters), size), masters, wanted)
+            return _exchanged(_values(program, plane, len(masters), size), masters, wanted)
         except _TooFewPoints:
             size *= 2
         except ZeroDivisionError:
@@ -49,10 +60,11 @@ class _TooFewPoints(Exception):
     pass
 
 
-def _values(program: Program, count: int, size: int) -> Residues:
+def _values(program: Program, plane: Plane, count: int, size: int) -> Residues:
     """By integral, master, eps and η."""
     etas = points(size, PRIME, "t")
-    values = program.run(PRIME, imaginary_unit(PRIME), etas * 2, np.repeat(TWO_EPS, size).tolist())
+    axes = plane(etas * 2, np.repeat(TWO_EPS, size).tolist())
+    values = program.run(PRIME, imaginary_unit(PRIME), *axes)
     return values.reshape(-1, count, 2, size)
 
 

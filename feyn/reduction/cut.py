@@ -21,7 +21,7 @@ from random import Random
 
 from flint import fmpq
 
-from feyn.reduction.identities import NONE, Identities, IdentityTerm
+from feyn.reduction.identities import NONE, IdentitySource, IdentityTerm, Summand
 from feyn.reduction.sectors import SectorBits, Sectors, members, sector_of
 from feyn.reduction.topology import LinePowers
 from mob import Unreachable, checkpoint
@@ -58,7 +58,7 @@ class Cut:
     """One sector. Its integrals are numbered: by dots and rank together, then by rank."""
 
     def __init__(
-        self, sector: SectorBits, size: int, identities: Identities, sectors: Sectors
+        self, sector: SectorBits, size: int, identities: IdentitySource, sectors: Sectors
     ) -> None:
         self.sector, self.size = sector, size
         self._all_identities, self._sectors = identities, sectors
@@ -75,7 +75,7 @@ class Cut:
         self._symmetric = -1  # the dots up to which symmetries are used
 
     @cached_property
-    def identities(self) -> list[list[IdentityTerm]]:
+    def identities(self) -> Sequence[Sequence[Summand]]:
         return self._all_identities.of(self.sector)
 
     def number(self, powers: LinePowers) -> int:
@@ -89,7 +89,7 @@ class Cut:
         """Its integrals without numerators, with up to so many dots."""
         return [x for dots in range(most + 1) for x in shell(self.sector, self.size, dots, 0)]
 
-    def terms(self, equation: Equation) -> Iterator[tuple[LinePowers, int, IdentityTerm]]:
+    def terms(self, equation: Equation) -> Iterator[tuple[LinePowers, int, Summand]]:
         """The whole equation: integrals, each with a whole number times the coefficient of a summand."""
         seed, identity = equation
         if identity == SYMMETRY:
@@ -121,12 +121,16 @@ class Cut:
                 return left
             for stage, corner in options:
                 if stage == options[0][0]:
-                    self._seed(*corner)
+                    self.seed(*corner)
+
+    def independent(self, integrals: Iterable[LinePowers]) -> list[LinePowers]:
+        """Those of these reduced integrals that the ones before them do not give, on the cut."""
+        echelon = Echelon()
+        return [powers for powers in integrals if echelon.add(self.reduced(powers))]
 
     def rank(self, integrals: Sequence[LinePowers]) -> int:
         """How many of these reduced integrals are independent on the cut."""
-        echelon = Echelon()
-        return sum(echelon.add(self.reduced(powers)) for powers in integrals)
+        return len(self.independent(integrals))
 
     def equations(self, dots: int, rank: int) -> int:
         """How many the seeds up to these dots and this rank give."""
@@ -136,7 +140,7 @@ class Cut:
 
     def rough_count(self) -> int:
         """The masters with one dot at most, as the first seeds leave them."""
-        self._seed(1, 1)
+        self.seed(1, 1)
         return self.rank(self.dotted(1))
 
     def needs(self, integrals: Iterable[LinePowers]) -> tuple[list[Equation], set[LinePowers]]:
@@ -180,7 +184,7 @@ class Cut:
         """The nearest shell that is not empty."""
         return own if self.sector.bit_count() < self.size else (own[0], 0)
 
-    def _seed(self, dots: int, rank: int) -> None:
+    def seed(self, dots: int, rank: int) -> None:
         """Use all seeds up to these dots and this rank."""
         dots, rank = self._filled((dots, rank))
         if (count := self.equations(dots, rank)) > MOST_EQUATIONS:

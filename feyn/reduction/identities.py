@@ -13,7 +13,8 @@ Here D = 4 - 2·eps, and the variable t of a program is the auxiliary mass η of
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
 from flint import fmpq, fmpq_mat
 
@@ -23,6 +24,26 @@ from mob.algebra.gaussian import Gaussian
 from mob.algebra.programs import EPS, PRIME, SAMPLE_EPS, SAMPLE_T, UNIT, Node, Recorder, T
 
 NONE = -1  # in place of a line
+
+
+class Summand(Protocol):
+    """What an elimination needs of a term of an identity; see `IdentityTerm`."""
+
+    @property
+    def raised(self) -> int: ...
+    @property
+    def lowered(self) -> int: ...
+    @property
+    def sample(self) -> int: ...
+    def node(self, recorder: Recorder) -> Node: ...
+
+
+class IdentitySource(Protocol):
+    """The identities of a topology, with numbers for its scales or with symbols."""
+
+    count: int
+
+    def of(self, sector: SectorBits) -> Sequence[Sequence[Summand]]: ...
 
 
 class IdentityTerm(NamedTuple):
@@ -70,19 +91,17 @@ class Identities:
 
     def of(self, sector: SectorBits) -> list[Identity]:
         """The combinations that suit a sector, simplest first."""
-
-        def complexity(column: _Column) -> tuple[bool, int, int]:
-            raised, lowered, _ = column
-            dots = (raised != NONE and sector >> raised & 1) - (
-                lowered != NONE and sector >> lowered & 1
-            )
-            rank = dots - (raised != NONE) + (lowered != NONE)
-            stays = lowered in (NONE, raised) or not sector >> lowered & 1
-            return stays, dots + rank, rank
-
-        columns = sorted(self._columns, key=complexity, reverse=True)
+        columns = sorted(self._columns, key=lambda x: complexity(sector, *x[:2]), reverse=True)
         matrix, rank = fmpq_mat([[row.get(c, 0) for c in columns] for row in self._rows]).rref()
         return [_summands(columns, row) for row in reversed(matrix.tolist()[:rank])]
+
+
+def complexity(sector: SectorBits, raised: int, lowered: int) -> tuple[bool, int, int]:
+    """How much more complicated than its seed the integral of a term is."""
+    dots = (raised != NONE and sector >> raised & 1) - (lowered != NONE and sector >> lowered & 1)
+    rank = dots - (raised != NONE) + (lowered != NONE)
+    stays = lowered in (NONE, raised) or not sector >> lowered & 1
+    return stays, dots + rank, rank
 
 
 def _identity(topology: Topology, heavy: SectorBits, k: int, v: int) -> dict[_Column, fmpq]:

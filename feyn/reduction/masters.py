@@ -56,11 +56,21 @@ def reduce(
 
     lessons = cached(
         f"reduction {topology} {heavy} {sorted(targets)} {name}",
-        lambda: _learn(cut, sectors, targets, companions, bool(heavy)),
+        lambda: learn(cut, sectors, targets, companions, bool(heavy)),
         lambda found: [(x.masters, x.wanted, x.equations) for x in found],
         lambda data: [_lesson(*fields) for fields in data],
     )
-    result = MasterReduction([], {}, Recorder())
+    return recorded(Recorder(), cut, lessons, targets)
+
+
+def recorded(
+    recorder: Recorder,
+    cut: Callable[[SectorBits], Cut],
+    lessons: Sequence[Lesson],
+    targets: Sequence[LinePowers],
+) -> MasterReduction:
+    """The lessons, solved from the simplest sector upward."""
+    result = MasterReduction([], {}, recorder)
     for lesson in reversed(lessons):
         own = cut(sector_of(lesson.wanted[0]))
         result.rows.update(record(result.recorder, own, lesson, result.rows, len(result.masters)))
@@ -77,7 +87,7 @@ def _lesson(masters: Any, wanted: Any, equations: Any) -> Lesson:
     return Lesson(list(map(tuple, masters)), list(map(tuple, wanted)), pairs)
 
 
-def _learn(
+def learn(
     cut: Callable[[SectorBits], Cut],
     sectors: Sectors,
     targets: Sequence[LinePowers],

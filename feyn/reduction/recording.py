@@ -67,9 +67,8 @@ def record(
 
 
 def on_the_cut(
-    cut: Cut, masters: Sequence[LinePowers], wanted: Sequence[LinePowers]
-) -> tuple[Recorder, list[Solution]]:
+    recorder: Recorder, cut: Cut, masters: Sequence[LinePowers], wanted: Sequence[LinePowers]
+) -> list[Solution]:
     """The same without the lower sectors."""
-    recorder = Recorder()
     lesson = Lesson(list(masters), list(wanted), cut.needs([*masters, *wanted])[0])
-    return recorder, list(record(recorder, cut, lesson, {}, 0).values())
+    return list(record(recorder, cut, lesson, {}, 0).values())

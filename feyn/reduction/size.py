@@ -5,6 +5,8 @@ first few seeds, and those that stay are counted. That misses the masters with m
 errs on the low side, and the limits on the work itself catch the rest.
 """
 
+from collections.abc import Callable
+
 from feyn.reduction.cut import Cut
 from feyn.reduction.identities import Identities
 from feyn.reduction.sectors import SectorBits, Sectors
@@ -23,11 +25,16 @@ MOST_DOTTED = 50_000
 def require_room(topology: Topology, tops: set[SectorBits]) -> None:
     """Raise Unreachable, with the numbers, if these sectors have too many masters even without η."""
     sectors = Sectors(topology.space, topology.lines, 0, tops)
-    identities, kinds = Identities(topology, 0), sectors.firsts
+    identities = Identities(topology, 0)
 
     def cut(sector: SectorBits) -> Cut:
         return Cut(sector, len(topology.lines), identities, sectors)
 
+    require_few_masters(cut, sectors.firsts)
+
+
+def require_few_masters(cut: Callable[[SectorBits], Cut], kinds: list[SectorBits]) -> None:
+    """The same, given a sector of each kind."""
     if kinds:
         _require_few_dots(cut(kinds[-1]), len(kinds))
     if len(kinds) <= SURELY_SMALL:

@@ -10,5 +10,6 @@ reconstruction            rational functions from any black box that works modul
   rational_functions        and its result
 elimination               large sparse systems modulo a prime, whose arithmetic is kept by
   programs                  a recording that NumPy replays at many points, from which
-  grids                     thousands of rational functions are reconstructed at once
+  grids                     thousands of rational functions are reconstructed at once,
+  multivariate/             or functions of more variables, as products of polynomials
 """

@@ -119,12 +119,17 @@ def points(size: int, prime: int, variable: str) -> list[int]:
     return _line(size, prime, variable)[0]
 
 
+def through(values: Residues, prime: int, variable: str) -> Residues:
+    """For each row of values on a line, the coefficients of the polynomial through them."""
+    return product(values, _line(values.shape[-1], prime, variable)[1], prime)
+
+
 def denominators(
     values: Residues, prime: int, variable: str, known: Sequence[Degrees] | None = None
 ) -> list[tuple[nmod_poly, Degrees] | None]:
     """For each row of values on a line, the monic denominator and the degrees; None if it is too short."""
-    _, matrix, vanishing = _line(values.shape[1], prime, variable)
-    rows = product(values, matrix, prime).tolist()
+    vanishing = _line(values.shape[1], prime, variable)[2]
+    rows = through(values, prime, variable).tolist()
     return [
         pade(nmod_poly(row, prime), vanishing, known[i] if known else None)
         for i, row in enumerate(rows)
@@ -229,8 +234,8 @@ def _fitted(values: Residues, prime: int, variable: str, known: list[Degrees]) -
 
 
 def _interpolated(values: Residues, shape: _Group, prime: int) -> Residues:
-    _, rows, columns = values.shape
-    in_t = product(values, _line(columns, prime, "t")[1], prime)
+    rows = values.shape[1]
+    in_t = through(values, prime, "t")
     both = product(_line(rows, prime, "eps")[1].T, in_t, prime)
     last = both[0, :, shape.in_t.denominator]
     if not last.any():

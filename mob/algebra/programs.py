@@ -47,6 +47,8 @@ SAMPLE_T, SAMPLE_EPS = (Random(name).randrange(PRIME) for name in ("t", "eps"))
 class Recorder:
     """Does arithmetic on functions of t and eps, by their `values` at one point, and notes it down.
 
+    They may have so many `more` variables, whose nodes follow T and EPS in `variables`.
+
     >>> recorder = Recorder()
     >>> half = recorder.inverse(recorder.constant(2))
     >>> program = recorder.program([recorder.dot([half, T, EPS, EPS])])  # t/2 + eps²
@@ -54,13 +56,15 @@ class Recorder:
     [[3, 7]]
     """
 
-    def __init__(self) -> None:
+    def __init__(self, more: int = 0) -> None:
         self.values = [SAMPLE_T, SAMPLE_EPS]
         self._depths = [0, 0]
         self._operands = array("i")  # of node n, from _ends[n - 1] to _ends[n]
         self._ends = array("q", [0, 0])
         self._constants: dict[Gaussian | int, Node] = {}
         self.constant(0)
+        samples = (Random(f"variable {k}").randrange(PRIME) for k in range(more))
+        self.variables = (T, EPS, *(self._new(value, ()) for value in samples))
 
     @property
     def size(self) -> int:
@@ -98,8 +102,9 @@ class Recorder:
         # Inverses follow the sums of their depth, so that a stage does one kind of operation.
         times = 2 * np.array(self._depths) + (counts == 1)
         order = np.argsort(times, kind="stable")
+        order[: len(self.variables) + 1] = [*self.variables, ZERO]
         used = np.zeros(len(times), bool)
-        used[[T, EPS, *outputs]] = True
+        used[[*self.variables, *outputs]] = True
         waves = []
         for wave in reversed(np.split(order, np.flatnonzero(np.diff(times[order])) + 1)):
             if len(wave := wave[used[wave]]):
@@ -114,7 +119,7 @@ class Recorder:
             for stage in _stages(int(slots[wave[0]]), counts[wave], slots[factors])
         ]
         constants = tuple(_exact(x) for x, node in self._constants.items() if used[node])
-        return Program(constants, tuple(stages), slots[list(outputs)], int(used.sum()))
+        return Program(constants, tuple(stages), slots[list(outputs)], int(used.sum()), len(self.variables))
 
 
 def _exact(number: Gaussian | int) -> Gaussian:
@@ -154,33 +159,34 @@ def _stages(first: int, counts: Indices, factors: Indices) -> list[_Batch]:
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Rational functions of t and eps, as the operations that give them."""
+    """Rational functions of t, eps and any further variables, as the operations that give them."""
 
-    constants: tuple[Gaussian, ...]  # they fill the slots after those of t and eps
+    constants: tuple[Gaussian, ...]  # they fill the slots after those of the variables
     stages: tuple[_Batch, ...]
     outputs: Indices
     slots: int
+    variables: int = 2
 
     @property
     def is_real(self) -> bool:
         return not any(number.im for number in self.constants)
 
-    def run(self, prime: int, unit: int, ts: Sequence[int], epss: Sequence[int]) -> Residues:
-        """A row for each function and a column for each point (t, eps), with `unit` for i.
+    def run(self, prime: int, unit: int, *axes: Sequence[int]) -> Residues:
+        """A row for each function and a column for each point (t, eps, …), with `unit` for i.
 
         The prime must be below 2^28. Raises ZeroDivisionError if it or a point is unlucky.
         """
         constants = np.array([x.residue(prime, unit) for x in self.constants], np.uint64)
-        points = np.array([[x % prime for x in axis] for axis in (ts, epss)], np.uint64)
-        batches = -(-len(ts) // min(max(MOST_WORDS // self.slots, 4), 128))
+        points = np.array([[x % prime for x in axis] for axis in axes], np.uint64)
+        batches = -(-len(axes[0]) // min(max(MOST_WORDS // self.slots, 4), 128))
         parts = np.array_split(points, batches, axis=1)
         return np.hstack([self._replay(prime, constants, part) for part in parts])
 
     def _replay(self, prime: int, constants: Residues, points: Residues) -> Residues:
         checkpoint("replaying the elimination modulo primes")
         values = np.empty((self.slots, points.shape[1]), np.uint64)
-        values[:2] = points
-        values[2 : 2 + len(constants)] = constants[:, None]
+        values[: self.variables] = points
+        values[self.variables : self.variables + len(constants)] = constants[:, None]
         for first, left, right, starts in self.stages:
             result = values.take(left, axis=0)
             if right is None or starts is None:
