@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from feyn.formats.diagram_file import load
     from feyn.formats.foreign.conversion import convert
     from feyn.integral import Integral, Region
+    from feyn.reduced import Reduction, reduce
     from mob import Expansion, Laurent, Unreachable
 
 __version__ = VERSION
@@ -21,10 +22,12 @@ __all__ = [
     "InputWarning",
     "Integral",
     "Laurent",
+    "Reduction",
     "Region",
     "Unreachable",
     "convert",
     "load",
+    "reduce",
 ]
 
 _HOMES = {
@@ -32,9 +35,11 @@ _HOMES = {
     "InputError": "feyn.errors",
     "InputWarning": "feyn.errors",
     "Integral": "feyn.integral",
+    "Reduction": "feyn.reduced",
     "Region": "feyn.integral",
     "convert": "feyn.formats.foreign.conversion",
     "load": "feyn.formats.diagram_file",
+    "reduce": "feyn.reduced",
 }
 
 

@@ -13,4 +13,5 @@ MOST_INDICES = 10  # that are open
 MOST_STRUCTURES = 100_000  # of a tensor; the hexagon of rank 6 has 26,000
 MOST_DERIVATIVES = 12
 MOST_INTEGRALS = 20_000  # in one list
+MOST_SYMBOLIC = 3  # scales that a reduction keeps as symbols
 MOST_SEARCH = 10_000  # the budget, and the number of regions listed

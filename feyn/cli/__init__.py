@@ -2,6 +2,7 @@
 
     run        feyn run, export
     formulas   feyn series, expand
+    reduce     feyn reduce
     integrals  feyn integrate
     check      feyn check
     convert    feyn convert
@@ -16,7 +17,7 @@ from typing import Annotated
 
 import typer
 
-from feyn.cli import check, console, convert, formulas, integrals, pictures, run
+from feyn.cli import check, console, convert, formulas, integrals, pictures, reduce, run
 from feyn.storage import gallery
 from feyn.version import VERSION
 
@@ -73,6 +74,7 @@ for _command in (
     run.run,
     formulas.series,
     formulas.expand,
+    reduce.reduce,
     check.check,
     pictures.draw,
     pictures.plot,

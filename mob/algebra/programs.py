@@ -119,7 +119,9 @@ class Recorder:
             for stage in _stages(int(slots[wave[0]]), counts[wave], slots[factors])
         ]
         constants = tuple(_exact(x) for x, node in self._constants.items() if used[node])
-        return Program(constants, tuple(stages), slots[list(outputs)], int(used.sum()), len(self.variables))
+        return Program(
+            constants, tuple(stages), slots[list(outputs)], int(used.sum()), len(self.variables)
+        )
 
 
 def _exact(number: Gaussian | int) -> Gaussian:

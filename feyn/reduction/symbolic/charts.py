@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from operator import sub
+from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
@@ -19,13 +19,13 @@ import sympy as sp
 from feyn.model.family import Line, Numerator, form_of
 from feyn.reduction.cut import Cut
 from feyn.reduction.identities import NONE, complexity
-from feyn.reduction.sectors import SectorBits, Sectors, members
-from feyn.reduction.symbolic.forms import CONSTANT, FIRST_PRODUCT, Forms, NodeSum
+from feyn.reduction.sectors import SectorBits, Sectors, members, sector_of
+from feyn.reduction.symbolic.forms import CONSTANT, FIRST_PRODUCT, Forms, NodeSum, moved
 from feyn.reduction.symbolic.integrands import Upstairs
 from feyn.reduction.topology import LinePowers, Propagator, Space, Topology
 from mob import checkpoint
 from mob.algebra.elimination import Solution, solve
-from mob.algebra.programs import ZERO, Node, Recorder
+from mob.algebra.programs import Node, Recorder
 from mob.algebra.rationals import rational, to_sympy
 
 
@@ -48,14 +48,14 @@ class Chart:
     """
 
     def __init__(self, forms: Forms, denominators: SectorBits) -> None:
-        self._forms, self._variables = forms, forms.variables
+        self._forms, self.variables = forms, forms.variables
         setting, chosen = forms.setting, denominators
         order = sorted(enumerate(setting.propagators), key=lambda x: not isinstance(x[1], Line))
         for i, _ in order:
             if forms.relation(chosen | 1 << i) is None:
                 chosen |= 1 << i
         self.places, self.bits = members(chosen), chosen
-        self.tops: set[SectorBits] = set()  # the sectors that are asked for
+        self._tops: set[SectorBits] = set()  # the sectors that are asked for
         sample = forms.variables.sample
         self._space = Space(setting.loops, tuple(tuple(map(sample, row)) for row in setting.gram))
         self._own = [setting.propagators[i] for i in self.places]
@@ -67,14 +67,14 @@ class Chart:
         products = range(FIRST_PRODUCT, FIRST_PRODUCT + len(setting.products))
         solutions = forms.solved({j: lines[i] for j, i in enumerate(kept)}, products)
         self._products = dict(zip(products, solutions, strict=True))
-        self._products[CONSTANT] = {CONSTANT: self._variables.one}
+        self._products[CONSTANT] = {CONSTANT: self.variables.one}
         self._expanded: dict[tuple[LinePowers, Upstairs], NodeSum] = {}
 
     def _at_sample(self, line: Line | Numerator) -> Propagator:
         if not isinstance(line, Line):
             return Propagator.of(())  # it is never in a sector
         momentum, velocity = (map(rational, x) for x in (line.momentum, line.velocity))
-        return Propagator.of(momentum, self._variables.sample(line.mass2), velocity)
+        return Propagator.of(momentum, self.variables.sample(line.mass2), velocity)
 
     def _numerators(self) -> Iterator[Numerator]:
         lines = [self._at_sample(x) for x in self._own if isinstance(x, Line)]
@@ -84,8 +84,7 @@ class Chart:
 
     @cached_property
     def sectors(self) -> Sectors:
-        """At or below the `tops`, which must not change once this is used."""
-        return Sectors(self._space, tuple(map(self._at_sample, self._own)), 0, self.tops)
+        return Sectors(self._space, tuple(map(self._at_sample, self._own)), 0, self._tops)
 
     def cut(self, sector: SectorBits) -> Cut:
         return Cut(sector, self.size, self, self.sectors)
@@ -94,75 +93,79 @@ class Chart:
         """From the setting's propagators to the chart's, which must have all that are used."""
         return (*(powers[i] for i in self.places), *[0] * (self.size - len(self.places)))
 
-    def outside(self, powers: LinePowers) -> LinePowers | None:
-        """The reverse; None if that takes a numerator which the setting lacks."""
+    def outside(self, powers: LinePowers) -> LinePowers:
+        """The reverse, for an integral without numerators."""
         own = dict(zip(self.places, powers, strict=False))
-        if any(powers[len(own) :]):
-            return None
         return tuple(own.get(i, 0) for i in range(len(self._forms.lines)))
 
+    def lines_of(self, sector: SectorBits) -> SectorBits:
+        """A sector of the chart, in the setting's propagators."""
+        return sum(1 << self.places[i] for i in members(sector))
+
+    def ask(self, lines: SectorBits) -> SectorBits:
+        """The reverse. The sector is noted as a top, so this must come before any use of `sectors`."""
+        sector = sum(1 << self.places.index(i) for i in members(lines))
+        self._tops.add(sector)
+        return sector
+
     def in_lines(self, form: Solution) -> Solution:
-        return self._variables.combination((c, self._products[k]) for k, c in form.items())
+        return self.variables.combination((c, self._products[k]) for k, c in form.items())
 
     def expanded(self, degrees: LinePowers, upstairs: Upstairs) -> NodeSum:
         """A polynomial times powers of the setting's propagators, as powers of the chart's."""
         if (degrees, upstairs) not in self._expanded:
-            variables, sums = self._variables, {}
-            start = self.inside(tuple(-degree for degree in degrees))
-            others = [
-                self.in_lines(self._forms.lines[i])
-                for i, degree in enumerate(degrees)
-                for _ in range(0 if i in self.places else degree)
-            ]
-            for monomial, coefficient in upstairs:
-                terms = {start: variables.node(coefficient)}
-                for j, degree in enumerate(monomial):
-                    for _ in range(degree):
-                        terms = self._times(terms, self._products[FIRST_PRODUCT + j])
+            sums: dict[LinePowers, list[Node]] = {}
+            for term in upstairs:
+                terms = {self.inside(tuple(-k for k in degrees)): self.variables.one}
+                for x in term.products:
+                    terms = self._times(terms, self._forms.form(x.form, x.mass2), x.degree)
                 for powers, c in terms.items():
-                    sums.setdefault(powers, []).extend((c, variables.one))
-            terms = self._totals(sums)
-            for form in others:
-                terms = self._times(terms, form)
+                    sums.setdefault(powers, []).extend((c, self.variables.node(term.coefficient)))
+            terms = self.variables.totals(sums)
+            for i in members(sector_of(degrees) & ~self.bits):
+                terms = self._times(terms, self._forms.lines[i], degrees[i])
             self._expanded[degrees, upstairs] = terms
         return self._expanded[degrees, upstairs]
 
-    def _times(self, terms: NodeSum, form: Solution) -> NodeSum:
-        checkpoint("expanding the numerator")
-        sums: dict[LinePowers, list[Node]] = {}
-        for line, factor in form.items():
-            unit = [int(i == line) for i in range(self.size)]
-            for powers, c in terms.items():
-                sums.setdefault(tuple(map(sub, powers, unit)), []).extend((c, factor))
-        return self._totals(sums)
-
-    def _totals(self, sums: dict[LinePowers, list[Node]]) -> NodeSum:
-        return {x: c for x, factors in sums.items() if (c := self._variables.total(factors)) != ZERO}
+    def _times(self, terms: NodeSum, form: Solution, degree: int) -> NodeSum:
+        factors = self.in_lines(form)
+        for _ in range(degree):
+            checkpoint("expanding the numerator")
+            sums: dict[LinePowers, list[Node]] = {}
+            for (line, factor), (powers, c) in product(factors.items(), terms.items()):
+                sums.setdefault(moved(powers, line), []).extend((c, factor))
+            terms = self.variables.totals(sums)
+        return terms
 
     @cached_property
     def _identities(self) -> list[dict[tuple[int, int], Node]]:
         """For each, the coefficients by the line that is raised and the one that is lowered."""
-        forms, node = self._forms, self._variables.node
+        forms, node = self._forms, self.variables.node
         rows = []
         for k in range(self._space.loops):
             for v in range(self._space.size):
                 row = {(NONE, NONE): node(forms.setting.dimension)} if k == v else {}
                 for j, line in enumerate(self.propagators):
                     parts = enumerate(line.form[k])
-                    slope = self._variables.combination(
+                    slope = self.variables.combination(
                         (node(2 * c), forms.product(b, v)) for b, c in parts if c
                     )
-                    row |= {(j, NONE if i == CONSTANT else i): c for i, c in self.in_lines(slope).items()}
+                    row |= {
+                        (j, NONE if i == CONSTANT else i): c
+                        for i, c in self.in_lines(slope).items()
+                    }
                 rows.append(row)
         return rows
 
     def of(self, sector: SectorBits) -> list[list[RecordedTerm]]:
         """The combinations of the identities that suit a sector, simplest first."""
-        variables = self._variables
+        variables = self.variables
         used = {column for row in self._identities for column in row}
         columns = sorted(used, key=lambda x: (complexity(sector, *x), -x[0], -x[1]))
         numbers = {column: number for number, column in enumerate(columns)}
-        rows = [variables.equation({numbers[x]: c for x, c in row.items()}) for row in self._identities]
+        rows = [
+            variables.equation({numbers[x]: c for x, c in row.items()}) for row in self._identities
+        ]
         solutions = enumerate(solve(variables.recorder, rows, numbers.values()))
         return [
             [

@@ -58,7 +58,11 @@ class Forms:
         solutions = solve(variables.recorder, rows, range(len(gram)))
         for free in (j for j, solution in enumerate(solutions) if j in solution):
             for k in range(loops):
-                parts = ((x[free], self.product(k, loops + j)) for j, x in enumerate(solutions) if free in x)
+                parts = (
+                    (x[free], self.product(k, loops + j))
+                    for j, x in enumerate(solutions)
+                    if free in x
+                )
                 yield variables.combination(parts)
 
     def solved(self, lines: dict[int, Solution], wanted: Iterable[int]) -> list[Solution]:
@@ -102,7 +106,7 @@ class Forms:
                 elif (coefficient := variables.total(factors)) != ZERO:
                     for lower, factor in self.lowered(own, *relation).items():
                         waiting.setdefault(lower, []).extend((coefficient, factor))
-        return {own: c for own, factors in done.items() if (c := variables.total(factors)) != ZERO}
+        return variables.totals(done)
 
     def lowered(self, powers: LinePowers, line: int, row: Solution) -> NodeSum:
         """The same integrand, multiplied by a 1 that the relation line = row gives."""
@@ -112,10 +116,10 @@ class Forms:
                 "a line outside every loop is on its mass shell, so the diagram is infinite"
             )
         if CONSTANT not in row:
-            return {_moved(powers, i, line): c for i, c in row.items()}
+            return {moved(powers, i, line): c for i, c in row.items()}
         scale = variables.recorder.inverse(variables.times(variables.minus, row[CONSTANT]))
         terms = (row | {line: variables.minus}).items()
-        return {_moved(powers, i): variables.times(c, scale) for i, c in terms if i != CONSTANT}
+        return {moved(powers, i): variables.times(c, scale) for i, c in terms if i != CONSTANT}
 
 
 def _is_linear(propagator: object) -> bool:
@@ -123,5 +127,5 @@ def _is_linear(propagator: object) -> bool:
     return isinstance(propagator, Line) and bool(propagator.velocity)
 
 
-def _moved(powers: Sequence[int], lowered: int, raised: int | None = None) -> LinePowers:
+def moved(powers: Sequence[int], lowered: int, raised: int | None = None) -> LinePowers:
     return tuple(a - (i == lowered) + (i == raised) for i, a in enumerate(powers))

@@ -6,15 +6,18 @@ linear algebra needs, and ranks come out right for any kinematics.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import gcd
 from random import Random
+from typing import TypeVar
 
 import sympy as sp
 
 from mob.algebra.elimination import Solution, Sums
 from mob.algebra.gaussian import Gaussian
 from mob.algebra.programs import ZERO, Node, Recorder
+
+Key = TypeVar("Key")
 
 
 class Variables:
@@ -62,13 +65,17 @@ class Variables:
         """a·b + c·d + …"""
         return self.times(*factors) if len(factors) == 2 else self.recorder.dot(factors)
 
+    def totals(self, sums: Mapping[Key, Sequence[Node]]) -> dict[Key, Node]:
+        """Those that do not vanish."""
+        return {k: c for k, factors in sums.items() if (c := self.total(factors)) != ZERO}
+
     def combination(self, terms: Iterable[tuple[Node, Solution]]) -> Solution:
         """Σ factor·row"""
         sums: Sums = {}
         for factor, row in terms:
             for k, c in row.items():
                 sums.setdefault(k, []).extend((factor, c))
-        return {k: c for k, factors in sums.items() if (c := self.total(factors)) != ZERO}
+        return self.totals(sums)
 
     def equation(self, row: Solution) -> Sums:
         """The row, as `elimination.solve` takes it."""
@@ -76,7 +83,9 @@ class Variables:
 
     def plane(self, along: list[int], regulators: list[int]) -> list[list[int]]:
         """Points in all variables, whose scales lie on one random line."""
-        lines = ([Random(f"{k} {j}").getrandbits(60) for j in "ab"] for k in range(1, len(self.steps)))
+        lines = (
+            [Random(f"{k} {j}").getrandbits(60) for j in "ab"] for k in range(1, len(self.steps))
+        )
         return [regulators, *([a + b * z for z in along] for a, b in lines)]
 
     def _node(self, formula: sp.Expr) -> Node:

@@ -79,7 +79,9 @@ def _round(probe: Probe, attempt: int, name: str) -> dict[int, _Part]:
     probe = replace(probe, dropped=scaling.dropped if scaling else None)
     factors = pole_factors(probe, first)
     whole = outline(probe, factors, next(first, 0) or next(primes()))
-    found = dict.fromkeys(np.flatnonzero(whole.degrees[:, -1] < 0).tolist(), ring(probe.variables).from_dict({}))
+    found = dict.fromkeys(
+        np.flatnonzero(whole.degrees[:, -1] < 0).tolist(), ring(probe.variables).from_dict({})
+    )
     for lot in _lots(whole, name):
         own = numerators(probe.part(lot), whole.part(lot), primes())
         found |= {int(lot[k]): numerator for k, numerator in own.items()}
@@ -96,9 +98,7 @@ def _lots(whole: Outline, name: str) -> Iterator[Indices]:
     order = np.argsort(sizes, kind="stable")
     order = order[whole.degrees[order].min(axis=1) >= 0]
     if sizes.max() > MOST_GRID or sizes.sum() > MOST_TERMS:
-        raise Unreachable(
-            f"{name} might have {sizes.sum():,} terms, which would not fit in memory"
-        )
+        raise Unreachable(f"{name} might have {sizes.sum():,} terms, which would not fit in memory")
     while len(order):
         count = len(order)
         while count > 1 and count * hull(whole.degrees[order[:count]]).sum() > LOT_WORDS:

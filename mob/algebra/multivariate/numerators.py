@@ -48,7 +48,9 @@ class _Bundle:
         grid = np.zeros((len(values), *self.used.shape), np.uint64)
         grid[:, self.used] = values
         sizes = enumerate(self.used.shape)
-        axes = np.meshgrid(*(axis_points(n, prime, j) for j, n in sizes), indexing="ij", sparse=True)
+        axes = np.meshgrid(
+            *(axis_points(n, prime, j) for j, n in sizes), indexing="ij", sparse=True
+        )
         for part in _denominators(self.outline, axes, prime):
             grid = reduced(grid * part, prime)
         return interpolated(grid, self.used, prime)
@@ -171,7 +173,12 @@ def _confirmed(
     guesses = {
         position: (guess, powers)
         for bundle in bundles
-        for position, guess, powers in zip(bundle.positions.tolist(), bundle.guesses(used), bundle.outline.powers.tolist(), strict=True)
+        for position, guess, powers in zip(
+            bundle.positions.tolist(),
+            bundle.guesses(used),
+            bundle.outline.powers.tolist(),
+            strict=True,
+        )
         if guess is not None
     }
     if not guesses or not prime:

@@ -49,7 +49,9 @@ class Factored:
                 number *= sign ** abs(int(power))
                 factors.append((sign * factor, int(power)))
             else:
-                monomial = [a + int(k * power) for a, k in zip(monomial, factor.monomial(0), strict=True)]
+                monomial = [
+                    a + int(k * power) for a, k in zip(monomial, factor.monomial(0), strict=True)
+                ]
         return Factored(number, tuple(monomial), tuple(sorted(factors, key=_order)))
 
     def __bool__(self) -> bool:

@@ -60,7 +60,9 @@ def polynomial(random, symbols, degree):
 def test_random_functions_with_shared_and_mixed_poles(seed):
     random, size = Random(seed), 2 + seed % 3
     symbols = SYMBOLS[:size]
-    poles = [polynomial(random, random.sample(symbols, random.randint(1, size)), 2) for _ in range(4)]
+    poles = [
+        polynomial(random, random.sample(symbols, random.randint(1, size)), 2) for _ in range(4)
+    ]
     assert_recovered(
         *(
             polynomial(random, symbols, 4) / sp.prod(random.choices(poles, k=random.randint(0, 4)))
@@ -72,7 +74,11 @@ def test_random_functions_with_shared_and_mixed_poles(seed):
 
 def test_the_results_are_products_in_lowest_terms():
     given = sp.expand((2 * e - 1) * (x + y) ** 2 * z) / sp.expand(e * (x + y) * (x - 4 * z) ** 3)
-    assert assert_recovered(given, 0 * x, sp.Rational(2, 3)) == [sp.factor(given), 0, sp.Rational(2, 3)]
+    assert assert_recovered(given, 0 * x, sp.Rational(2, 3)) == [
+        sp.factor(given),
+        0,
+        sp.Rational(2, 3),
+    ]
 
 
 def test_a_variable_is_dropped_where_weights_allow_it():
@@ -84,7 +90,9 @@ def test_a_variable_is_dropped_where_weights_allow_it():
 
 def test_complex_and_long_numbers():
     long = 10**40 + 7
-    assert_recovered((x + sp.I * e) / (x - 2 - sp.I * y), sp.I / e, 1 / ((x + long) * (x + 3 * long)))
+    assert_recovered(
+        (x + sp.I * e) / (x - 2 - sp.I * y), sp.I / e, 1 / ((x + long) * (x + 3 * long))
+    )
     assert_recovered((x + long * y) * (x + 3 * long * y) / (long * e * x + y) / (e * x + long * y))
 
 

@@ -1,0 +1,118 @@
+"""Integrals as sums of masters, with exact coefficients in the dimension and the scales."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import sympy as sp
+from flint import fmpq
+
+from feyn.errors import InputError
+from feyn.limits import MOST_SYMBOLIC
+from feyn.model.amplitude import DIMENSION_SYMBOL, Amplitude
+from feyn.model.family import Line, Numerator
+from feyn.model.values import EPS, Point
+from feyn.reduction.sectors import sector_of
+from feyn.reduction.symbolic.forms import Forms
+from feyn.reduction.symbolic.integrands import Setting, Summed, formulas, upstairs_at
+from feyn.reduction.symbolic.slopes import Slope
+from feyn.reduction.symbolic.unification import Atlas
+from feyn.reduction.symbolic.variables import Variables
+from feyn.reduction.topology import LinePowers
+from mob import Unreachable
+from mob.algebra.multivariate.functions import reconstruct_products
+from mob.algebra.multivariate.products import Factored
+
+NOTHING = Factored(fmpq(0))
+
+
+@dataclass(frozen=True)
+class ExactTable:
+    """A row for each integral, with a coefficient for each master."""
+
+    masters: tuple[LinePowers, ...]
+    rows: tuple[tuple[Factored, ...], ...]
+    variables: tuple[tuple[sp.Symbol, int], ...]  # those of the coefficients are these powers
+
+
+def exact_table(
+    amplitude: Amplitude,
+    propagators: Sequence[Line | Numerator],
+    lists: Sequence[LinePowers],
+    point: Point,
+) -> ExactTable:
+    """The amplitude with each list of powers in place of its own. `point` has values for some symbols."""
+    general = Setting.of(amplitude.family, propagators, lists)
+    point = point | general.open_products
+    general = general.at(general.open_products)
+    try:
+        setting = general.at(point)
+        above = upstairs_at(amplitude.numerator.terms, {DIMENSION_SYMBOL: general.dimension})
+        upstairs_at(above, point)
+    except ZeroDivisionError:
+        raise InputError(
+            "a mass, an invariant or the numerator divides by zero at these values; change them"
+        ) from None
+    distinct = list(dict.fromkeys(lists))
+    sums = _integrands(general, [Summed(x, above) for x in distinct], amplitude.derivative, point)
+    variables = _variables(setting, sums)
+    atlas = Atlas(
+        Forms(setting, variables), _general_forms(general, setting), set(map(sector_of, lists))
+    )
+    masters, solutions = atlas.reduce([list(atlas.terms(own)) for own in sums])
+    # Symmetries make many coefficients equal.
+    nodes = list(dict.fromkeys(variables.first(c) for row in solutions for c in row.values()))
+    name = f"the coefficients of {len(masters)} masters"
+    exact = dict(
+        zip(nodes, reconstruct_products(variables.recorder.program(nodes), name), strict=True)
+    )
+    rows = {
+        powers: tuple(
+            exact[variables.first(row[k])] if k in row else NOTHING for k in range(len(masters))
+        )
+        for powers, row in zip(distinct, solutions, strict=True)
+    }
+    steps = tuple(zip(variables.symbols, variables.steps, strict=True))
+    return ExactTable(tuple(masters), tuple(map(rows.__getitem__, lists)), steps)
+
+
+def _integrands(
+    general: Setting, integrands: list[Summed], scales: Sequence[sp.Symbol], point: Point
+) -> list[list[Summed]]:
+    """The derivative of each, at the point."""
+    sums = [[integrand] for integrand in integrands]
+    at_point = cache(lambda upstairs: upstairs_at(upstairs, point))
+    try:
+        for scale in scales:
+            sums = list(map(Slope(general, scale).of, sums))
+        return [[Summed(powers, at_point(upstairs)) for powers, upstairs in own] for own in sums]
+    except ZeroDivisionError:
+        names = ", ".join(dict.fromkeys(map(str, scales)))
+        raise Unreachable(
+            f"the derivative in {names} cannot be reduced where the Gram determinant of the external "
+            "momenta vanishes; reduce it away from that point, or take its value by feyn run"
+        ) from None
+
+
+def _variables(setting: Setting, sums: list[list[Summed]]) -> Variables:
+    polynomials = {integrand.upstairs for own in sums for integrand in own}
+    every = {setting.dimension, *setting.invariants, *formulas(polynomials)}
+    regulator = min(setting.dimension.free_symbols, key=lambda x: (x != EPS, x.name), default=None)
+    scales = sorted({x.name for value in every for x in value.free_symbols - {regulator}})
+    if len(scales) > MOST_SYMBOLIC:
+        example = ",".join(f"{name}={k}" for k, name in enumerate(scales[MOST_SYMBOLIC:], 2))
+        raise InputError(
+            f"{len(scales)} scales are left as symbols ({', '.join(scales)}), and the limit is "
+            f"{MOST_SYMBOLIC}; give numbers for the others, as in --at {example}"
+        )
+    return Variables(regulator, every)
+
+
+def _general_forms(general: Setting, setting: Setting) -> Forms | None:
+    """The propagators with all their symbols, and in any dimension; None if they have these already."""
+    if general == setting and not setting.dimension.is_number:
+        return None
+    variables = Variables(DIMENSION_SYMBOL, general.invariants)
+    return Forms(replace(general, dimension=DIMENSION_SYMBOL), variables)
