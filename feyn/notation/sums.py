@@ -47,7 +47,7 @@ class SumWriter:
     ) -> None:
         self._style, self._marks = style, MARKS[style]
         self._variables = [(PRINTERS[style](x), step) for x, step in (*variables, (sp.I, 1))]
-        taken = {name for name, _ in self._variables}
+        taken = {symbol.name for symbol, _ in variables}
         # A plain integral, and one with the file's numerator or derivative.
         self.plain, self.dressed = (_unused(name, taken) for name in "GJ")
         self._masters = [self.integral(powers) for powers in masters]

@@ -22,11 +22,11 @@ from feyn.reduction.identities import NONE, complexity
 from feyn.reduction.sectors import SectorBits, Sectors, members, sector_of
 from feyn.reduction.symbolic.forms import CONSTANT, FIRST_PRODUCT, Forms, NodeSum, moved
 from feyn.reduction.symbolic.integrands import Upstairs
-from feyn.reduction.topology import LinePowers, Propagator, Space, Topology
+from feyn.reduction.topology import LinePowers, Topology
 from mob import checkpoint
 from mob.algebra.elimination import Solution, solve
 from mob.algebra.programs import Node, Recorder
-from mob.algebra.rationals import rational, to_sympy
+from mob.algebra.rationals import to_sympy
 
 
 class RecordedTerm(NamedTuple):
@@ -56,35 +56,28 @@ class Chart:
                 chosen |= 1 << i
         self.places, self.bits = members(chosen), chosen
         self._tops: set[SectorBits] = set()  # the sectors that are asked for
-        sample = forms.variables.sample
-        self._space = Space(setting.loops, tuple(tuple(map(sample, row)) for row in setting.gram))
+        self._space = forms.space
         self._own = [setting.propagators[i] for i in self.places]
         offered = [*self._own, *self._numerators()]
         lines = {i: forms.form(x.form, x.mass2) for i, x in enumerate(offered)}
         kept = [i for i, row in enumerate(forms.solved(lines, lines)) if i in row]
         self.propagators = [offered[i] for i in kept]
         self.size, self.count = len(kept), setting.loops * self._space.size
-        products = range(FIRST_PRODUCT, FIRST_PRODUCT + len(setting.products))
+        products = range(FIRST_PRODUCT, FIRST_PRODUCT + len(self._space.products))
         solutions = forms.solved({j: lines[i] for j, i in enumerate(kept)}, products)
         self._products = dict(zip(products, solutions, strict=True))
         self._products[CONSTANT] = {CONSTANT: self.variables.one}
         self._expanded: dict[tuple[LinePowers, Upstairs], NodeSum] = {}
 
-    def _at_sample(self, line: Line | Numerator) -> Propagator:
-        if not isinstance(line, Line):
-            return Propagator.of(())  # it is never in a sector
-        momentum, velocity = (map(rational, x) for x in (line.momentum, line.velocity))
-        return Propagator.of(momentum, self.variables.sample(line.mass2), velocity)
-
     def _numerators(self) -> Iterator[Numerator]:
-        lines = [self._at_sample(x) for x in self._own if isinstance(x, Line)]
+        lines = [self._forms.at_sample(x) for x in self._own if isinstance(x, Line)]
         for x in Topology.around(self._space, lines).lines[len(lines) :]:
             form = tuple(tuple(map(to_sympy, row)) for row in form_of(x.momentum, x.velocity))
             yield Numerator(form, sp.S.Zero, 1)
 
     @cached_property
     def sectors(self) -> Sectors:
-        return Sectors(self._space, tuple(map(self._at_sample, self._own)), 0, self._tops)
+        return Sectors(self._space, tuple(map(self._forms.at_sample, self._own)), 0, self._tops)
 
     def cut(self, sector: SectorBits) -> Cut:
         return Cut(sector, self.size, self, self.sectors)

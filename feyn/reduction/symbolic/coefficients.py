@@ -9,12 +9,14 @@ from functools import cache
 import sympy as sp
 from flint import fmpq
 
+from feyn.brackets.definedness import PINCH, RAPIDITY, is_regulated_by_dimension, pinching
 from feyn.errors import InputError
 from feyn.limits import MOST_SYMBOLIC
 from feyn.model.amplitude import DIMENSION_SYMBOL, Amplitude
 from feyn.model.family import Line, Numerator
+from feyn.model.kinematics import Kinematics
 from feyn.model.values import EPS, Point
-from feyn.reduction.sectors import sector_of
+from feyn.reduction.sectors import SectorBits, polynomial, sector_of
 from feyn.reduction.symbolic.forms import Forms
 from feyn.reduction.symbolic.integrands import Setting, Summed, formulas, upstairs_at
 from feyn.reduction.symbolic.slopes import Slope
@@ -58,9 +60,10 @@ def exact_table(
     distinct = list(dict.fromkeys(lists))
     sums = _integrands(general, [Summed(x, above) for x in distinct], amplitude.derivative, point)
     variables = _variables(setting, sums)
-    atlas = Atlas(
-        Forms(setting, variables), _general_forms(general, setting), set(map(sector_of, lists))
-    )
+    forms, asked = Forms(setting, variables), _highest(set(map(sector_of, lists)))
+    for sector in asked:
+        _require_defined(forms, sector, amplitude.family.kinematics)
+    atlas = Atlas(forms, _general_forms(general, setting), asked)
     masters, solutions = atlas.reduce([list(atlas.terms(own)) for own in sums])
     # Symmetries make many coefficients equal.
     nodes = list(dict.fromkeys(variables.first(c) for row in solutions for c in row.values()))
@@ -76,6 +79,26 @@ def exact_table(
     }
     steps = tuple(zip(variables.symbols, variables.steps, strict=True))
     return ExactTable(tuple(masters), tuple(map(rows.__getitem__, lists)), steps)
+
+
+def _highest(sectors: set[SectorBits]) -> list[SectorBits]:
+    """Those that lie below no other."""
+    found: list[SectorBits] = []
+    for sector in sorted(sectors, reverse=True):
+        if not any(sector & top == sector for top in found):
+            found.append(sector)
+    return found
+
+
+def _require_defined(forms: Forms, sector: SectorBits, kinematics: Kinematics) -> None:
+    """Integration by parts needs every integral of a sector with linear lines to have a value."""
+    setting = forms.setting
+    lines = [x for i, x in enumerate(setting.propagators) if sector >> i & 1 and isinstance(x, Line)]
+    if any(line.velocity for line in lines):
+        if pinching(lines, setting.loops, replace(kinematics, gram=setting.gram)):
+            raise InputError(PINCH)
+        if not is_regulated_by_dimension(polynomial(forms.space, tuple(map(forms.at_sample, lines)))):
+            raise InputError(RAPIDITY)
 
 
 def _integrands(

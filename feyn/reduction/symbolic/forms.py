@@ -13,15 +13,16 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
-from feyn.model.family import Line
+from feyn.model.family import Line, Numerator
 from feyn.model.kinematics import SymmetricMatrix
 from feyn.reduction.sectors import SectorBits, members, sector_of
 from feyn.reduction.symbolic.integrands import Setting
 from feyn.reduction.symbolic.variables import Variables
-from feyn.reduction.topology import LinePowers
+from feyn.reduction.topology import LinePowers, Propagator, Space
 from mob import Unreachable, checkpoint
 from mob.algebra.elimination import Solution, solve
 from mob.algebra.programs import ZERO, Node
+from mob.algebra.rationals import rational
 
 CONSTANT = -1
 FIRST_PRODUCT = 1 << 20
@@ -34,15 +35,24 @@ class Forms:
 
     def __init__(self, setting: Setting, variables: Variables) -> None:
         self.setting, self.variables = setting, variables
+        gram = tuple(tuple(map(variables.sample, row)) for row in setting.gram)
+        self.space = Space(setting.loops, gram)
         self.lines = [self.form(x.form, x.mass2) for x in setting.propagators]
         self._null = list(self._null_products())
         self._relations: dict[SectorBits, tuple[int, Solution] | None] = {}
+
+    def at_sample(self, line: Line | Numerator) -> Propagator:
+        """With the exact numbers of the point at which the recording is made, as `space` has."""
+        if not isinstance(line, Line):
+            return Propagator.of(())  # it is never in a sector
+        momentum, velocity = (map(rational, x) for x in (line.momentum, line.velocity))
+        return Propagator.of(momentum, self.variables.sample(line.mass2), velocity)
 
     def product(self, a: int, b: int) -> Solution:
         """Of two momenta; the loop momenta come first."""
         (a, b), loops = sorted((a, b)), self.setting.loops
         if a < loops:
-            return {FIRST_PRODUCT + self.setting.products.index((a, b)): self.variables.one}
+            return {FIRST_PRODUCT + self.space.products.index((a, b)): self.variables.one}
         return {CONSTANT: self.variables.node(self.setting.gram[a - loops][b - loops])}
 
     def form(self, matrix: SymmetricMatrix, mass2: sp.Expr) -> Solution:

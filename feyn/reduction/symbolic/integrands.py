@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -51,11 +51,6 @@ class Setting:
         return Setting(
             family.loops, tuple(used), family.kinematics.gram, family.dimension.expression()
         )
-
-    @cached_property
-    def products(self) -> list[tuple[int, int]]:
-        """The pairs of momenta whose product depends on the loop momenta."""
-        return [(a, b) for a in range(self.loops) for b in range(a, self.loops + len(self.gram))]
 
     @property
     def invariants(self) -> list[sp.Expr]:

@@ -36,9 +36,9 @@ Term = tuple[Node, Chart, LinePowers]  # a coefficient, and an integral of a cha
 class Atlas:
     """Charts that hold all independent sectors at or below those `asked`, and the masters of these."""
 
-    def __init__(self, forms: Forms, general: Forms | None, asked: set[SectorBits]) -> None:
+    def __init__(self, forms: Forms, general: Forms | None, asked: list[SectorBits]) -> None:
         self._forms, self._variables = forms, forms.variables
-        self._asked = [x for x in sorted(asked) if not any(x & y == x != y for y in asked)]
+        self._asked = asked
         self._tops: dict[SectorBits, Chart] = {}
         for top in sorted({x for sector in self._asked for x in forms.bases(sector)}):
             chart = next((x for x in self._tops.values() if top & x.bits == top), None)
