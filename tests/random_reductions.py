@@ -35,7 +35,9 @@ def assert_holds(make, lists, point, at=(), methods=("series", "transport"), **d
     known = {}
 
     def plain(powers, **keywords):
-        return value(make(integrals=[powers], dimension=DIMENSION, **keywords).integrals[0], point, methods)
+        return value(
+            make(integrals=[powers], dimension=DIMENSION, **keywords).integrals[0], point, methods
+        )
 
     with mp.workdps(2 * DIGITS):
         for powers, row in zip(lists, reduction.coefficients, strict=True):
@@ -61,7 +63,10 @@ def drawn_reduction(seed):
     owner = {size: rng.choice(symbols) for size in sizes}
     forms = {name: f"(({x})*{owner[x]})" if x else "0" for name, x in point.items()}
     scaled = {sp.Symbol(name): sp.S(x) for name, x in forms.items()}
-    texts = [sp.S(text.replace("^", "**"), {x: sp.Symbol(x) for x in loops}).xreplace(scaled) for text in texts]
+    texts = [
+        sp.S(text.replace("^", "**"), {x: sp.Symbol(x) for x in loops}).xreplace(scaled)
+        for text in texts
+    ]
     kinematics = {key: scaled[sp.Symbol(x)] for key, x in kinematics.items()}
 
     def make(**keywords):

@@ -68,7 +68,14 @@ def test_a_wheel_works_outside_the_checkout(tmp_path):
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/tutorial.md", "docs/library.md", "docs/integrals.md", "docs/solver.md"],
+    [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/library.md",
+        "docs/integrals.md",
+        "docs/solver.md",
+        "docs/reduction.md",
+    ],
 )
 def test_the_code_in_the_docs_runs(page, tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)

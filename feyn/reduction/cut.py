@@ -21,7 +21,7 @@ from random import Random
 
 from flint import fmpq
 
-from feyn.reduction.identities import NONE, IdentitySource, IdentityTerm, Summand
+from feyn.reduction.identities import NONE, IdentitySource, IdentityTerm, RuleTerm
 from feyn.reduction.sectors import SectorBits, Sectors, members, sector_of
 from feyn.reduction.topology import LinePowers
 from mob import Unreachable, checkpoint
@@ -75,7 +75,7 @@ class Cut:
         self._symmetric = -1  # the dots up to which symmetries are used
 
     @cached_property
-    def identities(self) -> Sequence[Sequence[Summand]]:
+    def identities(self) -> Sequence[Sequence[RuleTerm]]:
         return self._all_identities.of(self.sector)
 
     def number(self, powers: LinePowers) -> int:
@@ -89,7 +89,7 @@ class Cut:
         """Its integrals without numerators, with up to so many dots."""
         return [x for dots in range(most + 1) for x in shell(self.sector, self.size, dots, 0)]
 
-    def terms(self, equation: Equation) -> Iterator[tuple[LinePowers, int, Summand]]:
+    def terms(self, equation: Equation) -> Iterator[tuple[LinePowers, int, RuleTerm]]:
         """The whole equation: integrals, each with a whole number times the coefficient of a summand."""
         seed, identity = equation
         if identity == SYMMETRY:

@@ -26,7 +26,7 @@ from mob.algebra.programs import EPS, PRIME, SAMPLE_EPS, SAMPLE_T, UNIT, Node, R
 NONE = -1  # in place of a line
 
 
-class Summand(Protocol):
+class RuleTerm(Protocol):
     """What an elimination needs of a term of an identity; see `IdentityTerm`."""
 
     @property
@@ -43,7 +43,7 @@ class IdentitySource(Protocol):
 
     count: int
 
-    def of(self, sector: SectorBits) -> Sequence[Sequence[Summand]]: ...
+    def of(self, sector: SectorBits) -> Sequence[Sequence[RuleTerm]]: ...
 
 
 class IdentityTerm(NamedTuple):

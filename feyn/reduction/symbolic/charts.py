@@ -20,7 +20,7 @@ from feyn.model.family import Line, Numerator, form_of
 from feyn.reduction.cut import Cut
 from feyn.reduction.identities import NONE, complexity
 from feyn.reduction.sectors import SectorBits, Sectors, members, sector_of
-from feyn.reduction.symbolic.forms import CONSTANT, FIRST_PRODUCT, Forms, NodeSum, moved
+from feyn.reduction.symbolic.forms import CONSTANT, FIRST_PRODUCT, LinearForms, NodeSum, moved
 from feyn.reduction.symbolic.integrands import Upstairs
 from feyn.reduction.topology import LinePowers, Topology
 from mob import checkpoint
@@ -47,7 +47,7 @@ class Chart:
     `places` holds their positions in the setting. Numerators that it lacks come after them.
     """
 
-    def __init__(self, forms: Forms, denominators: SectorBits) -> None:
+    def __init__(self, forms: LinearForms, denominators: SectorBits) -> None:
         self._forms, self.variables = forms, forms.variables
         setting, chosen = forms.setting, denominators
         order = sorted(enumerate(setting.propagators), key=lambda x: not isinstance(x[1], Line))

@@ -17,11 +17,11 @@ from feyn.model.family import Line, Numerator
 from feyn.model.kinematics import Kinematics
 from feyn.model.values import EPS, Point
 from feyn.reduction.sectors import SectorBits, polynomial, sector_of
-from feyn.reduction.symbolic.forms import Forms
+from feyn.reduction.symbolic.forms import LinearForms
 from feyn.reduction.symbolic.integrands import Setting, Summed, formulas, upstairs_at
 from feyn.reduction.symbolic.slopes import Slope
 from feyn.reduction.symbolic.unification import Atlas
-from feyn.reduction.symbolic.variables import Variables
+from feyn.reduction.symbolic.variables import SymbolNodes
 from feyn.reduction.topology import LinePowers
 from mob import Unreachable
 from mob.algebra.multivariate.functions import reconstruct_products
@@ -60,7 +60,7 @@ def exact_table(
     distinct = list(dict.fromkeys(lists))
     sums = _integrands(general, [Summed(x, above) for x in distinct], amplitude.derivative, point)
     variables = _variables(setting, sums)
-    forms, asked = Forms(setting, variables), _highest(set(map(sector_of, lists)))
+    forms, asked = LinearForms(setting, variables), _highest(set(map(sector_of, lists)))
     for sector in asked:
         _require_defined(forms, sector, amplitude.family.kinematics)
     atlas = Atlas(forms, _general_forms(general, setting), asked)
@@ -90,14 +90,18 @@ def _highest(sectors: set[SectorBits]) -> list[SectorBits]:
     return found
 
 
-def _require_defined(forms: Forms, sector: SectorBits, kinematics: Kinematics) -> None:
+def _require_defined(forms: LinearForms, sector: SectorBits, kinematics: Kinematics) -> None:
     """Integration by parts needs every integral of a sector with linear lines to have a value."""
     setting = forms.setting
-    lines = [x for i, x in enumerate(setting.propagators) if sector >> i & 1 and isinstance(x, Line)]
+    lines = [
+        x for i, x in enumerate(setting.propagators) if sector >> i & 1 and isinstance(x, Line)
+    ]
     if any(line.velocity for line in lines):
         if pinching(lines, setting.loops, replace(kinematics, gram=setting.gram)):
             raise InputError(PINCH)
-        if not is_regulated_by_dimension(polynomial(forms.space, tuple(map(forms.at_sample, lines)))):
+        if not is_regulated_by_dimension(
+            polynomial(forms.space, tuple(map(forms.at_sample, lines)))
+        ):
             raise InputError(RAPIDITY)
 
 
@@ -119,7 +123,7 @@ def _integrands(
         ) from None
 
 
-def _variables(setting: Setting, sums: list[list[Summed]]) -> Variables:
+def _variables(setting: Setting, sums: list[list[Summed]]) -> SymbolNodes:
     polynomials = {integrand.upstairs for own in sums for integrand in own}
     every = {setting.dimension, *setting.invariants, *formulas(polynomials)}
     regulator = min(setting.dimension.free_symbols, key=lambda x: (x != EPS, x.name), default=None)
@@ -130,12 +134,12 @@ def _variables(setting: Setting, sums: list[list[Summed]]) -> Variables:
             f"{len(scales)} scales are left as symbols ({', '.join(scales)}), and the limit is "
             f"{MOST_SYMBOLIC}; give numbers for the others, as in --at {example}"
         )
-    return Variables(regulator, every)
+    return SymbolNodes(regulator, every)
 
 
-def _general_forms(general: Setting, setting: Setting) -> Forms | None:
+def _general_forms(general: Setting, setting: Setting) -> LinearForms | None:
     """The propagators with all their symbols, and in any dimension; None if they have these already."""
     if general == setting and not setting.dimension.is_number:
         return None
-    variables = Variables(DIMENSION_SYMBOL, general.invariants)
-    return Forms(replace(general, dimension=DIMENSION_SYMBOL), variables)
+    variables = SymbolNodes(DIMENSION_SYMBOL, general.invariants)
+    return LinearForms(replace(general, dimension=DIMENSION_SYMBOL), variables)

@@ -17,7 +17,7 @@ from feyn.model.family import Line, Numerator
 from feyn.model.kinematics import SymmetricMatrix
 from feyn.reduction.sectors import SectorBits, members, sector_of
 from feyn.reduction.symbolic.integrands import Setting
-from feyn.reduction.symbolic.variables import Variables
+from feyn.reduction.symbolic.variables import SymbolNodes
 from feyn.reduction.topology import LinePowers, Propagator, Space
 from mob import Unreachable, checkpoint
 from mob.algebra.elimination import Solution, solve
@@ -30,10 +30,10 @@ FIRST_PRODUCT = 1 << 20
 NodeSum = dict[LinePowers, Node]  # integrals and their coefficients
 
 
-class Forms:
+class LinearForms:
     """The propagators of a setting, each as the `lines` entry of its position."""
 
-    def __init__(self, setting: Setting, variables: Variables) -> None:
+    def __init__(self, setting: Setting, variables: SymbolNodes) -> None:
         self.setting, self.variables = setting, variables
         gram = tuple(tuple(map(variables.sample, row)) for row in setting.gram)
         self.space = Space(setting.loops, gram)

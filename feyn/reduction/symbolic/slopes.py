@@ -21,7 +21,7 @@ from feyn.reduction.symbolic.integrands import Setting, Summed
 from feyn.reduction.topology import LinePowers
 from mob import checkpoint
 
-_Product = frozenset[tuple[Numerator, int]]  # factors of degree 1, and their powers
+_FactorPowers = frozenset[tuple[Numerator, int]]  # factors of degree 1, and their powers
 
 
 class Slope:
@@ -33,7 +33,7 @@ class Slope:
         self._change = cache(self._changed)
 
     def of(self, integrands: Iterable[Summed]) -> list[Summed]:
-        sums: dict[LinePowers, dict[_Product, sp.Expr]] = {}
+        sums: dict[LinePowers, dict[_FactorPowers, sp.Expr]] = {}
         for powers, upstairs in integrands:
             for term in upstairs:
                 checkpoint("differentiating")
@@ -71,7 +71,7 @@ class Slope:
         return sp.S.One, Counter([Numerator(tuple(map(tuple, form.tolist())), mass2, 1)])
 
 
-def _term(coefficient: sp.Expr, product: _Product) -> NumeratorTerm:
+def _term(coefficient: sp.Expr, product: _FactorPowers) -> NumeratorTerm:
     return NumeratorTerm(coefficient, tuple(Numerator(x.form, x.mass2, k) for x, k in product))
 
 

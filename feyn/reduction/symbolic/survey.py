@@ -17,7 +17,7 @@ from feyn.reduction.basis import unmixed
 from feyn.reduction.cut import Cut, shell, shell_of
 from feyn.reduction.sectors import SectorBits
 from feyn.reduction.symbolic.charts import Chart
-from feyn.reduction.symbolic.forms import Forms
+from feyn.reduction.symbolic.forms import LinearForms
 from feyn.reduction.topology import LinePowers
 from mob import Unreachable
 
@@ -25,7 +25,7 @@ MOST_DOTS = 6  # a limit
 LEAST_DOTS = 2  # a margin: where one dot brings nothing new, a second is still tried
 
 
-def masters_of(chart: Chart, cut: Cut, general: Forms | None = None) -> list[LinePowers]:
+def masters_of(chart: Chart, cut: Cut, general: LinearForms | None = None) -> list[LinePowers]:
     """The simplest first.
 
     `general` has the same propagators before numbers were put in. The choice is made there, since a
@@ -44,7 +44,7 @@ def masters_of(chart: Chart, cut: Cut, general: Forms | None = None) -> list[Lin
     return unmixed(cut, masters, candidates, variables.recorder, variables.plane)[0]
 
 
-def _advice(general: Forms, lines: SectorBits) -> list[LinePowers]:
+def _advice(general: LinearForms, lines: SectorBits) -> list[LinePowers]:
     chart = Chart(general, lines)
     top = chart.ask(lines)
     found = masters_of(chart, chart.cut(top)) if top in chart.sectors.shapes else []

@@ -19,7 +19,7 @@ from feyn.reduction.masters import MasterReduction, learn, recorded
 from feyn.reduction.sectors import Catalogue, SectorBits, Shape, members, sector_of, simplicity
 from feyn.reduction.size import MOST_MASTERS, require_few_masters
 from feyn.reduction.symbolic.charts import Chart
-from feyn.reduction.symbolic.forms import CONSTANT, Forms, NodeSum
+from feyn.reduction.symbolic.forms import CONSTANT, LinearForms, NodeSum
 from feyn.reduction.symbolic.integrands import PLAIN, Summed
 from feyn.reduction.symbolic.survey import masters_of, spares
 from feyn.reduction.topology import LinePowers
@@ -30,13 +30,15 @@ from mob.watch import progress
 
 MOST_CHARTS = 500  # a limit
 
-Term = tuple[Node, Chart, LinePowers]  # a coefficient, and an integral of a chart
+ChartTerm = tuple[Node, Chart, LinePowers]  # a coefficient, and an integral of a chart
 
 
 class Atlas:
     """Charts that hold all independent sectors at or below those `asked`, and the masters of these."""
 
-    def __init__(self, forms: Forms, general: Forms | None, asked: list[SectorBits]) -> None:
+    def __init__(
+        self, forms: LinearForms, general: LinearForms | None, asked: list[SectorBits]
+    ) -> None:
         self._forms, self._variables = forms, forms.variables
         self._asked = asked
         self._tops: dict[SectorBits, Chart] = {}
@@ -56,7 +58,7 @@ class Atlas:
     def _first_chart(self, sector: SectorBits) -> Chart:
         return next(chart for top, chart in self._tops.items() if sector & top == sector)
 
-    def _survey(self, general: Forms | None) -> None:
+    def _survey(self, general: LinearForms | None) -> None:
         for chart in self._charts:
             require_few_masters(chart.cut, chart.sectors.firsts)
             self._known[chart] = {}
@@ -79,7 +81,7 @@ class Atlas:
                     f"the diagram has more than {MOST_MASTERS} masters, which would not fit in memory"
                 )
 
-    def terms(self, integrands: Iterable[Summed]) -> Iterator[Term]:
+    def terms(self, integrands: Iterable[Summed]) -> Iterator[ChartTerm]:
         """Their sum, by partial fractions and with the numerators expanded."""
         for powers, upstairs in integrands:
             degrees = tuple(max(-a, 0) for a in powers)
@@ -89,7 +91,7 @@ class Atlas:
                 for above, factor in chart.expanded(degrees, upstairs).items():
                     yield self._variables.times(c, factor), chart, tuple(map(add, own, above))
 
-    def _vanishing(self) -> Iterator[list[Term]]:
+    def _vanishing(self) -> Iterator[list[ChartTerm]]:
         """Sums that are 0: a master, times a 1 that brings in a further line, less the master."""
         variables = self._variables
         for master in self._chosen:
@@ -107,7 +109,7 @@ class Atlas:
                         for factor, chart, x in self.terms([Summed(powers, PLAIN)])
                     ]
 
-    def reduce(self, sums: Sequence[list[Term]]) -> tuple[list[LinePowers], list[Solution]]:
+    def reduce(self, sums: Sequence[list[ChartTerm]]) -> tuple[list[LinePowers], list[Solution]]:
         """The masters, in the setting's propagators, and each sum's coefficients by their positions."""
         variables, zeros = self._variables, list(self._vanishing())
         targets: dict[Chart, set[LinePowers]] = {chart: set() for chart in self._charts}
@@ -119,7 +121,7 @@ class Atlas:
         for chart, reduction in reductions.items():
             firsts[chart], count = count, count + len(reduction.masters)
 
-        def row(terms: Iterable[Term]) -> Solution:
+        def row(terms: Iterable[ChartTerm]) -> Solution:
             checkpoint("collecting the coefficients")
             return variables.combination(
                 (c, {firsts[chart] + k: x for k, x in reductions[chart].rows[powers].items()})

@@ -20,7 +20,7 @@ from mob.algebra.programs import ZERO, Node, Recorder
 Key = TypeVar("Key")
 
 
-class Variables:
+class SymbolNodes:
     """The `regulator`, if there is one, and the other symbols of some formulas.
 
     A mass that occurs only as m² has that for its variable, which halves the degrees.

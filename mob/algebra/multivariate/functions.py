@@ -35,7 +35,9 @@ LOT_WORDS = 30_000_000  # values of functions that are held at once
 MOST_GRID = 5_000_000  # places in the grid of one function
 MOST_TERMS = 200_000_000  # that all numerators together might have
 
-_Part = tuple[fmpq_mpoly, dict[str, tuple[fmpq_mpoly, int]]]  # a numerator, and the factors below
+_RealFunction = tuple[
+    fmpq_mpoly, dict[str, tuple[fmpq_mpoly, int]]
+]  # a numerator, and the factors below
 
 
 def reconstruct_products(program: Program, name: str) -> list[Factored]:
@@ -52,7 +54,7 @@ def reconstruct_products(program: Program, name: str) -> list[Factored]:
     if not len(program.outputs):
         return []
     probe, size = Probe.of(program), program.variables
-    parts: dict[int, _Part] = {}
+    parts: dict[int, _RealFunction] = {}
     for attempt in range(MOST_UNLUCKY):
         probe = probe.part([k for k, row in enumerate(probe.rows.tolist()) if row not in parts])
         try:
@@ -62,13 +64,13 @@ def reconstruct_products(program: Program, name: str) -> list[Factored]:
         except TooHighADegree:
             raise Unreachable(f"the degrees are too high for an exact form of {name}") from None
         if parts.keys() >= set(probe.rows.tolist()):
-            nought: _Part = ring(size).from_dict({}), {}
+            nought: _RealFunction = ring(size).from_dict({}), {}
             rows = range(0, 2 * len(program.outputs), 2)
             return [_joined(parts[k], parts.get(k + 1, nought)) for k in rows]
     raise Unreachable(f"the numbers are too long for an exact form of {name}")
 
 
-def _round(probe: Probe, attempt: int, name: str) -> dict[int, _Part]:
+def _round(probe: Probe, attempt: int, name: str) -> dict[int, _RealFunction]:
     """The functions, by their rows, but for a few that were unlucky."""
 
     def primes() -> Iterator[int]:
@@ -113,7 +115,7 @@ def _restored(
     powers: list[int],
     scaling: Homogeneity | None,
     position: int,
-) -> _Part:
+) -> _RealFunction:
     """With the variable that was dropped. The `factors` have it already, and come with their degrees."""
     pairs = [(factor, power) for factor, power in zip(factors, powers, strict=True) if power]
     below = [(factor, power) for (factor, _), power in pairs]
@@ -126,7 +128,7 @@ def _restored(
     return numerator, {str(factor): (factor, power) for factor, power in below}
 
 
-def _joined(real: _Part, imaginary: _Part) -> Factored:
+def _joined(real: _RealFunction, imaginary: _RealFunction) -> Factored:
     """real + i·imaginary"""
     checkpoint("factorising the coefficients")
     wider = ring(real[0].context().nvars() + 1)
@@ -134,7 +136,7 @@ def _joined(real: _Part, imaginary: _Part) -> Factored:
         key: item for key, item in imaginary[1].items() if item[1] > real[1].get(key, (0, 0))[1]
     }
 
-    def widened(part: _Part) -> fmpq_mpoly:
+    def widened(part: _RealFunction) -> fmpq_mpoly:
         lacks = ((x, power - part[1].get(key, (x, 0))[1]) for key, (x, power) in below.items())
         return prod((x**k for x, k in lacks if k), start=part[0]).project_to_context(wider)
 

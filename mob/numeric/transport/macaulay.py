@@ -121,7 +121,7 @@ class Macaulay:
         return moving["second"], moving["standard"], theta["second"][0], theta["standard"][0]
 
 
-class _Reduction(NamedTuple):
+class _RowReduction(NamedTuple):
     still: list[list[_Element]]  # independent rows without t,
     moving: list[list[_Element]]  # and with it
     columns: tuple[Vector, ...]
@@ -130,7 +130,7 @@ class _Reduction(NamedTuple):
     standard: list[int]  # the columns of Y
 
 
-def _close(problem: Problem, weight: Vector) -> _Reduction:
+def _close(problem: Problem, weight: Vector) -> _RowReduction:
     """The reduction of the lowest degree that closes."""
     mellin = problem.mellin
     rank = volume(mellin.slopes)
@@ -153,7 +153,7 @@ def _close(problem: Problem, weight: Vector) -> _Reduction:
     return best
 
 
-def _reduction(problem: Problem, weight: Vector, most: int) -> _Reduction | None:
+def _reduction(problem: Problem, weight: Vector, most: int) -> _RowReduction | None:
     """Reduce the relations up to degree `most` at a random point; None if they do not close."""
     prime, random = next(primes()), Random(1)
     point = prime, random.getrandbits(60), random.getrandbits(60), imaginary_unit(prime)
@@ -174,7 +174,7 @@ def _reduction(problem: Problem, weight: Vector, most: int) -> _Reduction | None
     first = {width - 1 - j for j in pivots(*_reversed_matrix(still, width, *point).rref())}
     standard = [j for j in left if sum(columns[j]) < gap]
     moving = independent[len(still) :]
-    return _Reduction(still, moving, columns, sorted(first), sorted(reduced - first), standard)
+    return _RowReduction(still, moving, columns, sorted(first), sorted(reduced - first), standard)
 
 
 def _raised(monomial: Vector, i: int) -> Vector:

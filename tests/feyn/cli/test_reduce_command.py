@@ -54,7 +54,9 @@ def test_every_language_has_the_same_table(at, monkeypatch):
     found = {}
     exec("\n".join(reductions.lines(reduction, "sympy")), found)
     assert found["masters"] == masters
-    assert [sp.expand(sp.S(found["rules"][integral(*x)]).subs(point)) for x in reduction.powers] == want
+    assert [
+        sp.expand(sp.S(found["rules"][integral(*x)]).subs(point)) for x in reduction.powers
+    ] == want
 
     text = "\n".join(reductions.lines(reduction, "mathematica"))
     assert text.count("*)") == text.count("(*")

@@ -58,8 +58,16 @@ def test_the_triangle_rule():
 
 
 CASES = {
-    "box": (family(BOX, "k", "p1 p2 p3", ON_SHELL), [[2, 1, 3, 1], [1, -2, 1, 1]], {"s": -3, "t": -1}),
-    "kite": (two_point(KITE, "k l"), [[1, 1, 1, 1, 1], [2, 1, 1, 1, 2], [1, -1, -2, 1, 1]], {"s": -2}),
+    "box": (
+        family(BOX, "k", "p1 p2 p3", ON_SHELL),
+        [[2, 1, 3, 1], [1, -2, 1, 1]],
+        {"s": -3, "t": -1},
+    ),
+    "kite": (
+        two_point(KITE, "k l"),
+        [[1, 1, 1, 1, 1], [2, 1, 1, 1, 2], [1, -1, -2, 1, 1]],
+        {"s": -2},
+    ),
     "symmetric sunrise with numerators": (
         two_point(["k^2 - m^2", "l^2 - m^2", "(k+l+p)^2 - m^2", "k.p", "(l-p)^2 - 2*m^2"], "k l"),
         [[1, 1, 1, -2, 0], [1, 2, 1, -1, -1], [1, 1, 0, -1, -1]],
@@ -70,14 +78,23 @@ CASES = {
         [[2, 2], [3, -2]],
         {"a": 3, "b": "1/4", "c": "9/10"},
     ),
-    "null momentum": (two_point(["k^2 - a", "(k+p)^2 - b"], square=0), [[2, 1], [1, -2]], {"a": 3, "b": 1}),
+    "null momentum": (
+        two_point(["k^2 - a", "(k+p)^2 - b"], square=0),
+        [[2, 1], [1, -2]],
+        {"a": 3, "b": 1},
+    ),
     "threshold": (
         two_point(["k^2 - a^2", "(k+p)^2 - b^2"], square="(a + b)^2"),
         [[1, 1], [2, 1]],
         {"a": 3, "b": 1},
     ),
     "collinear legs in a ratio of scales": (
-        family(["k^2 - 9", "(k+p)^2", "(k+q)^2"], "k", "p q", {"p^2": "-a^2", "q^2": "-b^2", "p.q": "-a*b"}),
+        family(
+            ["k^2 - 9", "(k+p)^2", "(k+q)^2"],
+            "k",
+            "p q",
+            {"p^2": "-a^2", "q^2": "-b^2", "p.q": "-a*b"},
+        ),
         [[1, 1, 1], [1, 2, -1]],
         {"a": "1/3", "b": 1},
     ),
@@ -127,7 +144,9 @@ def test_a_derivative_is_that_of_the_value():
     def plain(powers, at):
         return value(make(integrals=[powers], dimension=DIMENSION).integrals[0], at, digits=40)
 
-    reduction = feyn.reduce(make(integrals=[[1, 2, -1]], derivative=["s", "m2"], dimension=DIMENSION), point)
+    reduction = feyn.reduce(
+        make(integrals=[[1, 2, -1]], derivative=["s", "m2"], dimension=DIMENSION), point
+    )
     pairs = zip(reduction.masters, reduction.coefficients[0], strict=True)
     total = sum(mp.mpf(c.p) / c.q * plain(master, point) for master, c in pairs)
     step = sp.Rational(1, 10**8)
@@ -140,7 +159,7 @@ def test_a_derivative_is_that_of_the_value():
 
 
 def test_the_slope_of_a_bubble_on_its_mass_shell():
-    """By Feynman parameters, Γ(1 + eps)·m2^(-1-eps)·∫ x·(1 - x)·x^(-2-2·eps) dx; Γ(eps - 1) is the tadpole."""
+    """It is Γ(1 + eps)·∫ x·(1 - x)·x^(-2-2·eps) dx, and the tadpole is Γ(eps - 1)."""
     bubble = two_point(["k^2 - m2", "(k+p)^2"])(derivative=["s"])
     reduction = feyn.reduce(bubble, {"s": 1, "m2": 1})
     want = eps * (eps - 1) * (1 / (-2 * eps) - 1 / (1 - 2 * eps))
@@ -149,9 +168,13 @@ def test_the_slope_of_a_bubble_on_its_mass_shell():
 
 @pytest.mark.parametrize("dimension", ["d", "3 - 2*eps", "2 + eps", "d - 2*eps"])
 def test_any_dimension(dimension):
-    reduction = feyn.reduce(two_point(["k^2 - m2"])(integrals=[[2], [0], [-1]], dimension=dimension))
+    reduction = feyn.reduce(
+        two_point(["k^2 - m2"])(integrals=[[2], [0], [-1]], dimension=dimension)
+    )
     want = (1 - sp.S(dimension) / 2) / m2
-    assert [sp.cancel(x - y) for (x,), y in zip(reduction.coefficients, [want, 0, 0], strict=True)] == [0] * 3
+    assert [
+        sp.cancel(x - y) for (x,), y in zip(reduction.coefficients, [want, 0, 0], strict=True)
+    ] == [0] * 3
 
 
 def test_a_scaleless_family_has_no_masters():
@@ -162,7 +185,9 @@ def test_a_scaleless_family_has_no_masters():
 def test_lines_that_add_up_to_a_third_give_no_master_twice():
     """1/(a·b) = 1/(a·c) + 1/(b·c) for c = a + b, and the last two are equal."""
     lines = ["k^2", "l^2", "2*k.v + 2*w", "2*l.v + 2*w", "2*(k+l).v + 4*w"]
-    reduction = feyn.reduce(family(lines, "k l", "v", {"v^2": 1})(integrals=[[1] * 5, [1, 1, 1, 1, 0], [1, 1, 1, 0, 1]]))
+    reduction = feyn.reduce(
+        family(lines, "k l", "v", {"v^2": 1})(integrals=[[1] * 5, [1, 1, 1, 1, 0], [1, 1, 1, 0, 1]])
+    )
     _, both, one = reduction.coefficients
     assert (len(reduction.masters), both) == (2, tuple(2 * c for c in one))
 
