@@ -26,6 +26,7 @@ from feyn.model.powers import PowerList, Written
 from feyn.model.propagators import warn_if_euclidean
 from feyn.notation.formulas import latex
 from feyn.notation.secdec import inputs as pysecdec
+from feyn.notation.secdec import tensors
 from feyn.pictures.drawing import drawing
 from feyn.pictures.figures import Figure, rendered
 from mob.algebra.monomials import expression
@@ -213,12 +214,15 @@ class Diagram:
         regulators: Sequence[object] | None = None,
         regulator: object = None,
         numerator: object = 1,
+        Lorentz_indices: Iterable[object] = (),  # noqa: N803
+        metric_tensor: object = "g",
         **settings: Any,
     ) -> Diagram:
         """A diagram from the arguments of pySecDec's LoopIntegralFromGraph or …FromPropagators.
 
         U and F are pySecDec's, and the convention "pysecdec" gives its numbers. The regulator of
-        the dimension becomes eps; any others are symbols, to which a point gives values.
+        the dimension becomes eps; any others are symbols, to which a point gives values. The
+        `numerator` is in its notation too, as in "k(mu)*p(mu)", and indices may stay open.
 
         >>> lines = [["m", [1, 2]], [0, [1, 2]]]
         >>> Diagram.from_pysecdec(lines, [["p", 1], ["p", 2]], [("p*p", "s"), ("m**2", "m2")]).F
@@ -234,7 +238,7 @@ class Diagram:
             arguments.each(list(powerlist) or None, 1, len(listed), "powerlist"),
             pysecdec.rules(replacement_rules),
         )
-        settings = pysecdec.without_notation(settings)
+        settings.pop("Feynman_parameters", None)  # it only names them
         if propagators is None:
             if numerator != 1:
                 raise InputError("numerator goes with propagators, and not with internal_lines")
@@ -243,11 +247,17 @@ class Diagram:
             )
         loops = list(loop_momenta)
         lines, external, products = pysecdec.family(listed, loops, external_momenta or (), rules)
-        above = pysecdec.factors(numerator, [*loops, *external], rules)
-        powers += [-1] * len(above)
-        return cls.from_propagators(
-            lines + above, loops, external, powers, products, dimension, **settings
-        )
+        momenta = [*map(values.name, loops), *external]
+        is_list = settings.get("integrals") is not None
+        above = None if is_list else tensors.constant_factors(numerator, momenta, rules)
+        if above is None:
+            settings["numerator"] = tensors.translated(
+                numerator, Lorentz_indices, metric_tensor, momenta, rules
+            )
+        else:
+            lines, powers = lines + above, powers + [-1] * len(above)
+        own = None if is_list and set(powers) == {1} else powers
+        return cls.from_propagators(lines, loops, external, own, products, dimension, **settings)
 
     def _fill(
         self,

@@ -19,6 +19,7 @@ from feyn.model.values import EPS
 from mob.algebra.parse import Bounded, Parser
 
 METRIC = "g"
+_IMAGINARY_UNIT = ("sqrt", "(", "-", "1", ")")  # since I is a plain symbol
 
 
 class IndexedFactor(NamedTuple):
@@ -96,6 +97,10 @@ class NumeratorParser(Parser):
 
     def _plain_factor(self, depth: int) -> Bounded:
         name = self.peek()
+        if all(self.peek(i) == token for i, token in enumerate(_IMAGINARY_UNIT)):
+            for token in _IMAGINARY_UNIT:
+                self.take(token)
+            return Bounded(sp.I)
         if self.peek(1) == "(" and (name == METRIC or sp.Symbol(name) in self._momenta):
             raise ValueError(f"write an index as {name}[…], and a product with *")
         if self.peek(1) == "(" and name.isidentifier():

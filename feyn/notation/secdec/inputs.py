@@ -16,11 +16,11 @@ from feyn.notation.secdec.rules import Products, Rules
 from mob.algebra.names import unused
 
 # pySecDec reads text with SymPy, where these are not plain symbols.
-_NAMES = {"ε": values.EPS, "I": sp.I, "E": sp.E, "pi": sp.pi}
+NAMES = {"ε": values.EPS, "I": sp.I, "E": sp.E, "pi": sp.pi}
 
 
 def expression(value: object) -> sp.Expr:
-    return values.expression(value, _NAMES, roots=True)
+    return values.expression(value, NAMES, roots=True)
 
 
 def rules(given: Iterable[Sequence[object]]) -> Rules:
@@ -122,27 +122,6 @@ def _line(line: sp.Expr, others: Rules) -> sp.Expr:
     """The line under the rules. If they leave it alone, messages can quote it as it was written."""
     result = replacement.rewritten(line, others)
     return line if result == sp.expand(line) else result
-
-
-def factors(numerator: object, momenta: Iterable[object], given: Rules) -> list[sp.Expr]:
-    """Propagators of power -1 whose product is `numerator`, which must be free of momenta."""
-    try:
-        value = expression(numerator)
-    except InputError:  # k(mu) is no function that the parser knows
-        value = None
-    if value is None or value.has(*map(values.name, momenta)):
-        raise InputError(
-            f"numerator = {shown(numerator)}: only numbers and scales are supported, and no "
-            "Lorentz_indices; give scalar products as propagators with negative powers"
-        )
-    # Each enters with its sign reversed, so it takes two to keep the sign in every convention.
-    return [] if value == 1 else [replacement.rewritten(value, given), sp.S.One]
-
-
-def without_notation(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The keywords that are left without those by which pySecDec only names things."""
-    names = ("Feynman_parameters", "Lorentz_indices", "metric_tensor")
-    return {key: value for key, value in settings.items() if key not in names}
 
 
 def _pair(item: Any, form: str) -> tuple[Any, Any]:

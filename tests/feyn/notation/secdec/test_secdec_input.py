@@ -15,6 +15,7 @@ BUBBLE = [["m", [1, 2]], [0, [2, 1]]]
 TRIANGLE = [[0, [1, 2]], [0, [2, 3]], [0, [3, 1]]]
 BOX = [[0, [1, 2]], [0, [2, 3]], [0, [3, 4]], [0, [4, 1]]]
 LIGHT = [("p1*p1", 0), ("p2*p2", 0), ("p1*p2", "s/2")]
+VELOCITY = [("v*v", 1), ("v*p1", "a"), ("v*p2", "b")]
 FOUR = [*LIGHT, ("p3*p3", 0), ("p2*p3", "t/2"), ("p1*p3", "-s/2-t/2")]
 
 
@@ -62,6 +63,7 @@ def assert_same(given):
         family(["k**2", "(k+p1+p2)**2"], [("p1*p2", "(s-p1*p1)/2"), ("p1*p1", "a"), ("p2**2", 0)]),
         family(["k**2", "(k+p1)**2", "(k-p2)**2"], LIGHT, external_momenta=["p1"]),
         family(["k**2", "(k+z*p)**2"], [("z", "1/2"), ("p*p", "s")], external_momenta=[]),
+        family(["k**2-m**2", "2*k*v+2*w", "2*(k+p1)*(v+p2)"], [*LIGHT, *VELOCITY]),
         family(["k**2-1"], [], Lorentz_indices=["mu"], numerator="1", metric_tensor="g"),
     ],
 )
@@ -87,7 +89,7 @@ def test_u_and_f_are_those_of_pysecdec(given):
         (graph([*BUBBLE, [0, [1, 1]]], ["p", "p"], [("p*p", 1)], powerlist=[1, 1, 0]), "power 0"),
         (family(["k**2", "(k+p)**2"], [("p*p", "s"), ("p*p", "t")]), "both s and t"),
         (family(["k**2", "(k+p)**2"], [("p*p", "s"), ("k*p", 0)]), "loop momentum"),
-        (family(["k**2-1"], [], numerator="k(mu)*k(mu)"), "numerator = .*Lorentz_indices"),
+        (family(["k**2-1"], [], numerator="k(mu)*k(mu)"), "mu is not in Lorentz_indices"),
         (family(["k**2-ep"], [], regulators=["ep"], dimensionality="4-2*ep"), "holds eps"),
     ],
 )
