@@ -10,14 +10,22 @@ from typing import Any
 import sympy as sp
 
 from feyn.brackets.symanzik import symanzik
+from feyn.model.amplitude import NO_NUMERATOR, TensorPolynomial
 from feyn.model.family import Family, Line, Numerator
 from feyn.model.kinematics import SymmetricMatrix
 from feyn.model.values import EPS, Point
+from feyn.secdec import numerators
 
 
-def problem(family: Family, points: Sequence[Point], order: int) -> dict[str, Any]:
-    """What the driver needs. The scales of `family` must enter it as polynomials."""
-    names = {x: sp.Symbol(f"scale{i}") for i, x in enumerate(sorted(family.scales, key=str))}
+def problem(
+    family: Family, points: Sequence[Point], order: int, numerator: TensorPolynomial = NO_NUMERATOR
+) -> dict[str, Any]:
+    """What the driver needs, with a point for each of `points` and each tensor structure.
+
+    The scales must enter `family` and `numerator` as polynomials.
+    """
+    scales = sorted(family.scales | numerator.symbols, key=str)
+    names = {x: sp.Symbol(f"scale{i}") for i, x in enumerate(scales)}
     loops = sp.symbols(f"k:{family.loops}")
     external = sp.symbols(f"p:{len(family.kinematics.momenta)}")
 
@@ -37,27 +45,38 @@ def problem(family: Family, points: Sequence[Point], order: int) -> dict[str, An
     multiples = [_whole_multiple(x.form, family.loops) for x in factors]
     # 1/P^a = c^a/(c·P)^a, and a positive c leaves the side of the cut alone.
     prefactor = sp.Mul(*(sp.Integer(c) ** a for c, a in zip(multiples, powers, strict=True)))
-    regulated = any(sp.S(x).has(EPS) for x in (dimension, *powers))
+    prefactor /= numerators.denominator(numerator)
+    regulated = family.is_regulated
+    rank = len(numerator.indices)
+    selectors = list(numerators.selectors(rank, len(external)).values())
+    above, indices = numerators.written(numerator, list(map(str, (*loops, *external))), text)
+    rules = [(f"p{i}*p{j}", text(gram[i][j])) for i, j in pairs]
     is_complex = {x: any(not point[x].is_real for point in points) for x in names}
     terms = (c.xreplace(point) for c in symanzik(family).f().values() for point in points)
     return {
         "integral": {
             "propagators": list(map(propagator, factors, multiples)),
             "loop_momenta": list(map(str, loops)),
+            "external_momenta": [*map(str, external), *(f"n{i}" for i in range(rank))],
+            "numerator": above,
+            "Lorentz_indices": indices,
             "powerlist": list(map(str, powers)),
             "dimensionality": str(dimension if regulated else dimension - 2 * EPS),
-            "replacement_rules": [(f"p{i}*p{j}", text(gram[i][j])) for i, j in pairs],
+            "replacement_rules": rules + selectors,
         },
         "package": {
             "additional_prefactor": str(prefactor),
             "requested_orders": [order if regulated else min(order, 0)],
-            "real_parameters": [str(names[x]) for x in names if not is_complex[x]],
+            "real_parameters": [str(names[x]) for x in names if not is_complex[x]]
+            + [name for _, name in selectors],
             "complex_parameters": [str(names[x]) for x in names if is_complex[x]],
             "contour_deformation": not all(sp.expand(c).is_nonnegative for c in terms),
         },
         "points": [
             {str(name): list(map(float, point[x].as_real_imag())) for x, name in names.items()}
+            | {name: [value, 0] for name, value in selection.items()}
             for point in points
+            for selection in numerators.selections(numerator, family).values()
         ],
     }
 
