@@ -38,12 +38,13 @@ def draft(
     ignored: Collection[str],
 ) -> Draft:
     def origin(place: Place) -> str:
-        return f"{path}:{place[0]}" if place and isinstance(place[0], int) else str(path)
+        return f"{path}:{next((x for x in reversed(place) if isinstance(x, int)), 1)}"
 
     with located(origin):
         graphs = dot_words.graphs(text)
         titles = list(map(dot_words.title, graphs))
         number = chosen(titles, wanted, "graph", "graphs")
+    with located(origin), within(graphs[number][0].line):
         whole = dot_syntax.graph(graphs[number])
         graph = dot_attributes.without(whole, ignored)
         dot_attributes.require_known(graph)

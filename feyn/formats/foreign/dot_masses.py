@@ -19,8 +19,8 @@ from feyn.formats.foreign.dot_words import bare
 from feyn.model import values
 from mob.algebra.names import unused
 
-_LIKE_A_MASS = re.compile(r"[mM]\w{0,4}")
-_LIKE_A_MOMENTUM_OR_NUMBERING = re.compile(r"(?:[-+ ]*[klpq]_?\d*\b)+|[ex]_?\d+")
+_LIKE_A_MASS = re.compile(r"[mM]\w{0,7}")
+_NOT_A_MASS = re.compile(r"(?:[-+ ]*[klpq]_?\d*\b)+|[ex]_?\d+|0")  # momenta, and names of edges
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def _hint(lines: Sequence[DotEdge], masses: Sequence[EdgeMass | None]) -> str | 
     massless = [line for line, mass in zip(lines, masses, strict=True) if mass is None]
     for line in massless:
         label = first(line.attributes, LABEL)
-        if label and not _LIKE_A_MOMENTUM_OR_NUMBERING.fullmatch(bare(label.text)):
+        if label and not _NOT_A_MASS.fullmatch(bare(label.text)):
             return bare(label.text)
     for key in LOOK:
         looks = [line.attributes[key].text if key in line.attributes else "" for line in massless]

@@ -63,7 +63,8 @@ def _parsed(words: Sequence[Word]) -> Mapping[str, Any]:
 
     text = " ".join(f"w{i}" if word.is_name else word.text for i, word in enumerate(words))
     # Graphviz allows lists of nodes, and semicolons between attributes. To pydot a list is one name.
-    text = re.sub(r"\[.*?\]| , ", lambda x: "." if x[0] == " , " else x[0].replace(";", ","), text)
+    text = re.sub(r"\[.*?\]", lambda x: re.sub(" [;,]", ",", x[0]), text)
+    text = re.sub(r"(?<=\d) , (?=w)", ".", text)
     try:
         return dot_parser.graphparser.parse_string(text, parse_all=True)[0].obj_dict
     except ParseBaseException as error:
@@ -114,6 +115,11 @@ class _Statements:
                     self._graph.nodes[name].attributes.update(self._attributes(item))
 
     def _word(self, numbered: str) -> Word:
+        if not numbered[1:].isdigit():  # pydot lets a keyword pass for a name
+            line = next(x.line for x in reversed(self._words) if x.text == numbered)
+            raise InputError(
+                f"{numbered} is a keyword of DOT; as a name, put it in quotes", (line,)
+            )
         return self._words[int(numbered[1:])]
 
     def _attributes(self, item: Mapping[str, Any]) -> dict[str, Word]:

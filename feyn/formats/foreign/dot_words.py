@@ -39,8 +39,12 @@ def graphs(text: str) -> list[list[Word]]:
     depth = 0
     for word in _words(text):
         sign = "" if word.is_name else word.text
-        if found[-1] or sign != ";":
+        if found[-1] or sign in ("strict", "graph", "digraph"):
             found[-1].append(word)
+        elif sign != ";":
+            raise InputError(
+                f"{shown(word.text)} is outside every graph; check the braces", (word.line,)
+            )
         depth += (sign == "{") - (sign == "}")
         if depth > MOST_BRACES or len(found[-1]) > MOST_WORDS:
             raise InputError(
