@@ -34,7 +34,7 @@ def check(
     \b
     feyn check box.yaml --at s=-1,t=-2 --order 0
     """
-    from feyn.secdec import opinion
+    from feyn.secdec import comparison, opinion
 
     with console.reporting() as report, console.progress():
         settings = Settings(convention, BUDGET, order, digits, timeout, method)
@@ -46,11 +46,12 @@ def check(
                 raise InputError(f"{entry.path}: there are no points to check; give one with --at")
             ours = list(runs.in_order([entry], partial(local.results, jobs=count), report))
             theirs = opinion.opinions(entry.job, entry.points, precision, count)
-            results = list(map(opinion.compared, ours, theirs))
+            results = list(map(comparison.compared, ours, theirs))
             for result in results:
-                report.note_failure(entry, opinion.verdict(result))
+                report.note_failure(entry, comparison.verdict(result))
             if as_json:
                 console.say([json.dumps(entry.heading | {"points": results})])
             else:
-                console.say([f"{entry.settings['name']}, {convention} convention"])
+                title = f"{notes.name(entry.integral)}, {convention} convention"
+                console.say([title] if entry.is_first else ["", title])
                 console.say(line for result in results for line in ("", *notes.comparison(result)))

@@ -257,9 +257,12 @@ def comparison(record: Record) -> Iterator[str]:
         yield f"by {check['method']}: {'agrees' if check['agrees'] else 'DISAGREES'}"
     else:
         yield f"by {check['method']}"
-    rows = list(point(check | {"point": {}}))[1:]
-    for k, row in zip(check["coefficients"], rows, strict=True):
-        yield row + (f"   off by {check['sigma'][k]} errors" if "sigma" in check else "")
+    for structure, own in (check.get("tensors") or {"": check["coefficients"]}).items():
+        yield from labelled(structure)
+        sigma = check.get("sigma", {})
+        sigma = sigma.get(structure, sigma)
+        for k, row in zip(own, _table({f"eps^{k}": x for k, x in own.items()}), strict=True):
+            yield row + (f"   off by {sigma[k]} errors" if sigma else "")
 
 
 def _aligned(numbers: list[str]) -> list[str]:

@@ -20,12 +20,16 @@ from feyn.model.structures import METRIC
 from feyn.model.values import EPS, Point
 
 
+def dimension(family: Family) -> sp.Expr:
+    """pySecDec needs a regulator, so a fixed dimension gets one."""
+    return family.dimension.expression() - (0 if family.is_regulated else 2 * EPS)
+
+
 def polynomial_at(numerator: TensorPolynomial, family: Family, point: Point) -> TensorPolynomial:
     """The numerator in eps, and with the point's values if it divides by a scale."""
-    dimension = {
-        DIMENSION_SYMBOL: family.dimension.expression() - 2 * EPS * (not family.is_regulated)
-    }
-    values = [term.coefficient.xreplace(dimension) for term in numerator.terms]
+    values = [
+        term.coefficient.xreplace({DIMENSION_SYMBOL: dimension(family)}) for term in numerator.terms
+    ]
     if not all(x.is_polynomial(*numerator.symbols) for x in values if numerator.symbols):
         values = [x.xreplace(point) for x in values]
     terms = zip(numerator.terms, values, strict=True)

@@ -1,4 +1,4 @@
-"""The same points by sector decomposition, in our convention, beside our own values."""
+"""The same points by sector decomposition, in our convention."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -22,13 +23,12 @@ import mob
 from feyn.batch.tasks import Job, PointText, time_limit
 from feyn.errors import InputError, extra
 from feyn.evaluation.special_points import degenerate, require_finite
-from feyn.formats.records import Record
+from feyn.formats.records import Record, by_structure
 from feyn.model import conventions, values
+from feyn.model.amplitude import Amplitude, TensorPolynomial
 from feyn.model.family import Family
+from feyn.secdec import numerators
 from feyn.secdec.problem import problem
-
-ROUNDING = 1e-13  # of the largest coefficient: pySecDec's errors leave out its own rounding
-MOST_SIGMA = 5  # a margin: its errors are statistical estimates, and a point has several
 
 
 def require_tools() -> None:
@@ -78,32 +78,44 @@ def solve(
 def opinions(job: Job, points: Sequence[PointText], precision: float, jobs: int) -> list[Record]:
     """pySecDec's record for each point. Points that are special in the same way share one build."""
     (amplitude,), order = job.amplitudes, job.goal.order
-    if not amplitude.is_plain:
-        reason = "the check could not run: it takes no numerator or derivative"
-        return [{"method": "pySecDec", "status": "failed", "reason": reason}] * len(points)
     whole = amplitude.family
+    ratio = conventions.factor(job.goal.convention, whole) / conventions.factor("pysecdec", whole)
     exact = list(map(values.printed_point, points))
-    groups: dict[Family, list[int]] = {}
+    groups: dict[tuple[Family, TensorPolynomial], list[int]] = {}
     found: dict[int, Record] = {}
     for i, point in enumerate(exact):
         try:
-            require_finite(job.amplitudes, point)
-            groups.setdefault(_polynomial(degenerate(whole, point), point), []).append(i)
+            groups.setdefault(_build(amplitude, point), []).append(i)
         except (mob.Unreachable, InputError) as error:
             found[i] = {"status": "failed", "reason": str(error)}
-    for family, members in groups.items():
+    for (family, numerator), members in groups.items():
         try:
             with time_limit(job.timeout):
-                answer = solve(problem(family, [exact[i] for i in members], order), precision, jobs)
+                task = problem(family, [exact[i] for i in members], order, numerator)
+                results = iter(solve(task, precision, jobs)["points"])
         except mob.Unreachable as error:
             found |= {i: {"status": "failed", "reason": str(error)} for i in members}
             continue
-        ratio = conventions.factor(job.goal.convention, whole) / conventions.factor(
-            "pysecdec", whole
-        )
-        for i, result in zip(members, answer["points"], strict=True):
-            found[i] = _converted(result["coefficients"], ratio.xreplace(exact[i]), order)
+        for i in members:
+            own = {
+                x: next(results)["coefficients"] for x in numerators.selections(numerator, family)
+            }
+            found[i] = _record(own, ratio.xreplace(exact[i]), order)
     return [{"method": "pySecDec"} | found[i] for i in range(len(points))]
+
+
+def _build(amplitude: Amplitude, point: values.Point) -> tuple[Family, TensorPolynomial]:
+    """What pySecDec has to be built for, at this point."""
+    if amplitude.derivative:
+        raise mob.Unreachable("the check could not run, since pySecDec takes no derivatives")
+    numerator = amplitude.numerator
+    if not (numerator.terms and numerators.selections(numerator, amplitude.family)):
+        raise mob.Unreachable(
+            "the check could not run, since the numerator leaves nothing to integrate"
+        )
+    require_finite([amplitude], point)
+    family = _polynomial(degenerate(amplitude.family, point), point)
+    return family, numerators.polynomial_at(numerator, family, point)
 
 
 def _polynomial(family: Family, point: values.Point) -> Family:
@@ -111,11 +123,20 @@ def _polynomial(family: Family, point: values.Point) -> Family:
     return family if polynomial else family.substitute(point)
 
 
-def _converted(series: Mapping[str, Any], ratio: sp.Expr, order: int) -> Record:
-    """The series times `ratio`. Errors add up."""
-    terms = {int(k): [complex(*part) for part in pair] for k, pair in series.items()}
-    if not all(mpmath.isfinite(x) for pair in terms.values() for x in pair):
+def _record(structures: Mapping[str, Mapping[str, Any]], ratio: sp.Expr, order: int) -> Record:
+    """The driver's series for each tensor structure, as one of our records."""
+    terms = {
+        name: {int(k): [complex(*part) for part in pair] for k, pair in series.items()}
+        for name, series in structures.items()
+    }
+    if not all(mpmath.isfinite(x) for own in terms.values() for pair in own.values() for x in pair):
         return {"status": "failed", "reason": "pySecDec's result is not finite"}
+    converted = partial(_converted, ratio=ratio, order=order)
+    return {"status": "ok"} | by_structure("coefficients", terms, converted)
+
+
+def _converted(terms: Mapping[int, Sequence[complex]], ratio: sp.Expr, order: int) -> Record:
+    """The values and errors of a series times `ratio`. Errors add up."""
     low = min([*terms, order, 0])
     with mpmath.workdps(30):
         taylor = mpmath.taylor(sp.lambdify(values.EPS, ratio, "mpmath"), 0, order - low)
@@ -128,36 +149,4 @@ def _converted(series: Mapping[str, Any], ratio: sp.Expr, order: int) -> Record:
             "im": f"{value.imag + 0:.16g}",
             "error": f"{error:.1e}",
         }
-    return {"status": "ok", "coefficients": coefficients}
-
-
-def compared(ours: Record, theirs: Record) -> Record:
-    """Our record with theirs in it, and for each power the difference in units of their error."""
-    if ours["status"] != "ok" or theirs["status"] != "ok":
-        return ours | {"check": theirs}
-    zero = {"re": "0", "im": "0", "error": "0"}
-    sides = ours["coefficients"], theirs["coefficients"]
-    powers = sorted({*sides[0], *sides[1]}, key=int)
-    numbers = [
-        {k: mpmath.mpc(side.get(k, zero)["re"], side.get(k, zero)["im"]) for k in powers}
-        for side in sides
-    ]
-    floor = ROUNDING * max(abs(x) for side in numbers for x in side.values())
-    sigma = {}
-    for k in powers:
-        error = floor + sum(mpmath.mpf(side.get(k, zero)["error"]) for side in sides)
-        sigma[k] = float(abs(numbers[0][k] - numbers[1][k]) / error) if error else 0.0
-    verdict = {
-        "sigma": {k: f"{x:.2g}" for k, x in sigma.items()},
-        "agrees": max(sigma.values()) <= MOST_SIGMA,
-    }
-    return ours | {"check": theirs | verdict}
-
-
-def verdict(record: Record) -> Record:
-    """The check of a `compared` record, as a result of its own that has failed unless they agree."""
-    check = record["check"] | {"point": record["point"]}
-    if check.get("agrees") is False:
-        check["status"] = "failed"
-        check["reason"] = f"pySecDec differs by over {MOST_SIGMA} times its error"
-    return check
+    return coefficients

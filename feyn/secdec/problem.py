@@ -13,7 +13,7 @@ from feyn.brackets.symanzik import symanzik
 from feyn.model.amplitude import NO_NUMERATOR, TensorPolynomial
 from feyn.model.family import Family, Line, Numerator
 from feyn.model.kinematics import SymmetricMatrix
-from feyn.model.values import EPS, Point
+from feyn.model.values import Point
 from feyn.secdec import numerators
 
 
@@ -39,14 +39,12 @@ def problem(
         return f"{sp.expand(multiple * square)} - ({text(multiple * factor.mass2)})"
 
     gram, pairs = family.kinematics.gram, combinations_with_replacement(range(len(external)), 2)
-    dimension = family.dimension.expression()
     powers = [x.power.expression() for x in family.lines] + [-x.degree for x in family.numerators]
     factors: list[Line | Numerator] = [*family.lines, *family.numerators]
     multiples = [_whole_multiple(x.form, family.loops) for x in factors]
     # 1/P^a = c^a/(c·P)^a, and a positive c leaves the side of the cut alone.
     prefactor = sp.Mul(*(sp.Integer(c) ** a for c, a in zip(multiples, powers, strict=True)))
     prefactor /= numerators.denominator(numerator)
-    regulated = family.is_regulated
     rank = len(numerator.indices)
     selectors = list(numerators.selectors(rank, len(external)).values())
     above, indices = numerators.written(numerator, list(map(str, (*loops, *external))), text)
@@ -61,12 +59,12 @@ def problem(
             "numerator": above,
             "Lorentz_indices": indices,
             "powerlist": list(map(str, powers)),
-            "dimensionality": str(dimension if regulated else dimension - 2 * EPS),
+            "dimensionality": str(numerators.dimension(family)),
             "replacement_rules": rules + selectors,
         },
         "package": {
             "additional_prefactor": str(prefactor),
-            "requested_orders": [order if regulated else min(order, 0)],
+            "requested_orders": [order if family.is_regulated else min(order, 0)],
             "real_parameters": [str(names[x]) for x in names if not is_complex[x]]
             + [name for _, name in selectors],
             "complex_parameters": [str(names[x]) for x in names if is_complex[x]],

@@ -6,10 +6,11 @@ import mpmath as mp
 import pySecDec
 import pytest
 import sympy as sp
-from helpers import GALLERY, assert_close, command, laurent_of
+from helpers import GALLERY, assert_close, command, diagram, laurent_of
 
 import feyn
-from feyn.secdec.opinion import compared, verdict
+from feyn.secdec.comparison import compared, verdict
+from feyn.secdec.numerators import polynomial_at, selections
 from feyn.secdec.problem import problem
 
 
@@ -81,3 +82,74 @@ def test_check_with_fractions_in_the_matrix_of_the_loop_momenta(tmp_path, text, 
     got = {int(k): mp.mpc(x["re"], x["im"]) for k, x in check["coefficients"].items()}
     assert_close(got, laurent_of(exact, min(got), 0), 4)
     assert check["agrees"]
+
+
+def test_each_tensor_structure_is_compared():
+    def record(*values):
+        series = ({"0": {"re": x, "im": "0", "error": "1e-3"}} for x in values)
+        return {"point": {}, "status": "ok", "tensors": dict(zip("gp", series, strict=True))}
+
+    check = compared(record("1", "2"), record("1", "2.1"))["check"]
+    assert (check["sigma"], check["agrees"]) == ({"g": {"0": "0"}, "p": {"0": "50"}}, False)
+
+
+BUBBLE = """loop_momenta: [k]
+external_momenta: [p]
+propagators: [k^2 - 1, (k+p)^2 - 1]
+kinematics: {p^2: s}
+dimension: 3
+"""
+
+
+@pytest.mark.parametrize(
+    ("more", "want"),
+    [
+        ("numerator: 3*s*k.p/(D - 2)", {"": "-3*x*s**2/sqrt(F)"}),
+        ("numerator: k[mu]*k[nu]", {"g[mu,nu]": "sqrt(F)", "p[mu]*p[nu]": "x**2/sqrt(F)"}),
+        (
+            "numerator: g[mu,nu]*s + p[mu]*k[nu]",
+            {"g[mu,nu]": "s/sqrt(F)", "p[mu]*p[nu]": "-x/sqrt(F)"},
+        ),
+    ],
+)
+def test_pysecdec_gets_the_numerator(more, want):
+    """Its integrand, at eps = 0, against the textbook's; both without their factor √π."""
+    amplitude, point = diagram(BUBBLE + more)._amplitudes[0], {sp.Symbol("s"): sp.S(-2)}
+    numerator = polynomial_at(amplitude.numerator, amplitude.family, point)
+    task = problem(amplitude.family, [point], 0, numerator)
+    theirs = pySecDec.LoopIntegralFromPropagators(**task["integral"])
+    u, f, top = (sp.S(str(x)) for x in (theirs.U, theirs.F, theirs.numerator))
+    whole = top.subs({"U": u, "F": f}) * f**theirs.exponent_F * theirs.Gamma_factor
+    whole *= sp.S(task["package"]["additional_prefactor"]) / sp.sqrt(sp.pi)
+    x = sp.Rational(1, 3)
+    assert list(selections(numerator, amplitude.family)) == list(want)
+    for given, text in zip(task["points"], want.values(), strict=True):
+        at = {name: value for name, (value, _) in given.items()} | {"eps": 0, "x0": 1 - x, "x1": x}
+        exact = sp.S(text).subs({"x": x, "s": -2, "F": 1 + 2 * x * (1 - x)})
+        assert abs(whole.subs(at) - exact) < 1e-12
+
+
+def test_a_derivative_is_not_compared_with_the_integral_itself(tmp_path):
+    (tmp_path / "d.yaml").write_text(BUBBLE + "derivative: [s]")
+    done = command("check", tmp_path / "d.yaml", "--at", "s=-1", "--jobs", 1)
+    assert (done.returncode, "could not run" in done.stderr, "agrees" in done.stdout) == (
+        1,
+        True,
+        False,
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        (BUBBLE.replace("3", "4 - 2*eps") + "numerator: k[mu]*k[nu]*(k.p + m2)/(D - 4)", 1),
+        (BUBBLE.replace("- 1", "+ m2") + "numerator: k[mu]*k[nu]\nsignature: euclidean", 1),
+        (BUBBLE.replace("(k+p)^2 - 1", "2*k.p - m2") + "integrals: [[1, 2], [3, -1]]", 2),
+    ],
+    ids=["a tensor", "a Euclidean tensor", "a list with a linear line"],
+)
+def test_check_with_the_keys_of_a_calculation(tmp_path, text, count):
+    (tmp_path / "c.yaml").write_text(text)
+    done = command("check", tmp_path / "c.yaml", "--at", "s=2,m2=3", "--jobs", 1)
+    assert (done.returncode, done.stdout.count("pySecDec: agrees")) == (0, count), done.stderr

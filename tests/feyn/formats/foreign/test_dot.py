@@ -153,6 +153,17 @@ def test_momenta_that_need_a_leg_which_is_not_drawn_are_refused(converted):
     assert "Left out on request: momentum" in converted(text, ignore=["momentum"])
 
 
+@pytest.mark.parametrize(
+    ("out", "sign"), [("b -> o [mom=p]", 1), ('o -> b [mom="-p"]', 1), ("", -1)]
+)
+def test_momenta_keep_their_directions_for_a_numerator(converted, out, sign):
+    """The bubble is symmetric under k → p - k, so k·p averages to p²/2."""
+    legs = f"i -> a [mom=p]; {out}" if out else "i -> b [mom=p]; a -> o"
+    text = converted(f'digraph {{ numerator="k.p"; {legs}; a -> b [mom=k]; a -> b }}')
+    value = feyn.Integral(diagram(text)).evaluate({"s": -2})
+    assert abs(value[-1] + sign) < 1e-15
+
+
 def test_momenta_without_clear_directions_become_remarks(converted):
     text = converted('graph { i -- a [mom=p]; b -- o; a -- b [mom=k]; a -- b [mom="k+p"] }')
     assert_bubble(text, 0, 0)
