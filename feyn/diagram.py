@@ -10,20 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from feyn.brackets.definedness import PINCH, pinching
-from feyn.brackets.invariants import require_invariants
+from feyn.brackets.requirements import require_invariants, require_no_pinched_lines
 from feyn.brackets.symanzik import symanzik
-from feyn.errors import InputError, shown, suggestion, warn, within
-from feyn.limits import MOST_DIGITS, MOST_LEGS, MOST_ORDER
-from feyn.model import arguments, keys, labels, values
-from feyn.model import kinematics as invariants
-from feyn.model import numerator as numerators
-from feyn.model import powers as lists
-from feyn.model.amplitude import DIMENSION_SYMBOL, NO_NUMERATOR, Amplitude, TensorPolynomial
+from feyn.errors import InputError, suggestion, within
+from feyn.limits import MOST_DIGITS, MOST_ORDER
+from feyn.model import arguments, labels, values
+from feyn.model.amplitude import Amplitude
 from feyn.model.family import Family, Line, Numerator
-from feyn.model.graphs import Edge, nickel, route
-from feyn.model.powers import PowerList, Written
-from feyn.model.propagators import warn_if_euclidean
+from feyn.model.graphs import Edge, nickel
+from feyn.model.powers import PowerList, covering
+from feyn.model.skeleton import Skeleton
 from feyn.notation.formulas import latex
 from feyn.notation.secdec import inputs as pysecdec
 from feyn.notation.secdec import tensors
@@ -95,22 +91,10 @@ class Diagram:
                 edges.append(arguments.edge(item))
         with within("legs"):
             vertices = dict(zip(arguments.momenta(legs or {}), (legs or {}).values(), strict=True))
-        loops, momenta = route(edges, vertices)
-        # Conservation gives the last leg in terms of the others.
-        free = list(vertices)[:-1]
-        dependent = {last: -sp.Add(*free) for last in list(vertices)[-1:]}
-        gram = invariants.solve(free, kinematics or {}, dependent)
-        euclidean = keys.is_euclidean(signature)
-        lines = [Line(q, edge.mass2, edge.power) for q, edge in zip(momenta, edges, strict=True)]
-        _require_direction(graph, edges)
-        named = labels.named_momenta([edge.label for edge in edges], momenta, list(vertices))
-        vectors = numerators.NamedMomenta(
-            named, loops, gram.reversed() if euclidean else gram, euclidean
-        )
-        own = tuple(line.power for line in lines)
-        rows = _rows(None if set(own) == {lists.FIRST} else own, integrals, len(lines))
-        written = list(map(Written.of_line, lines))
-        self._fill(written, rows, integrals is not None, vectors, dimension, **settings)
+        if hasattr(graph, "is_directed") and not graph.is_directed():
+            labels.warn_of_direction(edges)
+        skeleton = Skeleton.of_graph(edges, vertices, kinematics or {}, integrals, signature)
+        self._fill(skeleton, dimension, **settings)
         vars(self).update(_edges=tuple(edges), _legs=vertices)
 
     @classmethod
@@ -136,34 +120,13 @@ class Diagram:
         >>> Diagram.from_propagators(lines, ["k"], ["p"], kinematics={"p^2": "s"}).F
         -s*x1*x2
         """
-        arguments.check_count(len(propagators), "propagators")
-        with within("loop_momenta"):
-            loops = arguments.momenta(loop_momenta)
-        with within("external_momenta"):
-            # Checked together, so that no name is in both lists.
-            both = arguments.momenta([*loops, *external_momenta], MOST_LEGS + len(loops))
-        external = both[len(loops) :]
-        gram = invariants.solve(external, kinematics or {}, {})
-        euclidean = keys.is_euclidean(signature)
-        arguments.each(powers, 1, len(propagators), "powers")
-        with within("powers"):
-            own = None if powers is None else lists.power_list(powers)
-        rows = _rows(own, integrals, len(propagators))
-        written = []
-        for i, text in enumerate(propagators):
-            with within("propagators", i):
-                written.append(Written.of_text(text, (x[i] for x in rows), loops, gram, euclidean))
-        _require_no_pinch(propagators, written, rows, integrals is not None, len(loops), gram)
-        named = labels.unit_vectors(both, len(both))
-        vectors = numerators.NamedMomenta(
-            named, len(loops), gram.reversed() if euclidean else gram, euclidean
+        names = loop_momenta, external_momenta
+        skeleton = Skeleton.of_propagators(
+            propagators, names, powers, kinematics or {}, integrals, signature
         )
         self = cls.__new__(cls)
-        self._fill(written, rows, integrals is not None, vectors, dimension, **settings)
-        pairs = zip(written, lists.covering(rows), strict=True)
-        used = [x.below if x.below and power else x.above for x, power in pairs]
-        if not euclidean:
-            warn_if_euclidean(propagators, used, loops, external)
+        self._fill(skeleton, dimension, **settings)
+        skeleton.warn_of_signature()
         return self
 
     @classmethod
@@ -261,10 +224,7 @@ class Diagram:
 
     def _fill(
         self,
-        written: Sequence[Written],
-        rows: Sequence[PowerList],
-        is_list: bool,
-        vectors: numerators.NamedMomenta,
+        skeleton: Skeleton,
         dimension: object,
         /,
         numerator: object = None,
@@ -279,28 +239,11 @@ class Diagram:
             raise InputError(f"unknown keyword {key}; {suggestion(key, _KEYWORDS.split())}")
         with within("dimension"):
             form = values.exponent(dimension)
-        families = []
-        for i, row in enumerate(rows):
-            with within(*(("integrals", i) if is_list else ())):
-                families.append(lists.family(vectors.loops, written, row, vectors.kinematics, form))
-        family = families[0]
-        if is_list:
-            family = lists.family(
-                vectors.loops, written, lists.covering(rows), family.kinematics, form
-            )
+        require_no_pinched_lines(skeleton)
+        amplitudes, symbols = skeleton.amplitudes(form, numerator, derivative)
+        rows = skeleton.rows
+        family = skeleton.family(covering(rows), form) if skeleton.is_list else amplitudes[0].family
         symanzik(family)  # refuses a U that is too long
-        with within("numerator"):
-            above = NO_NUMERATOR if numerator is None else numerators.read(numerator, vectors)
-        parameters = frozenset().union(*(x.parameters for x in families))
-        # A dropped line's mass may still be given at a point.
-        masses = {s for x in written for s in x.above.mass2.free_symbols if not s.is_Dummy}
-        symbols = family.scales | parameters | masses | above.symbols
-        for symbol in sorted(symbols & vectors.named.keys(), key=str):
-            raise InputError(f"{symbol} is both a momentum and a scale or power; rename one")
-        _require_meaning(above, families, symbols)
-        with within("derivative"):
-            scales = keys.derivative(derivative, symbols, parameters)
-        amplitudes = tuple(Amplitude(x, above, scales) for x in families)
         require_invariants(amplitudes)
         with within("order"):
             order = values.integer(order, -MOST_ORDER, MOST_ORDER)
@@ -313,9 +256,10 @@ class Diagram:
         vars(self).update(
             name=str(name), order=order, digits=digits, points=tuple(read), symbols=symbols
         )
-        vars(self).update(_family=family, _amplitudes=amplitudes, _powers=tuple(rows))
-        vars(self).update(_propagators=tuple(x.below or x.above for x in written))
-        vars(self).update(_is_list=is_list, _is_euclidean=vectors.is_euclidean, _edges=(), _legs={})
+        vars(self).update(_family=family, _amplitudes=amplitudes, _powers=rows)
+        vars(self).update(_propagators=tuple(x.below or x.above for x in skeleton.propagators))
+        vars(self).update(_is_list=skeleton.is_list, _is_euclidean=skeleton.momenta.is_euclidean)
+        vars(self).update(_edges=(), _legs={})
 
     @cached_property
     def integrals(self) -> tuple[Diagram, ...]:
@@ -397,57 +341,3 @@ class Diagram:
 
     def __repr__(self) -> str:
         return f"<Diagram {self.name}: {len(self._family.lines)} lines, {self.loops} loops>"
-
-
-def _rows(powers: PowerList | None, integrals: object, count: int) -> list[PowerList]:
-    if integrals is None:
-        return [powers or (lists.FIRST,) * count]
-    with within("integrals"):
-        if powers is not None:
-            raise InputError("integrals stands in place of the powers; remove one or the other")
-        return lists.power_lists(integrals, count)
-
-
-def _require_no_pinch(
-    texts: Sequence[object],
-    written: Sequence[Written],
-    rows: Sequence[PowerList],
-    is_list: bool,
-    loops: int,
-    gram: invariants.Kinematics,
-) -> None:
-    linear = {i: x.below for i, x in enumerate(written) if x.below and x.below.velocity}
-    for number, row in enumerate(rows):
-        used = [i for i in linear if not row[i].is_pole()]
-        if found := [used[j] for j in pinching([linear[i] for i in used], loops, gram)]:
-            raise InputError(
-                f"{' and '.join(shown(texts[i]) for i in found)}: {PINCH}",
-                ("integrals", number) if is_list else ("propagators", found[-1]),
-            )
-
-
-def _require_direction(graph: Any, edges: Sequence[Edge]) -> None:
-    is_undirected = hasattr(graph, "is_directed") and not graph.is_directed()
-    if is_undirected and any(edge.label is not None for edge in edges):
-        order = ", ".join(
-            f"{x.label} from {x.ends[0]} to {x.ends[1]}" for x in edges if x.label is not None
-        )
-        warn(
-            f"an undirected graph does not keep the order of an edge's ends, and here has {order}; "
-            "to choose, give a MultiDiGraph or a list of edges",
-            ("edges",),
-        )
-
-
-def _require_meaning(
-    numerator: TensorPolynomial, families: Sequence[Family], symbols: frozenset[sp.Symbol]
-) -> None:
-    """That of D and of eps in a numerator."""
-    used = set().union(*(term.coefficient.free_symbols for term in numerator.terms))
-    is_taken = numerators.D in symbols and families[0].dimension.expression() != numerators.D
-    if DIMENSION_SYMBOL in used and is_taken:
-        raise InputError("D in a numerator is the dimension; rename the other D", ("numerator",))
-    if values.EPS in used and not all(family.is_regulated for family in families):
-        raise InputError(
-            "the numerator holds eps, but the dimension does not; write D instead", ("numerator",)
-        )

@@ -4,7 +4,8 @@ In goes a `Family`. Out of `derivation.derive` comes a sum of products of blocks
 Mellin-Barnes forms, best first. The steps, in order:
 
     symanzik     the polynomials U and F, which every other step uses
-    numerators   numerators become raised powers and dimensions
+    components   open indices and derivatives become raised powers and dimensions
+    numerators   and so do numerators
     blocks       the factors that share no loop momentum
     definedness  whether their linear lines leave them a value
     search       the representations of one block, which it makes with
@@ -12,4 +13,6 @@ Mellin-Barnes forms, best first. The steps, in order:
       cusps        the squares that linear lines nearly make in F
       subloops     one loop at a time
     saved_forms  the results of slow searches, as the cache holds them
+
+`requirements` has the checks of a diagram's input that need these.
 """

@@ -14,6 +14,7 @@ from feyn.errors import InputError, prefixed
 from feyn.formats import notes, records
 from feyn.formats.diagram_file import load
 from feyn.formats.steps import steps as derivation
+from feyn.formats.structure_labels import alike, usual_names
 from feyn.integral import MOST_REGIONS, Integral
 from feyn.limits import MOST_SEARCH
 from mob import Expansion, Unreachable
@@ -83,7 +84,7 @@ def _series(integral: Integral, style: str, steps: bool) -> Iterator[str]:
 def _expansions(
     integral: Integral, results: dict[str, Expansion], small: list[str], style: str
 ) -> Iterator[str]:
-    for label, result in notes.alike(results, notes.usual_names(integral)):
+    for label, result in alike(results, usual_names(integral)):
         yield from notes.remark(label, style)
         yield from notes.expansion(result, small, style)
 

@@ -22,6 +22,7 @@ from feyn.errors import extra
 from feyn.formats import notes, records, result_table
 from feyn.formats.point_table import read_table
 from feyn.formats.results_file import ResultsFile
+from feyn.formats.structure_labels import usual_names
 from feyn.integral import Integral
 from feyn.storage import files as disk
 from mob import Unreachable
@@ -131,7 +132,7 @@ def _show(entries: list[Entry], execute: runs.Executor, as_json: bool, report: R
             if as_json:
                 console.say([json.dumps(_record(entry, report) | {"points": list(own)})])
                 continue
-            lines, names = _text(entry, report), notes.usual_names(entry.integral)
+            lines, names = _text(entry, report), usual_names(entry.integral)
             if entry is not entries[0]:
                 console.say([""])
             console.say(lines)

@@ -9,6 +9,7 @@
              result_table (and decimals)  those lines as CSV
              plot                         coefficients along a range, as a figure
              notes, steps                 the text that the commands print
+               structure_labels             which tensor structures a result in it belongs to
              reductions                   sums of masters, as JSON, text or code
 
 To read another kind of diagram file:

@@ -4,22 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from textwrap import wrap
-from typing import TypeVar
 
 import sympy as sp
 
 import mob
 from feyn.evaluation.whole_values import fragile
 from feyn.formats.records import Record
+from feyn.formats.structure_labels import WIDTH, alike, labelled, legend, usual_names
 from feyn.integral import Integral, Region
 from feyn.model.amplitude import NO_NUMERATOR
 from feyn.model.conventions import meaning
 from feyn.notation.formulas import PRINTERS, plain_text, with_i0
-from feyn.notation.passarino_veltman import tensor_names
 
-T = TypeVar("T")
-
-WIDTH = 100
 COMMENTS = {"latex": ("% ", ""), "mathematica": ("(* ", " *)"), "sympy": ("# ", "")}
 BRIEF = 14  # lines for one formula, in a run
 
@@ -71,35 +67,8 @@ def _wanted(integral: Integral) -> Iterator[str]:
         yield f"a numerator of {counted(len(amplitude.numerator.terms), 'term')}{opened}"
     if amplitude.derivative:
         yield f"the derivative in {', '.join(map(str, amplitude.derivative))}"
-    if not integral.diagram._is_list and (usual := tensor_names(amplitude)):
-        offsets = (f"q{i} = {plain_text(q)}" for i, q in enumerate(usual.offsets, 1))
-        where = f" for {', '.join(offsets)}" if usual.offsets else ""
-        norm = (
-            ""
-            if integral.convention == "qcdloop"
-            else "; --convention qcdloop gives their usual norm"
-        )
-        yield from wrap(f"Passarino-Veltman names{where}{norm}", WIDTH)
-
-
-def usual_names(integral: Integral) -> Mapping[str, str]:
-    """The Passarino-Veltman name of each structure, if they have any."""
-    usual = tensor_names(integral.diagram._amplitudes[0])
-    return usual.names if usual else {}
-
-
-def alike(results: Mapping[str, T], names: Mapping[str, str]) -> Iterator[tuple[str, T]]:
-    """Each different result once, after the structures that have it. That label is empty for a scalar."""
-    groups: dict[tuple[int, str], list[str]] = {}
-    for structure, result in results.items():
-        groups.setdefault((id(result), names.get(structure, "")), []).append(structure)
-    for (_, usual), structures in groups.items():
-        yield ", ".join(structures) + (f": {usual}" if usual else ""), results[structures[0]]
-
-
-def labelled(label: str) -> list[str]:
-    """The lines of a label from `alike`."""
-    return wrap(label, WIDTH, initial_indent=" ", subsequent_indent="   ", break_on_hyphens=False)
+    if not integral.diagram._is_list:
+        yield from legend(integral)
 
 
 def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:

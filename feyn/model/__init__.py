@@ -14,6 +14,7 @@ stage starts from that, or from an `Amplitude` around it.
     numerator            that numerator multiplied out and contracted
     structures           the tensors that its open indices allow
     keys                 the signature, and the scales of a derivative
+    skeleton             all that together, from either kind of input
     amplitude            a family with that numerator and derivative: one result that is wanted
     sheet                whether complex scales leave it on the physical sheet
     conventions          the factor in front of the integral

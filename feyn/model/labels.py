@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
-from feyn.errors import InputError, shown
+from feyn.errors import InputError, shown, warn
 from feyn.model import values
+from feyn.model.graphs import Edge
 from feyn.model.kinematics import Momentum
 
 
@@ -60,6 +61,17 @@ def named_momenta(
             )
         known[name] = tuple(equations[number, len(names) :])
     return known
+
+
+def warn_of_direction(edges: Sequence[Edge]) -> None:
+    """If these edges of an undirected graph have momenta, say which way they are taken."""
+    labelled = [x for x in edges if x.label is not None]
+    if order := ", ".join(f"{x.label} from {x.ends[0]} to {x.ends[1]}" for x in labelled):
+        warn(
+            f"an undirected graph does not keep the order of an edge's ends, and here has {order}; "
+            "to choose, give a MultiDiGraph or a list of edges",
+            ("edges",),
+        )
 
 
 def _shares(label: sp.Expr, edge: int) -> Mapping[sp.Expr, sp.Rational]:

@@ -31,6 +31,13 @@ class NamedMomenta:
     kinematics: Kinematics
     is_euclidean: bool
 
+    @staticmethod
+    def of(
+        named: Mapping[sp.Symbol, Momentum], loops: int, given: Kinematics, is_euclidean: bool
+    ) -> NamedMomenta:
+        """From kinematics in the user's signature."""
+        return NamedMomenta(named, loops, given.reversed() if is_euclidean else given, is_euclidean)
+
     def product(self, pair: NamePair) -> tuple[sp.Expr, Numerator | None]:
         """p·q as the user means it: a factor, and a numerator unless that factor is all."""
         p, q = (self.named[name] for name in pair)

@@ -26,6 +26,7 @@ class Written:
 
     above: Numerator
     below: Line | None
+    text: object = ""  # as it was given; an edge has none
 
     @staticmethod
     def of_line(line: Line) -> Written:
@@ -56,7 +57,7 @@ class Written:
                 replace(above, mass2=-above.mass2),
                 below and replace(below, mass2=-below.mass2),
             )
-        return Written(above, below)
+        return Written(above, below, text)
 
 
 def _as_euclidean(message: str) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
@@ -65,30 +65,32 @@ def _linear(text: object, form: SymmetricMatrix, count: int) -> tuple[Momentum, 
     return (*shares, *[sp.S.Zero] * (len(form) - count)), velocity
 
 
-def warn_if_euclidean(
-    texts: Iterable[object],
-    factors: Sequence[Line | Numerator],
-    loops: Sequence[sp.Symbol],
-    external: Sequence[sp.Symbol],
+def warn_of_signature(
+    lines: Mapping[int, tuple[object, Line]],
+    momenta: Sequence[sp.Symbol],
+    loops: int,
+    is_euclidean: bool,
 ) -> None:
-    """Give one warning if any lines are written as q² + m²."""
-    at_rest = dict.fromkeys((*loops, *external), sp.S.Zero)
+    """Give one warning if any texts are written as q² + m², or as q² - m² where that `is_euclidean`."""
+    at_rest = dict.fromkeys(momenta, sp.S.Zero)
     found = []
-    for i, (text, line) in enumerate(zip(texts, factors, strict=True)):
-        if isinstance(line, Line) and not line.velocity and any(line.momentum[: len(loops)]):
+    for i, (text, line) in lines.items():
+        if not line.velocity and any(line.momentum[:loops]):
             written = values.expression(text)
             added = written.xreplace(at_rest)
             # In k² + 2k·p + s with p² = s, what is added only completes the square.
-            is_mass = sp.expand(line.mass2 + added) == 0 or _looks_positive(-line.mass2)
-            if _looks_positive(added) and is_mass:
+            mass2 = added if is_euclidean else -added
+            is_mass = sp.expand(line.mass2 - mass2) == 0 or _looks_positive(-line.mass2)
+            if _looks_positive(-mass2) and is_mass:
                 found.append((i, text, line.mass2, written - added - added))
     if found:
         i, text, mass2, mended = found[0]
         others = f" (the first of {len(found)} such lines)" if len(found) > 1 else ""
+        look, form = ("Minkowskian", "q^2 + m^2") if is_euclidean else ("Euclidean", "q^2 - m^2")
         warn(
-            f"{shown(text)} looks Euclidean{others}, but lines are q^2 - m^2, so its squared mass "
-            f"is {_typed(mass2)}; for the Euclidean integral write {_typed(mended)}, and reverse "
-            "the sign of each value in the kinematics",
+            f"{shown(text)} looks {look}{others}, but lines are {form}, so its squared mass is "
+            f"{_typed(mass2)}; {'remove' if is_euclidean else 'add'} 'signature: euclidean', or "
+            f"write {_typed(mended)} and reverse the sign of each value in the kinematics",
             ("propagators", i),
         )
 

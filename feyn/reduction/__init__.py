@@ -3,7 +3,7 @@
 In the order in which data flows:
 
     topology    integrals at a point, and complete sets of independent propagators
-    families    a `Family` as a sum of such integrals, by way of partial `fractions`
+    families    each `Family` as a sum of such integrals, by way of partial `fractions`
     sectors     which sectors are scaleless, and which are equal
     identities  integration by parts, as rules that act on the powers
     cut         the equations of one sector: its masters, and the few equations that matter
@@ -11,5 +11,6 @@ In the order in which data flows:
     recording   those equations solved in full, as a program that can be replayed
     size        a guess at the number of masters, by which too large a diagram is refused early
     masters     all sectors in turn; the place to begin reading
+    tables      many sums of integrals in masters, as numbers for one eps at a time
     symbolic/   the same with symbols for the scales, which gives the exact coefficients of `feyn reduce`
 """
