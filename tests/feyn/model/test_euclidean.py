@@ -99,3 +99,10 @@ def test_the_squared_mass_is_still_negative(tmp_path):
     done = command("run", tmp_path / "t.yaml", "--at", "m2=2", "--json")
     pole = json.loads(done.stdout)["points"][0]["coefficients"]["-1"]["re"]
     assert (done.returncode, mp.mpf(pole)) == (0, 2)  # of Γ(-1 + eps)·(-2)^(1 - eps)
+
+
+def test_the_euclidean_signature_turns_the_warning_round():
+    with warnings.catch_warnings(action="error"):
+        feyn.Diagram.from_propagators(["k^2 + m2"], ["k"], signature="euclidean")
+    with pytest.warns(feyn.InputWarning, match="looks Minkowskian.*remove 'signature"):
+        feyn.Diagram.from_propagators(["k^2 - m2"], ["k"], signature="euclidean")
