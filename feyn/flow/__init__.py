@@ -4,7 +4,8 @@ From the top:
 
     method    sums of families as functions of eps, with their errors measured; the place to begin reading
     routes    whether a sum flows itself, or is first reduced to masters
-    cascade   all the smaller integrals behind it, and the way to each
+    parts     a sum by topology and dimension
+    cascade   all the smaller integrals behind those, and the way to each
     rules     how the value of each is held, and computed once in a run
     gammas    those whose bracket series are products of Gammas, in which cascades end
     wilson    those whose only scale is an energy, in which the flows of linear lines end, by way of

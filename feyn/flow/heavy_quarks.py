@@ -51,7 +51,7 @@ class HeavyQuarkFlow:
     def run(
         self, eps: fmpq, smaller: Mapping[Scalar, acb], middle: float, check: bool, _: object
     ) -> Outcome:
-        outcome = self.stage.run(eps, smaller, middle, check, None)
+        outcome = self.stage.run(eps, smaller, middle, check, watch=False)
         pairs = zip(outcome.values, self._exponents(eps), strict=True)
         return outcome._replace(values=[x * self._energy.power(power) for x, power in pairs])
 

@@ -163,11 +163,11 @@ class Flow:
         return max(smallness(dimension - dimension.round()), 1)
 
     def _run(self, eps: fmpq, check: bool, working: int) -> _CascadeRun:
-        watched = {} if self._pair else self.route.watched
+        watched = () if self._pair else self.route.way.watched
         evaluations: list[Evaluation] = []
 
         def evaluation(own: fmpq) -> Evaluation:
-            evaluations.append(Evaluation(own, self._middle, check, {} if evaluations else watched))
+            evaluations.append(Evaluation(own, self._middle, check, watched))
             return evaluations[-1]
 
         with ctx.workprec(working + CHECK_BITS if check else working):
@@ -176,7 +176,8 @@ class Flow:
             except Indeterminate:
                 fall_short()
         misses = {k: x for one in evaluations for k, x in named(one.eps, one.misses).items()}
-        return _CascadeRun(values, misses, evaluations[0].growth if evaluations else {})
+        growth = {k: x for one in evaluations for k, x in named(one.eps, one.growth).items()}
+        return _CascadeRun(values, misses, growth)
 
     def _confirmed(self, eps: fmpq, bits: int, working: int) -> _FirstPair:
         one, other = (self._run(eps, flag, working) for flag in (False, True))
@@ -186,14 +187,13 @@ class Flow:
             noise = {i for i, shared in enumerate(each) if shared <= NOTHING_SHARED}
             for i in noise:
                 self._noise.setdefault(i, []).append(magnitude(one.values[i]))
-            if not all(self.route.may_vanish(i) and _only_falls(self._noise[i]) for i in noise):
+            if not all(self.route.way.may_vanish(i) and _only_falls(self._noise[i]) for i in noise):
                 fall_short()
             if are_real(one.misses, other.misses):
                 raise Unreachable("a spare condition on the flow of the auxiliary mass is not met")
             shared = min([working, *(x for x in each if x > NOTHING_SHARED)])
             require(bits - shared)
-            if are_real(one.growth, other.growth):
-                self.notes = self.route.notes()
+            self.notes = self.route.way.notes(are_real(one.growth, other.growth))
         loss = max(working - shared, working // 4 if noise else 0)
         return _FirstPair(eps, (one.values, other.values), 0 if noise else shared, loss, noise)
 

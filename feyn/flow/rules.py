@@ -33,7 +33,7 @@ class JointRule(Hashable, Protocol):
         smaller: Mapping[Scalar, acb],
         middle: float,
         check: bool,
-        watch: int | None,
+        watch: bool,
         /,
     ) -> Outcome: ...
 
@@ -42,12 +42,10 @@ class Evaluation:
     """One run of a cascade, in 4 - 2·eps dimensions and at the working precision.
 
     `middle` is the angle of the half-plane that η keeps to, and a `check` takes other paths in it.
-    The flows that are `watched` are searched for terms that grow, or would with so many more dots.
+    The flows that are `watched` are searched for terms that grow.
     """
 
-    def __init__(
-        self, eps: fmpq, middle: float, check: bool, watched: Mapping[JointRule, int]
-    ) -> None:
+    def __init__(self, eps: fmpq, middle: float, check: bool, watched: Sequence[JointRule]) -> None:
         self.eps, self._middle, self._check, self._watched = eps, middle, check, watched
         self.misses: Misses = {}  # of the spare conditions, in every flow
         self.growth: Misses = {}
@@ -62,9 +60,7 @@ class Evaluation:
     def targets(self, stage: JointRule, smaller: Mapping[Scalar, ValueRule]) -> list[acb]:
         if stage not in self._flows:
             known = {scalar: self(rule) for scalar, rule in smaller.items()}
-            outcome = stage.run(
-                self.eps, known, self._middle, self._check, self._watched.get(stage)
-            )
+            outcome = stage.run(self.eps, known, self._middle, self._check, stage in self._watched)
             self._flows[stage] = outcome.values
             self.misses |= named(stage, outcome.misses)
             self.growth |= named(stage, outcome.growth)

@@ -84,9 +84,9 @@ class Stage:
         smaller: Mapping[Scalar, acb],
         middle: float,
         check: bool,
-        watch: int | None,
+        watch: bool,
     ) -> Outcome:
-        """In 4 - 2·eps dimensions. To `watch` is to look for terms that grow as η → 0, over η^watch."""
+        """In 4 - 2·eps dimensions. Terms that grow as η → 0 are looked for only if asked to `watch`."""
         if not self.system.size:
             return Outcome([acb(0)] * len(self._targets), {}, {})
         parts = [
@@ -104,9 +104,9 @@ class Stage:
             value, misses = ends[exponent].value(row := target.at(eps), arrival)
             outcome.values.append(value)
             outcome.misses.update(named(target, misses))
-            if watch is not None and self._moves_a_mass:
+            if watch and self._moves_a_mass:
                 terms = growing_terms(
-                    arrival, row, self._logarithms, eps, EPS_PER_LOOP * self._loops, watch
+                    arrival, row, self._logarithms, eps, EPS_PER_LOOP * self._loops
                 )
                 outcome.growth.update(named(target, terms))
         return outcome

@@ -11,6 +11,7 @@ In the order in which data flows:
     recording   those equations solved in full, as a program that can be replayed
     size        a guess at the number of masters, by which too large a diagram is refused early
     masters     all sectors in turn; the place to begin reading
+    singular    the sectors that lose a master at this point, as on a threshold
     tables      many sums of integrals in masters, as numbers for one eps at a time
     symbolic/   the same with symbols for the scales, which gives the exact coefficients of `feyn reduce`
 """

@@ -18,9 +18,9 @@ ORDERS = 12  # that are looked at together; a limit. A faster term comes with al
 
 
 def growing_terms(
-    arrival: Arrival, target: Quotient, logarithms: int, eps: fmpq, most: int, order: int = 0
+    arrival: Arrival, target: Quotient, logarithms: int, eps: fmpq, most: int
 ) -> Misses:
-    """For each kind of exponent with |b| ≤ `most`, a mixture of the coefficients that grow over t^order.
+    """For each kind of exponent with |b| ≤ `most`, a mixture of the coefficients that grow.
 
     Where nothing grows they are mere rounding errors, which `pivots.are_real` can tell.
     """
@@ -33,7 +33,7 @@ def growing_terms(
     mixed = Quotient(target.q, [MatrixEntry(row, j, p * mixture) for row, j, p in target.entries])
     found: Misses = {}
     for kind in (fmpq(a, 2) + b * eps for a in (0, 1) for b in range(-most, most + 1)):
-        exponent = kind - (kind + SLOWEST).ceil() + order  # the slowest that grows
+        exponent = kind - (kind + SLOWEST).ceil()  # the slowest that grows
         if kind.q != 1 and any(BlockSeries(block, -exponent).parameters for block in own):
             found[kind] = LaurentPart(local, logarithms, exponent).value(mixed, arrival)[0]
     return found

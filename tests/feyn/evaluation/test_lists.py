@@ -82,9 +82,11 @@ def test_one_that_a_method_cannot_do_is_found():
     assert [isinstance(x, feyn.Unreachable) for x in got] == [False] * 6 + [True]
 
 
-@pytest.mark.parametrize(("s", "notes"), [(9, [False, True]), (8, [False, False])])
+@pytest.mark.parametrize(
+    ("s", "notes"), [(9, [False, True]), (8, [False, False]), (0, [False, False])]
+)
 def test_dots_on_a_threshold_have_a_note(s, notes):
-    got = feyn.Integral(family([[1, 1], [2, 1]], (1, 4), s)).evaluate(digits=6, method="flow")
+    got = feyn.Integral(family([[3, 0], [2, 1]], (1, 4), s)).evaluate(digits=6, method="flow")
     assert [bool(x.notes) for x in got] == notes
 
 
