@@ -18,6 +18,7 @@ SECTIONS = (
     "secdec",
     "hard",
     "linear",
+    "lists",
     "release",
     "costs",
     "choice",
