@@ -71,6 +71,7 @@ def test_a_wheel_works_outside_the_checkout(tmp_path):
     [
         "README.md",
         "docs/tutorial.md",
+        "docs/numerators.md",
         "docs/library.md",
         "docs/integrals.md",
         "docs/solver.md",
