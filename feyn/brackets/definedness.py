@@ -10,7 +10,7 @@ dots are powers of t, whose exponents are sums of the heights r·m + c. Where c 
 out. Without linear lines, that happens only on the facets x = 0, whose poles 1/Γ(a) cancels.
 
 M. Nilsson and M. Passare, "Mellin transforms of multivariate rational functions", arXiv:1010.5060;
-G. Heinrich et al., "Expansion by regions with pySecDec", arXiv:2108.10807, section 2.
+G. Heinrich et al., "Expansion by regions with pySecDec", arXiv:2108.10807.
 """
 
 from __future__ import annotations

@@ -2,9 +2,10 @@
 
 A linear line -2·q·v + η is what is left of the quadratic one -(q + v)² + v² + η when q is small. So take
 the diagram with those lines, and let η flow to zero, where they are on their mass shell. The region in
-which all L loop momenta are of order η begins with the diagram that is wanted, times η^(L·D - n). No
-other region has so many eps in its exponent, so that term can be picked out at the end of the flow, in
-place of η^0. The flow itself is an ordinary one, and its boundary has no linear lines.
+which all L loop momenta are of order η begins with the diagram that is wanted, times η^(L·D - n). Since
+η is on every linear line, no loop can be softer, and no other region has so many eps in its exponent;
+so that term can be picked out at the end of the flow, in place of η^0. The flow itself is an ordinary
+one, and its boundary has no linear lines.
 
 This is the matching of QCD onto HQET, used backwards. X. Liu and Y.-Q. Ma, arXiv:2201.11636, also give
 linear lines an auxiliary quadratic term.
@@ -30,7 +31,7 @@ class HeavyQuarkFlow:
 
     def __init__(self, masters: Sequence[Scalar]) -> None:
         given = list(dict.fromkeys(line for master in masters for line in master.lines))
-        if (energy := only_scale(masters[0].space, given)) is None:
+        if (energy := only_scale(masters)) is None:
             raise Unreachable("a master of the linear lines has a second scale in its numerator")
         space, lines = with_fewest_momenta(masters[0].space, given)
         topology = Topology.around(space, [_quadratic(space, line) for line in lines])

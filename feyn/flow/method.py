@@ -87,7 +87,7 @@ def _sectors(whole: Scalar) -> int:
     count = Sectors(space, whole.lines, linear or (top if space.loops == 1 else 1), {top}).kinds
     if len(echelon_basis([x.velocity for x in whole.lines if x.velocity])[1]) > 1:
         return max(count, PER_CUSP_LINE * linear.bit_count() * (space.loops - 1))
-    return count // ONE_ENERGY_SAVES if only_scale(space, whole.lines) else count
+    return count // ONE_ENERGY_SAVES if only_scale([whole]) else count
 
 
 class _FirstPair(NamedTuple):

@@ -85,7 +85,7 @@ class Flowing:
     @cached_property
     def energy(self) -> Gaussian | None:
         """That of its linear lines, if it has no other scale."""
-        return only_scale(self.space, self.lines)
+        return only_scale(list(self.terms))
 
     @property
     def size(self) -> tuple[int, ...]:

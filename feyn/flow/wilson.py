@@ -21,7 +21,6 @@ from feyn.reduction.topology import (
     Propagator,
     Scalar,
     ScalarSum,
-    Space,
     Topology,
     echelon_basis,
     with_fewest_momenta,
@@ -44,11 +43,16 @@ def with_unit_velocities(terms: ScalarSum) -> ScalarSum:
     return result
 
 
-def only_scale(space: Space, given: Sequence[Propagator]) -> Gaussian | None:
-    """The mass2 of these linear lines, if there is no other scale, and no momentum but their velocities."""
-    if not any(line.velocity for line in given):
+def only_scale(scalars: Sequence[Scalar]) -> Gaussian | None:
+    """The mass2 that all linear denominators share, if there is no other scale or external momentum.
+
+    It must not be zero on any of them, since `heavy_quarks` needs η on each.
+    """
+    below = [line for x in scalars for line, power in x.factors if power > 0 and line.velocity]
+    if not below or not all(line.mass2 for line in below):
         return None
-    space, lines = with_fewest_momenta(space, given)
+    given = list(dict.fromkeys(line for scalar in scalars for line in scalar.lines))
+    space, lines = with_fewest_momenta(scalars[0].space, given)
     if any(any(x.momentum[space.loops :]) or (x.mass2 and not x.velocity) for x in lines):
         return None
     if len(echelon_basis([x.velocity for x in lines if x.velocity])[1]) < len(space.gram):
