@@ -25,6 +25,9 @@ def problem(
     The scales must enter `family` and `numerator` as polynomials.
     """
     scales = sorted(family.scales | numerator.symbols, key=str)
+    if any(term.coefficient.has(sp.I) for term in numerator.terms):
+        # Without a complex parameter pySecDec writes code for real numbers, which does not compile.
+        scales, points = [*scales, sp.I], [point | {sp.I: sp.I} for point in points]
     names = {x: sp.Symbol(f"scale{i}") for i, x in enumerate(scales)}
     loops = sp.symbols(f"k:{family.loops}")
     external = sp.symbols(f"p:{len(family.kinematics.momenta)}")

@@ -143,7 +143,10 @@ def test_a_derivative_is_not_compared_with_the_integral_itself(tmp_path):
 @pytest.mark.parametrize(
     ("text", "count"),
     [
-        (BUBBLE.replace("3", "4 - 2*eps") + "numerator: k[mu]*k[nu]*(k.p + m2)/(D - 4)", 1),
+        (
+            BUBBLE.replace("3", "4 - 2*eps") + "numerator: k[mu]*k[nu]*(k.p + sqrt(-1)*m2)/(D - 4)",
+            1,
+        ),
         (BUBBLE.replace("- 1", "+ m2") + "numerator: k[mu]*k[nu]\nsignature: euclidean", 1),
         (BUBBLE.replace("(k+p)^2 - 1", "2*k.p - m2") + "integrals: [[1, 2], [3, -1]]", 2),
     ],
