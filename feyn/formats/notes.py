@@ -78,7 +78,7 @@ def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
         regions = regions[:2] if integral.index < 2 else regions[:1]
     for region in regions:
         yield ""
-        yield f"{condition(region)}:" if integral._terms else "the integral has no scale:"
+        yield f"{condition(region) if integral._terms else _why_zero(integral)}:"
         each, lines = region._formulas(named=True), []
         own = {structure: each[i] for structure, i in integral._components.structures.items()}
         for label, formula in alike(own, usual_names(integral)):
@@ -91,6 +91,11 @@ def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
     if len(regions) < len(integral.regions) or not integral.regions_complete:
         yield ""
         yield f"There are more regions; feyn series {'lists them' if brief else '--regions N lists more'}."
+
+
+def _why_zero(integral: Integral) -> str:
+    is_plain = integral.diagram._amplitudes[0].is_plain
+    return "the integral has no scale" if is_plain else "no term with a scale is left"
 
 
 def code(integral: Integral, style: str) -> Iterator[str]:

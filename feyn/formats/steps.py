@@ -21,7 +21,7 @@ def steps(integral: Integral) -> Iterator[str]:
     if integral.diagram._family.numerators or not integral.diagram._amplitudes[0].is_plain:
         count = counted(len(terms), "term")
         yield f"  Numerators and derivatives leave {count} like this, with raised powers and dimension."
-    if not terms:
+    if not terms and integral.diagram._amplitudes[0].is_plain:
         yield "  Rescaling some of the x changes the integrand by a power only, so I = 0."
     blocks = [block for term in terms for block in term.blocks]
     for number, block in enumerate(blocks[:MOST_BLOCKS], 1):

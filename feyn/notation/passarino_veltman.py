@@ -63,7 +63,8 @@ def tensor_names(amplitude: Amplitude) -> TensorNames | None:
         name(x, indices, momenta): combination(tuple(sorted(kind for _, kind in x)))
         for x in structures(range(len(indices)), len(momenta))
     }
-    return TensorNames(tuple(sp.Add(*map(sp.Mul, q, momenta)) for q in offsets), names)
+    kept = {structure: text for structure, text in names.items() if text != "0"}
+    return TensorNames(tuple(sp.Add(*map(sp.Mul, q, momenta)) for q in offsets), kept)
 
 
 def _offsets(amplitude: Amplitude) -> list[Momentum] | None:

@@ -11,7 +11,7 @@ References: DLMF §5.5 for recurrence and reflection, and §5.15 for the polygam
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import factorial
 
@@ -154,12 +154,17 @@ def _constant_in_u(front: sp.Expr, polynomial: sp.Expr) -> sp.Expr:
         sp.Poly(side, _U).all_coeffs()[::-1] for side in sp.fraction(sp.together(fraction))
     )
     depth = next(k for k, c in enumerate(denominator) if c)
-    denominator = denominator[depth:]
-    quotient: list[sp.Expr] = []
-    for k in range(depth + 1):
-        known = sum(a * b for a, b in zip(denominator[1:], reversed(quotient), strict=False))
-        quotient.append(((numerator[k] if k < len(numerator) else 0) - known) / denominator[0])
-    return constant * sp.Add(*(q * polynomial.coeff(_U, depth - k) for k, q in enumerate(quotient)))
+    taylor = quotient(numerator, denominator[depth:], depth + 1)
+    return constant * sp.Add(*(q * polynomial.coeff(_U, depth - k) for k, q in enumerate(taylor)))
+
+
+def quotient(above: Sequence[sp.Expr], below: Sequence[sp.Expr], count: int) -> list[sp.Expr]:
+    """The first Taylor coefficients of a quotient of polynomials, from their own."""
+    found: list[sp.Expr] = []
+    for k in range(count):
+        known = sum(a * b for a, b in zip(below[1:], reversed(found), strict=False))
+        found.append(((above[k] if k < len(above) else 0) - known) / below[0])
+    return found
 
 
 def _shifts(form: Affine, symbols: Symbols) -> tuple[sp.Expr, list[sp.Expr], int]:

@@ -186,6 +186,10 @@ def _graded(coefficient: sp.Expr, count: int) -> dict[fmpq, sp.Expr]:
     constant, varying = coefficient.as_independent(_SCALE, as_Add=False)
     if not varying.is_polynomial(_SCALE):
         reach = 2 * (count + 1) + max(int(varying.leadterm(_SCALE)[1]), 0)
+        if varying.is_rational_function(_SCALE):
+            # Past its numerator, its powers are at most the degree of its denominator apart.
+            top, gap = (sp.degree(side, _SCALE) for side in sp.fraction(sp.together(varying)))
+            reach = max(reach, top + gap * (count + 1) + 1)
         varying = sp.series(varying, _SCALE, 0, reach).removeO()
     parts: dict[fmpq, sp.Expr] = {}
     for term in sp.Add.make_args(sp.expand(varying)):
@@ -231,15 +235,30 @@ def _piece(
         else:
             yield 0, coefficient * eps_expansion.coefficients(series, symbols, None).get(0, 0)
         return
-    polynomial, series = _absorbed(coefficient, series)
-    for k, value in eps_expansion.coefficients(series, symbols, order).items():
-        for (j,), c in sp.Poly(polynomial, sp.Symbol(EPS)).terms():
-            if k + j <= order:
+    fraction, series = _absorbed(coefficient, series)
+    above, below = (
+        sp.Poly(side, sp.Symbol(EPS)).all_coeffs()[::-1] for side in _as_fraction(fraction)
+    )
+    poles = next(j for j, c in enumerate(below) if c != 0)
+    values = eps_expansion.coefficients(series, symbols, order + poles)
+    taylor = eps_expansion.quotient(
+        above, below[poles:], order + poles + 1 - min(values, default=0)
+    )
+    for k, value in values.items():
+        for j, c in enumerate(taylor, -poles):
+            if k + j <= order and c != 0:
                 yield k + j, c * value
 
 
+def _as_fraction(value: sp.Expr) -> tuple[sp.Expr, ...]:
+    """A rational function of eps as two polynomials in it."""
+    if value.is_polynomial(sp.Symbol(EPS)):
+        return value, sp.S.One
+    return tuple(sp.fraction(sp.together(value)))
+
+
 def _absorbed(coefficient: sp.Expr, series: Series) -> tuple[sp.Expr, Series]:
-    """Move Gammas and exponentials of eps into the series, leaving a polynomial in eps."""
+    """Move Gammas and exponentials of eps into the series, leaving a rational function of eps."""
     eps, rest = sp.Symbol(EPS), sp.S.One
     for factor in sp.Mul.make_args(coefficient):
         base, times = factor.as_base_exp()

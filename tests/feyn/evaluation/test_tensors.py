@@ -154,3 +154,24 @@ def test_a_random_derivative_is_the_slope(loops, seeds):
     for seed in seeds:
         miss, case = derivative_miss(seed, loops)
         assert miss <= 1, case
+
+
+@pytest.mark.parametrize("convention", ["default", "msbar"])
+def test_a_projector_may_divide_by_a_function_of_the_dimension(convention):
+    """Its poles in eps ask for more orders of the tadpole."""
+    tadpole = feyn.Diagram.from_propagators(
+        ["k^2 - 1"], ["k"], numerator="k^2/((D - 4)^2*(D - 1)) + 1"
+    )
+    integral, rate = feyn.Integral(tadpole, convention), mp.euler * (convention == "msbar")
+    want = laurent_of(
+        lambda e: mp.exp(rate * e) * mp.gamma(e - 1) * (1 / (4 * e * e * (3 - 2 * e)) + 1), -3, 1
+    )
+    assert_close(integral.evaluate(order=1), want, 14)
+    assert_close(
+        {k: complex(x) for k, x in integral.expand(order=1).coefficients.items()}, want, 14
+    )
+
+
+def test_an_expansion_knows_what_a_sparse_factor_leaves_out():
+    tadpole = feyn.Diagram.from_propagators(["k^2 - 1"], ["k"], numerator="1/(1 - x^9)")
+    assert feyn.Integral(tadpole).expand("x", 2).remainder == 18
