@@ -18,7 +18,7 @@ from feyn.errors import InputError
 from feyn.evaluation.choice import results
 from feyn.evaluation.dimensions import is_generic, regulated
 from feyn.evaluation.request import NoValue, Request, Sampler
-from feyn.evaluation.special_points import require_finite, with_parameters
+from feyn.evaluation.special_points import is_one_sided, require_finite, with_parameters
 from feyn.model import conventions
 from feyn.model.amplitude import Amplitude, FamilySum
 from feyn.model.family import Family
@@ -28,6 +28,11 @@ from mob.balls.threads import EXCLUSIVE
 
 ByStructure = dict[str, mob.Laurent]  # a scalar has the one structure ""
 Answer = ByStructure | mob.Unreachable
+
+_ONE_SIDED = (
+    "the derivative is taken where a mass or a virtuality vanishes; dimensional regularisation drops "
+    "the terms that are not analytic there, so the value need not be the limit of those nearby"
+)
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,8 @@ def evaluate(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[
             answers.append(_divergence(with_parameters(amplitude.family, point)))
             continue
         series = distinct if is_regulated else [_constant(x, goal.order) for x in distinct]
+        if is_one_sided(amplitude, point):
+            series = [replace(x, notes=(*x.notes, _ONE_SIDED)) for x in series]
         answers.append({structure: series[i] for structure, i in own.structures.items()})
     return answers
 

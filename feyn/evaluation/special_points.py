@@ -28,6 +28,23 @@ def _is_infinite(value: sp.Expr) -> bool:
     return not value.is_Rational and bool(sp.expand(value).has(sp.zoo, sp.nan))
 
 
+def is_one_sided(amplitude: Amplitude, point: Point) -> bool:
+    """Whether it is a derivative in a scale that takes a corner off F here, as on a mass shell.
+
+    The integral then has terms with powers of that scale that are not whole, and they are dropped.
+    """
+    if not amplitude.derivative:
+        return False
+    f = symanzik(amplitude.family).f()
+    kept = {m for m, c in f.items() if sp.expand(c.xreplace(point)) != 0}
+    lost = (m for m, c in f.items() if m not in kept and c.has(*amplitude.derivative))
+    # One that lies midway between two others is no corner.
+    return any(
+        kept.isdisjoint(tuple(2 * a - b for a, b in zip(m, other, strict=True)) for other in kept)
+        for m in lost
+    )
+
+
 def with_parameters(family: Family, point: Point) -> Family:
     """The family with the point's values in its powers and dimension."""
     if not family.parameters:

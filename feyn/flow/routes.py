@@ -28,8 +28,9 @@ from mob import Affine
 from mob.algebra.gaussian import ONE
 from mob.balls.expressions import compiled
 
-# The most with which a sum flows itself; `benchmark.py lists` compares the two routes.
-MOST_RANK_FLOWING, MOST_DOTS_FLOWING = 2, 4
+# The most with which a sum flows itself. In `benchmark.py lists` the two routes take the same time there;
+# with rank 5 or 8 dots the masters are quicker by a third.
+MOST_RANK_FLOWING, MOST_DOTS_FLOWING = 3, 6
 
 _FINITE = "the finite value is only that of dimensional regularisation"
 _DIVERGENCE = (
@@ -56,7 +57,7 @@ class Route:
         self._dimensions = list(dict.fromkeys(kind.dimension for kind in kinds))
         self._divisors = {kind.divisor: compiled(kind.divisor, [EPS]) for kind in kinds}
         self.way: _Itself | _ByMasters
-        if len(wanted) == 1 and _can_flow(wanted[0], parts[0]):
+        if len(wanted) == 1 and _can_flow(parts[0]):
             self.way = _Itself(arrangement.topologies, parts[0], choice)
         else:
             self.way = _ByMasters(arrangement.topologies, parts, choice)
@@ -143,11 +144,8 @@ def _sectors(target: PolynomialTarget) -> set[SectorBits]:
     return {sector_of(powers) for terms in target.values() for powers in terms}
 
 
-def _can_flow(total: FamilySum, parts: SumParts) -> bool:
+def _can_flow(parts: SumParts) -> bool:
     if any(part.keys() != {0} for part in parts.values()):
         return False
     shells = [shell_of(powers) for part in parts.values() for powers in part[0]]
-    return all(
-        rank <= MOST_RANK_FLOWING and (dots <= MOST_DOTS_FLOWING or len(total) == 1)
-        for dots, rank in shells
-    )
+    return all(rank <= MOST_RANK_FLOWING and dots <= MOST_DOTS_FLOWING for dots, rank in shells)

@@ -84,11 +84,11 @@ def rows() -> Rows:
     boxes = list(map(list, product(range(-2, 8), repeat=4)))
     yield _beside_the_dearest("massive box", BOX, boxes, boxes[-1:])
     os.environ["FEYN_NO_CACHE"] = "1"
-    for rank in (1, 2, 3):
+    for rank in (1, 3, 5):
         yield _by_both_routes(
             f"double box of rank {rank}", f"{DOUBLE_BOX}powers: {[*TOP, -rank, 0]}"
         )
-    for dots in (2, 4, 6):
+    for dots in (2, 6, 8):
         yield _by_both_routes(
             f"kite with {dots} dots", f"{KITE}powers: {[1 + dots // 2] * 2 + [1] * 3}"
         )

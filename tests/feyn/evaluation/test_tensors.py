@@ -175,3 +175,9 @@ def test_a_projector_may_divide_by_a_function_of_the_dimension(convention):
 def test_an_expansion_knows_what_a_sparse_factor_leaves_out():
     tadpole = feyn.Diagram.from_propagators(["k^2 - 1"], ["k"], numerator="1/(1 - x^9)")
     assert feyn.Integral(tadpole).expand("x", 2).remainder == 18
+
+
+@pytest.mark.parametrize(("s", "ma", "has_note"), [(2, 0, True), (3, 1, False), (0, 0, False)])
+def test_a_derivative_on_a_mass_shell_says_what_it_drops(s, ma, has_note):
+    got = bubble(derivative="s").evaluate({"s": s, "ma": ma, "mb": 2}, digits=5)
+    assert any("not analytic" in note for note in got.notes) == has_note
