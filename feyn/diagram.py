@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -328,7 +328,9 @@ class Diagram:
         >>> figure.axes[0].get_title()
         'tadpole'
         """
-        return drawing(self.name, self._edges, self._legs)
+        powers = [edge.power for edge in self._edges] if self._is_list else self._powers[0]
+        edges = [replace(x, power=a) for x, a in zip(self._edges, powers, strict=False)]
+        return drawing(self.name, edges, self._legs)
 
     def _repr_svg_(self) -> str | None:
         try:

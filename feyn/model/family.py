@@ -6,7 +6,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import TypeVar
 
 import sympy as sp
@@ -191,6 +191,7 @@ class AtPoint:
         )
 
 
+@lru_cache(maxsize=1024)
 def canonical(value: sp.Expr) -> str:
     """Text that depends on neither SymPy's printer nor its order of terms."""
     if value.is_Rational:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ import sympy as sp
 
 from feyn.errors import InputError, shown
 from feyn.limits import MOST_INDICES, MOST_RANK, MOST_STRUCTURES
+from feyn.model import values
 from feyn.model.amplitude import DIMENSION_SYMBOL, NO_NUMERATOR, NumeratorTerm, TensorPolynomial
 from feyn.model.family import Numerator, form_of
 from feyn.model.kinematics import Kinematics, Momentum
@@ -94,6 +96,8 @@ def read(given: object, vectors: NamedMomenta) -> TensorPolynomial:
 def _text(given: object, vectors: NamedMomenta) -> str:
     if given is None or isinstance(given, bool | list | tuple | dict):
         raise InputError("the numerator must be one expression, like k.p + s")
+    if isinstance(given, numbers.Number):
+        given = values.expression(given)
     if isinstance(given, sp.Expr):
         # SymPy does not keep the order of a product, and so not which vector goes with which.
         bare = given.xreplace({x: sp.Dummy() for x in given.atoms(sp.Indexed)})
@@ -105,6 +109,7 @@ def _text(given: object, vectors: NamedMomenta) -> str:
                     f"in {shown(term)} it is not clear which momenta are multiplied; give the "
                     "numerator as text, like '(k.p)*(k.q)'"
                 )
+        given = given.xreplace({sp.I: sp.Symbol("sqrt(-1)")})  # I would be read as a scale
     return str(given)
 
 

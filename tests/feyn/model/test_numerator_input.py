@@ -148,6 +148,12 @@ def test_a_sympy_product_of_four_vectors_is_refused():
         feyn.Diagram.from_propagators(*arguments, numerator=(k * p) * (k * q))
 
 
+@pytest.mark.parametrize("given", [2j, 2 * sp.I, "2*sqrt(-1)"])
+def test_the_imaginary_unit_is_no_scale(given):
+    tadpole = feyn.Diagram.from_propagators(["k^2 - 1"], ["k"], numerator=given)
+    assert abs(feyn.Integral(tadpole).evaluate()[-1] + 2j) < 1e-15
+
+
 def test_what_changes_the_value_changes_the_fingerprint():
     lines = [
         "",
