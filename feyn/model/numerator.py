@@ -62,7 +62,9 @@ def read(given: object, vectors: NamedMomenta) -> TensorPolynomial:
         parser = NumeratorParser(text, vectors.named.keys())
         value = parser.whole()
     except ValueError as error:
-        raise InputError(f"cannot read the numerator {shown(text)}: {error}") from None
+        has_loops = any(any(q[: vectors.loops]) for q in vectors.named.values())
+        hint = "" if has_loops else ". To name a loop momentum, give an edge 'momentum: k'"
+        raise InputError(f"cannot read the numerator {shown(text)}: {error}{hint}") from None
     mentioned = list(dict.fromkeys(i for x in parser.indexed.values() for i in x.indices))
     sums: dict[NumeratorTerm, list[sp.Expr]] = {}
     indices: tuple[str, ...] | None = None

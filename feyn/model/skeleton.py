@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 
-from feyn.errors import InputError, within
+from feyn.errors import InputError, suggestion, within
 from feyn.limits import MOST_LEGS
 from feyn.model import arguments, keys, kinematics, labels, numerator, powers, values
 from feyn.model.amplitude import DIMENSION_SYMBOL, NO_NUMERATOR, Amplitude, TensorPolynomial
@@ -111,13 +112,25 @@ class Skeleton:
         parameters = frozenset().union(*(family.parameters for family in families))
         # A dropped line's mass may still be given at a point.
         masses = {s for x in self.propagators for s in x.above.mass2.free_symbols if not s.is_Dummy}
-        symbols = families[0].scales | parameters | masses | polynomial.symbols
+        known = families[0].scales | parameters | masses
+        self._require_no_stray_momentum(polynomial.symbols - known)
+        symbols = known | polynomial.symbols
         for symbol in sorted(symbols & self.momenta.named.keys(), key=str):
             raise InputError(f"{symbol} is both a momentum and a scale or power; rename one")
         _require_meaning(polynomial, families, symbols)
         with within("derivative"):
             scales = keys.derivative(derivative, symbols, parameters)
         return tuple(Amplitude(family, polynomial, scales) for family in families), symbols
+
+    def _require_no_stray_momentum(self, new_scales: frozenset[sp.Symbol]) -> None:
+        """In q^2, nothing but its name shows that an unknown q was meant as a momentum."""
+        for name in sorted(x.name for x in new_scales if re.fullmatch(r"[klpq]\d*", x.name)):
+            hint = suggestion(name, (q.name for q in self.momenta.named))
+            raise InputError(
+                f"{name} is not a momentum; {hint}. An edge names one with 'momentum: {name}', and a "
+                "new scale needs another name",
+                ("numerator",),
+            )
 
 
 def _rows(own: PowerList | None, integrals: object, count: int) -> tuple[PowerList, ...]:

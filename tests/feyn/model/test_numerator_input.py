@@ -58,6 +58,7 @@ def test_products_keep_their_pairs():
         ("numerator: k.r", "r is not a momentum"),
         ("numerator: (k + r)^2", "r is not a momentum"),
         ("numerator: r[mu]", "r is not a momentum"),
+        ("numerator: l^2", "l is not a momentum"),
         ("numerator: k*r", "left over"),
         ("numerator: 1/k^2", "no polynomial"),
         ("numerator: s/(k.p + s)", "no polynomial"),
