@@ -27,6 +27,11 @@ SHAPES = {
         ["k", "k+p", "l", "l+p", "k-l"],
     ],
 }
+# With a dot, a line is linear. Every fourth family is one of these.
+LINEAR_SHAPES = {
+    1: [["k", "k.p"], ["k", "k.p", "k.q"], ["k", "k+q", "k.p"]],
+    2: [["k", "l", "(k+l).p"], ["k", "l", "k-l", "k.p"], ["k", "k-l", "k.p", "l.p"]],
+}
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ class Sample:
         sign = "+" if self.signature == "euclidean" else "-"
         pairs = combinations_with_replacement(self.external, 2)
         diagram = feyn.Diagram.from_propagators(
-            [f"({q})^2 {sign} m{i}" for i, q in enumerate(self.lines)],
+            [f"({q}){'*2' if '.' in q else '^2'} {sign} m{i}" for i, q in enumerate(self.lines)],
             self.loops,
             self.external,
             None if "integrals" in keys else self.powers,
@@ -59,7 +64,7 @@ class Sample:
 
 def sample(draw, loops, singular=True):
     """Unless it may be `singular`, the point is Euclidean and every line has a mass."""
-    lines = draw.choice(SHAPES[loops])
+    lines = draw.choice((LINEAR_SHAPES if draw.random() < 0.25 else SHAPES)[loops])
     external = [p for p in "pq" if any(p in line for line in lines)]
     signature = draw.choice(["minkowski", "minkowski", "euclidean"])
     masses = [0, 0, 1, 1, 4] if singular else [1, 1, 2]
@@ -72,6 +77,8 @@ def sample(draw, loops, singular=True):
         products["qq"] = draw.choice([products["qq"], products["pp"]])
     sign = 1 if signature == "euclidean" else -1
     point |= {name: sign * x for name, x in products.items() if set(name) <= set(external)}
+    if not any(point.get(name) for name in products):  # a null line needs an energy to be reduced
+        point |= {f"m{i}": 1 for i, line in enumerate(lines) if "." in line}
     powers = tuple(draw.choice([1, 1, 1, 2]) for _ in lines)
     dimension = Fraction(draw.choice([59, 75, 83]), 19)
     return Sample(

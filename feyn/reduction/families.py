@@ -32,6 +32,9 @@ from mob.algebra.rationals import rational
 _Numbered = dict[int, int]  # the powers of lines, by their numbers in an arrangement
 _Lowering = list[tuple[int, Gaussian]]  # a numerator in the lines of a topology; -1 is the constant
 
+_ON_SHELL = "a line outside every loop is on its mass shell, so the diagram is infinite"
+_NULL_LINE = "a light-like line has neither an energy nor a product with another momentum"
+
 
 def denominators(family: Family) -> Scalar:
     """The family without its numerators. Its powers must be whole, and its scales numbers."""
@@ -83,10 +86,9 @@ class Arrangement:
     def _number_of(self, key: LineKey) -> int:
         momentum, mass2, velocity = key
         line = Propagator.of(self._moved(momentum), _number(mass2), self._moved(velocity))
-        if not any(self._space.linear_form(line)[0]) and not self._space.linear_form(line)[1]:
-            raise Unreachable(
-                "a line outside every loop is on its mass shell, so the diagram is infinite"
-            )
+        row, constant = self._space.linear_form(line)
+        if not any(row) and not constant:
+            raise Unreachable(_NULL_LINE if velocity else _ON_SHELL)
         if line not in self._lines:
             self._lines.append(line)
         return self._lines.index(line)

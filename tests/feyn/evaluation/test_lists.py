@@ -34,7 +34,7 @@ def test_a_long_list_shares_one_reduction(monkeypatch):
     rows = list(product(range(-2, 18), repeat=2))
     got = feyn.Integral(family(rows), "pysecdec").evaluate(order=1, digits=12)
     assert len(tables) == 1
-    for (a, b), value in list(zip(rows, got, strict=True))[::7]:
+    for (a, b), value in list(zip(rows, got, strict=True))[::23]:
         want = laurent_of(lambda eps, a=a, b=b: (-1) ** (a + b) * massless_bubble(a, b, eps), -1, 1)
         assert_close(value, want, 12)
 

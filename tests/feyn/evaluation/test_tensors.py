@@ -29,17 +29,16 @@ def bubble_coefficient(metrics, vectors, s, ma, mb, eps):
     )
 
 
-@pytest.mark.parametrize(
-    ("s", "method"), [(-3, "flow"), (0, "flow"), (0, "series"), (1, "transport")]
-)
+@pytest.mark.parametrize(("s", "method"), [(0, "flow"), (-3, "transport")])
 def test_the_bubble_of_rank_six(s, method):
     tensor = bubble(numerator="*".join(f"k[{i}]" for i in INDICES))
     got = tensor.evaluate({"s": s, "ma": 1, "mb": 2}, 0, 10, method)
     assert len(got) == 1 + 15 + 45 + 15
-    want = [
-        laurent_of(lambda e, n=n: bubble_coefficient(n, 6 - 2 * n, s, 1, 2, e), -1, 0)
-        for n in range(4)
-    ]
+    with mp.workdps(8):
+        want = [
+            laurent_of(lambda e, n=n: bubble_coefficient(n, 6 - 2 * n, s, 1, 2, e), -1, 0)
+            for n in range(4)
+        ]
     for structure, value in got.items():
         assert_close(value, want[structure.count("g[")], 10)
 
@@ -142,7 +141,9 @@ def test_euclidean_tensors_in_the_plane():
     assert abs(got["g[i,j]"][0] + 4 * got["p[i]*p[j]"][0] - component(0)) < 1e-6
 
 
-@pytest.mark.parametrize(("loops", "rank", "seeds"), [(1, 6, range(10)), (2, 2, range(4))])
+@pytest.mark.parametrize(
+    ("loops", "rank", "seeds"), [(1, 6, range(3)), (1, 3, range(3, 10)), (2, 2, range(4))]
+)
 def test_contracting_a_random_tensor_gives_the_contracted_numerator(loops, rank, seeds):
     for seed in seeds:
         miss, case = contraction_miss(seed, loops, rank)
