@@ -11,6 +11,7 @@ In the order in which data flows:
     forms         propagators as linear forms in the scalar products; their partial fractions
     charts        complete sets of independent propagators, with their identities and sectors
     survey        the masters of one sector, all with dots and none with numerators
+    hidden        relations among the masters of different sectors
     unification   one list of masters for all charts
     coefficients  all of these in turn; the place to begin reading
 """

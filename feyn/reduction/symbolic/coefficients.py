@@ -14,7 +14,6 @@ from feyn.errors import InputError
 from feyn.limits import MOST_SYMBOLIC
 from feyn.model.amplitude import DIMENSION_SYMBOL, Amplitude
 from feyn.model.family import Line, Numerator
-from feyn.model.kinematics import Kinematics
 from feyn.model.values import EPS, Point
 from feyn.reduction.sectors import SectorBits, polynomial, sector_of
 from feyn.reduction.symbolic.forms import LinearForms
@@ -62,7 +61,7 @@ def exact_table(
     variables = _variables(setting, sums)
     forms, asked = LinearForms(setting, variables), _highest(set(map(sector_of, lists)))
     for sector in asked:
-        _require_defined(forms, sector, amplitude.family.kinematics)
+        _require_defined(forms, sector)
     atlas = Atlas(forms, _general_forms(general, setting), asked)
     masters, solutions = atlas.reduce([list(atlas.terms(own)) for own in sums])
     # Symmetries make many coefficients equal.
@@ -90,14 +89,11 @@ def _highest(sectors: set[SectorBits]) -> list[SectorBits]:
     return found
 
 
-def _require_defined(forms: LinearForms, sector: SectorBits, kinematics: Kinematics) -> None:
+def _require_defined(forms: LinearForms, sector: SectorBits) -> None:
     """Integration by parts needs every integral of a sector with linear lines to have a value."""
-    setting = forms.setting
-    lines = [
-        x for i, x in enumerate(setting.propagators) if sector >> i & 1 and isinstance(x, Line)
-    ]
+    setting, lines = forms.setting, forms.setting.lines(sector)
     if any(line.velocity for line in lines):
-        if pinching(lines, setting.loops, replace(kinematics, gram=setting.gram)):
+        if pinching(lines, setting.loops, setting.kinematics):
             raise InputError(PINCH)
         if not is_regulated_by_dimension(
             polynomial(forms.space, tuple(map(forms.at_sample, lines)))

@@ -13,13 +13,14 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
-from feyn.model.family import Line, Numerator
+from feyn.brackets.symanzik import symanzik
+from feyn.model.family import Family, Line, Numerator
 from feyn.model.kinematics import SymmetricMatrix
 from feyn.reduction.sectors import SectorBits, members, sector_of
 from feyn.reduction.symbolic.integrands import Setting
 from feyn.reduction.symbolic.variables import SymbolNodes
 from feyn.reduction.topology import LinePowers, Propagator, Space
-from mob import Unreachable, checkpoint
+from mob import Affine, Unreachable, checkpoint
 from mob.algebra.elimination import Solution, solve
 from mob.algebra.programs import ZERO, Node
 from mob.algebra.rationals import rational
@@ -38,6 +39,7 @@ class LinearForms:
         gram = tuple(tuple(map(variables.sample, row)) for row in setting.gram)
         self.space = Space(setting.loops, gram)
         self.lines = [self.form(x.form, x.mass2) for x in setting.propagators]
+        self._polynomials: dict[SectorBits, NodeSum] = {}
         self._null = list(self._null_products())
         self._relations: dict[SectorBits, tuple[int, Solution] | None] = {}
 
@@ -61,6 +63,24 @@ class LinearForms:
         entries = ((c, a, b) for a, row in enumerate(matrix) for b, c in enumerate(row) if c)
         terms = [(node(-c), self.product(a, b)) for c, a, b in entries]
         return self.variables.combination([*terms, (node(mass2), {CONSTANT: self.variables.one})])
+
+    def polynomial(self, sector: SectorBits) -> NodeSum:
+        """G = U + F of some independent lines, with an exponent for each propagator."""
+        top = next((x for x in self._polynomials if x & sector == sector), sector)
+        if top not in self._polynomials:
+            setting, own = self.setting, members(top)
+            family = Family(setting.loops, setting.lines(top), (), setting.kinematics, Affine())
+            parts = symanzik(family)
+            self._polynomials[top] = self.variables.totals(
+                {
+                    tuple(m[own.index(i)] if i in own else 0 for i in range(len(self.lines))): (
+                        self.variables.node(c),
+                        self.variables.one,
+                    )
+                    for m, c in (parts.u | parts.f()).items()
+                }
+            )
+        return {m: c for m, c in self._polynomials[top].items() if not sector_of(m) & ~sector}
 
     def _null_products(self) -> Iterable[Solution]:
         variables, loops, gram = self.variables, self.setting.loops, self.setting.gram
@@ -137,5 +157,5 @@ def _is_linear(propagator: object) -> bool:
     return isinstance(propagator, Line) and bool(propagator.velocity)
 
 
-def moved(powers: Sequence[int], lowered: int, raised: int | None = None) -> LinePowers:
+def moved(powers: Sequence[int], lowered: int | None, raised: int | None = None) -> LinePowers:
     return tuple(a - (i == lowered) + (i == raised) for i, a in enumerate(powers))

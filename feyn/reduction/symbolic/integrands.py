@@ -11,8 +11,9 @@ import sympy as sp
 
 from feyn.model.amplitude import NO_NUMERATOR, NumeratorTerm
 from feyn.model.family import Family, Line, Numerator
-from feyn.model.kinematics import SymmetricMatrix
+from feyn.model.kinematics import Kinematics, SymmetricMatrix
 from feyn.model.values import Point
+from feyn.reduction.sectors import SectorBits
 from feyn.reduction.topology import LinePowers
 
 Upstairs = tuple[NumeratorTerm, ...]  # a sum; the forms of its products may hold symbols
@@ -34,7 +35,7 @@ class Setting:
 
     loops: int
     propagators: tuple[Line | Numerator, ...]
-    gram: SymmetricMatrix
+    kinematics: Kinematics
     dimension: sp.Expr
 
     @staticmethod
@@ -48,9 +49,15 @@ class Setting:
                 used.append(Numerator(((sp.S.Zero,) * len(x.form),) * len(x.form), sp.S.Zero, 1))
             else:
                 used.append(x if max(powers) > 0 else Numerator(x.form, x.mass2, 1))
-        return Setting(
-            family.loops, tuple(used), family.kinematics.gram, family.dimension.expression()
-        )
+        return Setting(family.loops, tuple(used), family.kinematics, family.dimension.expression())
+
+    @property
+    def gram(self) -> SymmetricMatrix:
+        return self.kinematics.gram
+
+    def lines(self, sector: SectorBits) -> tuple[Line, ...]:
+        own = (x for i, x in enumerate(self.propagators) if sector >> i & 1)
+        return tuple(x for x in own if isinstance(x, Line))
 
     @property
     def invariants(self) -> list[sp.Expr]:
@@ -66,8 +73,8 @@ class Setting:
     def at(self, point: Point) -> Setting:
         """ZeroDivisionError if a value is infinite there."""
         lines = tuple(replace(x, mass2=value_at(x.mass2, point)) for x in self.propagators)
-        gram = _matrix_at(self.gram, point)
-        return Setting(self.loops, lines, gram, value_at(self.dimension, point))
+        kinematics = replace(self.kinematics, gram=_matrix_at(self.gram, point))
+        return Setting(self.loops, lines, kinematics, value_at(self.dimension, point))
 
 
 def value_at(value: sp.Expr, point: Point) -> sp.Expr:

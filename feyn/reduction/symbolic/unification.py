@@ -5,7 +5,7 @@ is then reduced to whatever its own elimination leaves, and with it the masters 
 to its own sectors. These rows are a small linear system, whose solution changes the basis.
 
 Lines with a relation Σ c·D = 0 have more sectors than partial fractions need. The identities among
-them join the same system.
+them join the same system, and so do the `hidden` relations between sectors.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ from feyn.reduction.sectors import Catalogue, SectorBits, Shape, members, sector
 from feyn.reduction.size import MOST_MASTERS, require_few_masters
 from feyn.reduction.symbolic.charts import Chart
 from feyn.reduction.symbolic.forms import CONSTANT, LinearForms, NodeSum
+from feyn.reduction.symbolic.hidden import hidden_relations
 from feyn.reduction.symbolic.integrands import PLAIN, Summed
 from feyn.reduction.symbolic.survey import masters_of, spares
 from feyn.reduction.topology import LinePowers
@@ -51,6 +52,7 @@ class Atlas:
         self._charts = list(dict.fromkeys(self._tops.values()))
         self._chart_of = cache(self._first_chart)
         self._chosen: list[LinePowers] = []  # in the setting's propagators
+        self._kinds: list[SectorBits] = []  # likewise; one sector of each kind
         # For each chart and sector: the masters that were chosen, there, with their numbers.
         self._known: dict[Chart, dict[SectorBits, dict[LinePowers, int]]] = {}
         self._survey(general)
@@ -72,6 +74,7 @@ class Atlas:
                     found = masters_of(chart, chart.cut(sector), general)
                 kinds[first] = range(len(self._chosen), len(self._chosen) + len(found))
                 self._chosen += map(chart.outside, found)
+                self._kinds.append(chart.lines_of(sector))
                 ways = [tuple(range(sector.bit_count()))]
             self._known[chart][sector] = {
                 _placed(self._chosen[k], ways[0], sector, chart.size): k for k in kinds[first]
@@ -92,22 +95,25 @@ class Atlas:
                     yield self._variables.times(c, factor), chart, tuple(map(add, own, above))
 
     def _vanishing(self) -> Iterator[list[ChartTerm]]:
-        """Sums that are 0: a master, times a 1 that brings in a further line, less the master."""
-        variables = self._variables
+        """Sums that are 0, and that may relate masters of different sectors."""
+        # The highest first, whose polynomials hold those of the others.
+        hidden = (x for own in self._kinds[::-1] for x in hidden_relations(self._forms, own))
+        for sums in (*self._splittings(), *hidden):
+            yield [
+                (self._variables.times(c, factor), chart, x)
+                for powers, c in sums.items()
+                for factor, chart, x in self.terms([Summed(powers, PLAIN)])
+            ]
+
+    def _splittings(self) -> Iterator[NodeSum]:
+        """A master, times a 1 that brings in a further line, less the master."""
         for master in self._chosen:
             own = sector_of(master)
             lines = {i for top in self._asked if top & own == own for i in members(top & ~own)}
             for line in sorted(lines):
-                relation = self._forms.relation(own | 1 << line)
-                if relation and relation[0] == line and relation[1] and CONSTANT not in relation[1]:
-                    sums: NodeSum = self._forms.lowered(master, *relation) | {
-                        master: variables.minus
-                    }
-                    yield [
-                        (variables.times(c, factor), chart, x)
-                        for powers, c in sums.items()
-                        for factor, chart, x in self.terms([Summed(powers, PLAIN)])
-                    ]
+                last, row = self._forms.relation(own | 1 << line) or (None, {})
+                if last == line and row and CONSTANT not in row:
+                    yield self._forms.lowered(master, line, row) | {master: self._variables.minus}
 
     def reduce(self, sums: Sequence[list[ChartTerm]]) -> tuple[list[LinePowers], list[Solution]]:
         """The masters, in the setting's propagators, and each sum's coefficients by their positions."""
@@ -150,11 +156,10 @@ class Atlas:
 
         def companions(own: Cut, found: Sequence[LinePowers]) -> list[LinePowers]:
             here = known.setdefault(own.sector, {})
-            extra = spares(own, list(here), found)
-            for powers in extra:
+            for powers in spares(own, list(here), found):
                 here[powers] = len(self._chosen)
                 self._chosen.append(chart.outside(powers))
-            return extra
+            return list(here)
 
         wanted = sorted(targets.union(*known.values()))
         lessons = learn(cut, chart.sectors, wanted, companions, has_eta=False)

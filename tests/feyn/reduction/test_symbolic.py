@@ -9,6 +9,7 @@ from helpers import GALLERY
 from random_reductions import DIMENSION, assert_holds, drawn_reduction, value
 
 import feyn
+from feyn.reduction.symbolic import unification
 
 eps, s, t, m2 = sp.symbols("eps s t m2")
 ON_SHELL = {"p1^2": 0, "p2^2": 0, "p3^2": 0, "(p1+p2+p3)^2": 0, "(p1+p2)^2": "s", "(p2+p3)^2": "t"}
@@ -190,6 +191,34 @@ def test_lines_that_add_up_to_a_third_give_no_master_twice():
     )
     _, both, one = reduction.coefficients
     assert (len(reduction.masters), both) == (2, tuple(2 * c for c in one))
+
+
+def test_masters_that_only_a_higher_sector_relates(monkeypatch):
+    lines = ["k^2", "(k+p)^2 - 1", "l^2", "(l+q)^2", "(k-l)^2 - 1", "(k-l+p)^2"]
+    make = family(lines, "k l", "p q", {"p^2": 1, "q^2": 0, "(p+q)^2": "s"})
+    masters = feyn.reduce(make()).masters
+    with monkeypatch.context() as patch:
+        patch.setattr(unification, "hidden_relations", lambda *_: ())
+        (spare,) = set(feyn.reduce(make()).masters) - set(masters)
+    row = feyn.reduce(make(integrals=[spare, [1] * 6]), {"s": "-1/3"}).coefficients[0]
+
+    def plain(powers):
+        return value(make(integrals=[powers], dimension=DIMENSION).integrals[0], {"s": "-1/3"})
+
+    terms = [
+        mp.mpf(c.subs(eps, (4 - DIMENSION) / 2).evalf(30)) * plain(x)
+        for x, c in zip(masters, row, strict=True)
+        if c
+    ]
+    assert abs(sum(terms) - plain(spare)) < 1e-12 * max(map(abs, terms))
+
+
+def test_masters_that_the_survey_missed_are_added(monkeypatch):
+    monkeypatch.setattr(
+        unification, "masters_of", lambda chart, cut, general: cut.masters(cut.dotted(0))[:1]
+    )
+    make, lists, point = CASES["symmetric sunrise with numerators"]
+    assert len(assert_holds(make, lists[:1], point).masters) == 3
 
 
 BUBBLE = two_point(["k^2 - a/b", "(k+p)^2 - c"])
