@@ -47,7 +47,8 @@ class SumWriter:
     ) -> None:
         self._style, self._marks = style, MARKS[style]
         self._variables = [(PRINTERS[style](x), step) for x, step in (*variables, (sp.I, 1))]
-        taken = {symbol.name for symbol, _ in variables}
+        self._symbols = [symbol for symbol, _ in variables if not symbol.is_Dummy]
+        taken = {symbol.name for symbol in self._symbols}
         # A plain integral, and one with the file's numerator or derivative.
         self.plain, self.dressed = (_unused(name, taken) for name in "GJ")
         self._masters = [self.integral(powers) for powers in masters]
@@ -62,8 +63,8 @@ class SumWriter:
         yield "from sympy import Function, I, Rational, Symbol"
         for name in (self.plain, self.dressed)[: 2 - is_plain]:
             yield f"{name} = Function({name!r})"
-        for name, _ in self._variables[:-1]:
-            if name.isidentifier() and not name.startswith("_"):
+        for name in map(PRINTERS["sympy"], self._symbols):
+            if name.isidentifier():
                 yield f"{name} = Symbol({name!r})"
 
     def equation(self, powers: Sequence[int], row: Sequence[Factored], is_plain: bool) -> list[str]:

@@ -28,11 +28,15 @@ from mob.algebra.elimination import solve
 from mob.algebra.monomials import Monomial
 from mob.algebra.programs import PRIME, Node
 
+MOST_SEARCHED = 7  # lines; a limit, since the dots that these relations bring must be reduced too
+
 _Step = tuple[int | None, int | None]  # x_j·∂/∂x_i as (i, j); j is None for c_i, and both are for b
 
 
 def hidden_relations(forms: LinearForms, sector: SectorBits) -> Iterator[NodeSum]:
     """Sums that vanish, of integrals with dots at and below a sector of the setting."""
+    if sector.bit_count() > MOST_SEARCHED:
+        return
     checkpoint("looking for relations between sectors")
     variables, lines = forms.variables, members(sector)
     corner = tuple(sector >> i & 1 for i in range(len(forms.lines)))

@@ -69,6 +69,7 @@ def spares(cut: Cut, known: Sequence[LinePowers], found: Sequence[LinePowers]) -
     """
     rank = max(shell_of(powers)[1] for powers in found)
     extra: list[LinePowers] = []
+    cut.masters(known)
     for dots in range(LEAST_DOTS, MOST_DOTS + 2):
         if cut.rank([*known, *extra, *found]) == cut.rank([*known, *extra]):
             return extra

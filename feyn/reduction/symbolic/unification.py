@@ -1,8 +1,8 @@
 """One list of masters for all charts, and any sum of integrals in them.
 
 Each kind of sector is surveyed once, in the chart and at the place where it is simplest. Every chart
-is then reduced to whatever its own elimination leaves, and with it the masters that were chosen, moved
-to its own sectors. These rows are a small linear system, whose solution changes the basis.
+is then reduced to whatever its own elimination leaves, and with it the masters that were chosen for the
+sectors that it reaches. These rows are a small linear system, whose solution changes the basis.
 
 Lines with a relation Σ c·D = 0 have more sectors than partial fractions need. The identities among
 them join the same system, and so do the `hidden` relations between sectors.
@@ -139,6 +139,7 @@ class Atlas:
             for chart, sectors in self._known.items()
             for known in sectors.values()
             for powers, k in known.items()
+            if powers in reductions[chart].rows
         ]
         equations += map(row, zeros)
         solved = solve(variables.recorder, map(variables.equation, equations), range(count))
@@ -156,12 +157,14 @@ class Atlas:
 
         def companions(own: Cut, found: Sequence[LinePowers]) -> list[LinePowers]:
             here = known.setdefault(own.sector, {})
+            if here.keys() >= set(found):
+                return []
             for powers in spares(own, list(here), found):
                 here[powers] = len(self._chosen)
                 self._chosen.append(chart.outside(powers))
             return list(here)
 
-        wanted = sorted(targets.union(*known.values()))
+        wanted = sorted(targets)
         lessons = learn(cut, chart.sectors, wanted, companions, has_eta=False)
         return recorded(self._variables.recorder, cut, lessons, wanted)
 
