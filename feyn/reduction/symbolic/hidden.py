@@ -30,7 +30,9 @@ from mob.algebra.programs import PRIME, Node
 
 MOST_SEARCHED = 7  # lines; a limit, since the dots that these relations bring must be reduced too
 
-_Step = tuple[int | None, int | None]  # x_j·∂/∂x_i as (i, j); j is None for c_i, and both are for b
+_FieldTerm = tuple[
+    int | None, int | None
+]  # x_j·∂/∂x_i as (i, j); j is None for c_i, and both are for b
 
 
 def hidden_relations(forms: LinearForms, sector: SectorBits) -> Iterator[NodeSum]:
@@ -40,7 +42,7 @@ def hidden_relations(forms: LinearForms, sector: SectorBits) -> Iterator[NodeSum
     checkpoint("looking for relations between sectors")
     variables, lines = forms.variables, members(sector)
     corner = tuple(sector >> i & 1 for i in range(len(forms.lines)))
-    steps: list[_Step] = [(None, None), *product(lines, [None, *lines])]
+    steps: list[_FieldTerm] = [(None, None), *product(lines, [None, *lines])]
     g = forms.polynomial(sector)
     fields = _null_combinations(variables, [_applied(variables, g, *step) for step in steps])
     # In trials on two-loop vertices, these seeds gave all that the identities with a numerator give.
