@@ -130,11 +130,22 @@ def laurent(function: OfEps, order: int, digits: int, most_poles: int, loss: flo
 
 
 def laurents(
-    functions: SeveralOfEps, count: int, order: int, digits: int, most_poles: int, loss: float
+    functions: SeveralOfEps,
+    count: int,
+    order: int,
+    digits: int,
+    most_poles: int,
+    loss: float,
+    nearness: int = 0,
 ) -> list[Laurent]:
-    """The same for `count` functions, from the same values of eps. Each has its own `digits`."""
+    """The same for `count` functions, from the same values of eps. Each has its own `digits`.
+
+    Those values are smaller by `nearness` bits, for functions with a further pole very near to 0.
+    """
     goal = ceil(digits * log2(10)) + SPARE
-    guesses = _probe(functions, most_poles) if most_poles else list[int | None]([0] * count)
+    guesses = (
+        _probe(functions, most_poles, nearness) if most_poles else list[int | None]([0] * count)
+    )
     bits = goal + SAFETY + 4
     done: dict[int, Laurent] = {}
     previous: dict[int, float] = {}
@@ -143,7 +154,7 @@ def laurents(
         waiting = {i: own for i, own in enumerate(guesses) if i not in done}
         known = [own for own in waiting.values() if own is not None] or [most_poles]
         poles = max(known)
-        fits = _fit(functions, poles, max(order, -min(known)), bits, loss)
+        fits = _fit(functions, poles, max(order, -min(known)), bits, loss, nearness)
         most_missing = 0.0
         for i, guess in waiting.items():
             own = poles if guess is None else guess
@@ -172,13 +183,16 @@ def laurents(
     raise Unreachable(_DISAGREEMENT)
 
 
-def _probe(functions: SeveralOfEps, most_poles: int) -> list[int | None]:
+def _probe(functions: SeveralOfEps, most_poles: int, nearness: int) -> list[int | None]:
     """A guess at the order of each pole, from two rough values; None where both are exactly zero.
 
     The fit will show if a guess is too low.
     """
     return list(
-        map(partial(_pole, most_poles), *(functions(fmpq(k, 2**22), 16, False) for k in (1, 16)))
+        map(
+            partial(_pole, most_poles),
+            *(functions(fmpq(k, 2 ** (22 + nearness)), 16, False) for k in (1, 16)),
+        )
     )
 
 
@@ -194,7 +208,7 @@ def _pole(most_poles: int, near: acb, far: acb) -> int | None:
 
 
 def _fit(
-    functions: SeveralOfEps, poles: int, order: int, bits: int, loss: float
+    functions: SeveralOfEps, poles: int, order: int, bits: int, loss: float, nearness: int
 ) -> list[tuple[list[acb], list[float]]]:
     """For each, the coefficients from eps^-poles to eps^order, and the magnitudes of their errors."""
     wanted = order + poles + 1
@@ -204,7 +218,7 @@ def _fit(
     rows = _inverse(count).tolist()
     # How far each coefficient may be off, for each unit by which the check misses the others' fit.
     gains = [sum(map(abs, row)) / abs(rows[-1][0]) for row in rows[:wanted]]
-    shift = _shift(wanted, count, bits, magnitude(arb(gains[-1])))
+    shift = _shift(wanted, count, bits, magnitude(arb(gains[-1]))) + nearness
     # The last coefficient wanted is smaller by ρ for each order, and its row enlarges errors.
     needed = bits + shift * (wanted - 1) + int(magnitude(arb(sum(map(abs, rows[wanted - 1]))))) + 4
     nodes = [fmpq(k, 2**shift) for k in _nodes(count)]
