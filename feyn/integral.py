@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -18,7 +18,9 @@ from feyn.brackets.symanzik import symanzik
 from feyn.diagram import Diagram
 from feyn.errors import InputError, suggestion
 from feyn.evaluation import lists, whole_values
+from feyn.evaluation.dimensions import regulated
 from feyn.evaluation.expansions import expansion
+from feyn.evaluation.fixed_formulas import expansion_at_zero, formula_at_zero, needs_limit
 from feyn.evaluation.numerics import Goal
 from feyn.evaluation.request import method_name
 from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
@@ -74,7 +76,8 @@ class Region:
         diagram = self._integral.diagram
         taken = {symbol.name for symbol in diagram.symbols}
         each = [
-            whole_values.approached(x, diagram._family, taken) for x in self._formulas(named=False)
+            whole_values.approached(x, diagram._amplitudes[0], taken)
+            for x in self._formulas(named=False)
         ]
         return {name: each[i] for name, i in self._integral._components.structures.items()}
 
@@ -93,7 +96,7 @@ class Region:
             if total.has(sp.Symbol(ANALYTIC)):
                 eta = sp.Symbol(max(taken | {""}, key=len) + "_eta" if "eta" in taken else "eta")
                 total = sp.Limit(total.xreplace({sp.Symbol(ANALYTIC): eta}), eta, 0)
-            totals.append(total)
+            totals.append(formula_at_zero(total, taken) if integral._is_limit else total)
         return totals
 
     def _repr_latex_(self) -> str:
@@ -152,7 +155,15 @@ class Integral:
             raise InputError(
                 "this diagram lists many powers; ask one of its `integrals` for formulas"
             )
-        return components(self.diagram._amplitudes[0])
+        (amplitude,) = self.diagram._amplitudes
+        if self._is_limit:
+            amplitude = replace(amplitude, family=regulated(amplitude.family))
+        return components(amplitude)
+
+    @property
+    def _is_limit(self) -> bool:
+        """Whether its formulas are derived with an eps that the user's dimension does not have."""
+        return needs_limit(self.diagram._amplitudes[0])
 
     @cached_property
     def _derived(self) -> tuple[tuple[Term, ...], ...]:
@@ -313,7 +324,10 @@ class Integral:
         count = values.integer(terms, 1, MOST_ORDER)
         top = None if order is None else values.integer(order, -MOST_ORDER, MOST_ORDER)
         point = self.diagram.points[0] if self.diagram.points else {}
-        each = [expansion(own, self._factor, scales, count, top, point) for own in self._derived]
+        reach = 0 if self._is_limit else top
+        each = [expansion(own, self._factor, scales, count, reach, point) for own in self._derived]
+        if self._is_limit:
+            each = [expansion_at_zero(x, top, self.diagram._family) for x in each]
         return {name: each[i] for name, i in self._components.structures.items()}
 
     def _repr_latex_(self) -> str | None:

@@ -4,6 +4,7 @@
     numerics        amplitudes and a point give Laurent coefficients, by way of
       special_points  the family with the point's zeros and equal scales built in
       dimensions      a fixed dimension as a value of a regulated one
+      radius          how small eps must be, to stay inside the next pole
       choice          the cheapest method, and the next if that fails
       request         what a method is asked, and the `Sampler` that it answers with
       by_series       the methods "series" and "transport"
@@ -11,6 +12,7 @@
     allowance       a bound on the work of finding series
     expansions      its derived terms and a small scale give an exact expansion
     whole_values    a formula gets the limits that keep it finite at whole powers
+    fixed_formulas  and that in the dimension, where that is fixed and there is a numerator
 
 A method of evaluation is added in one of two places. One that needs the diagram is a `Sampler`, as
 in `by_flow`, and is offered in `choice`: that is on the way of the library and of every command. One

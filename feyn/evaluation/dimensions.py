@@ -19,6 +19,12 @@ def regulated(family: Family) -> Family:
     return replace(family, dimension=family.dimension - 2 * mob.Affine.of(EPS.name))
 
 
+def divergence(family: Family) -> str:
+    """What is said where the limit does not exist."""
+    fixed = family.dimension.expression()
+    return f"the integral diverges in {fixed} dimensions; regulate it with 'dimension: {fixed} - 2*eps'"
+
+
 def is_generic(family: Family) -> bool:
     """Whether no pole can lie at the fixed dimension. It and the powers must be numbers."""
     grain = lcm(*(int(line.power.constant.q) for line in family.lines))

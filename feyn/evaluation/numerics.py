@@ -16,12 +16,12 @@ import mob
 from feyn.brackets.components import components
 from feyn.errors import InputError
 from feyn.evaluation.choice import results
-from feyn.evaluation.dimensions import is_generic, regulated
+from feyn.evaluation.dimensions import divergence, is_generic, regulated
+from feyn.evaluation.radius import nearness
 from feyn.evaluation.request import NoValue, Request, Sampler
 from feyn.evaluation.special_points import is_one_sided, require_finite, with_parameters
 from feyn.model import conventions
 from feyn.model.amplitude import Amplitude, FamilySum
-from feyn.model.family import Family
 from feyn.model.values import EPS, Point
 from mob.balls.laurent import confirmed, laurents, single_bits, working_bits
 from mob.balls.threads import EXCLUSIVE
@@ -51,7 +51,7 @@ def evaluate(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[
     is_regulated = amplitudes[0].family.is_regulated
     with EXCLUSIVE:
         if is_regulated:
-            values = iter(_fitted(_request(amplitudes, point, goal), goal))
+            values = iter(_fitted(amplitudes, point, goal))
         else:
             values = iter(_in_fixed_dimension(amplitudes, point, goal))
     answers: list[Answer] = []
@@ -59,7 +59,7 @@ def evaluate(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[
         own = components(amplitude)
         distinct = list(islice(values, len(own.sums)))
         if not is_regulated and any(min(value) < 0 for value in distinct):
-            answers.append(_divergence(with_parameters(amplitude.family, point)))
+            answers.append(NoValue(divergence(with_parameters(amplitude.family, point))))
             continue
         series = distinct if is_regulated else [_constant(x, goal.order) for x in distinct]
         if is_one_sided(amplitude, point):
@@ -88,15 +88,16 @@ def _request(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> Reque
     return Request(tuple(sums), tuple(factors), family, point, goal.budget, bits, 2)
 
 
-def _fitted(request: Request, goal: Goal) -> list[mob.Laurent]:
-    loops = request.family.loops
+def _fitted(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[mob.Laurent]:
+    request = _request(amplitudes, point, goal)
+    loops, near = request.family.loops, nearness(amplitudes, point)
     # A fit takes about two values for each coefficient, and two to find the pole. That is not yet
     # known, and is taken at half of the most.
     count = 2 * max(goal.order + loops + 1, 1) + 2
 
     def fit(sampler: Sampler) -> list[mob.Laurent]:
         return laurents(
-            sampler, len(request.sums), goal.order, goal.digits, 2 * loops, sampler.loss
+            sampler, len(request.sums), goal.order, goal.digits, 2 * loops, sampler.loss, near
         )
 
     bits = working_bits(goal.digits, goal.order)
@@ -107,19 +108,20 @@ def _in_fixed_dimension(
     amplitudes: Sequence[Amplitude], point: Point, goal: Goal
 ) -> list[mob.Laurent]:
     """A fixed dimension is the limit of a regulated one. Where there is none, a value has a pole."""
-    request = _request(amplitudes, point, goal)
-    if any(factor.has(EPS) for factor in request.factors):
+    family = with_parameters(amplitudes[0].family, point)
+    if conventions.factor(goal.convention, family).has(EPS):
         raise InputError("this convention needs eps in the dimension; use default or pysecdec")
-    if (values := _direct(request, goal)) is not None:
+    if (
+        is_generic(family)
+        and (values := _direct(_request(amplitudes, point, goal), goal)) is not None
+    ):
         return values
     moving = [replace(x, family=regulated(x.family)) for x in amplitudes]
-    return _fitted(_request(moving, point, goal), replace(goal, order=0))
+    return _fitted(moving, point, replace(goal, order=0))
 
 
 def _direct(request: Request, goal: Goal) -> list[mob.Laurent] | None:
-    """The values in a fixed dimension without a fit; None where a fit is needed, or may do better."""
-    if not is_generic(request.family):
-        return None
+    """The values in a generic dimension without a fit; None where a fit may do better."""
     started = False
 
     def values(sampler: Sampler) -> list[mob.Laurent]:
@@ -133,13 +135,6 @@ def _direct(request: Request, goal: Goal) -> list[mob.Laurent] | None:
         if started:
             return None
         raise  # no method came as far as a value, and neither would it for a fit
-
-
-def _divergence(family: Family) -> NoValue:
-    fixed = family.dimension.expression()
-    return NoValue(
-        f"the integral diverges in {fixed} dimensions; regulate it with 'dimension: {fixed} - 2*eps'"
-    )
 
 
 def _constant(value: mob.Laurent, order: int) -> mob.Laurent:

@@ -18,10 +18,15 @@ def require_finite(amplitudes: Sequence[Amplitude], point: Point) -> None:
     invariants = {x for amplitude in amplitudes for x in amplitude.family.invariants}
     if any(map(_is_infinite, (x.xreplace(point) for x in invariants))):
         raise NoValue("a mass or an invariant divides by zero at this point")
-    numerator = amplitudes[0].numerator  # a list has one
-    dimension = {DIMENSION_SYMBOL: amplitudes[0].family.dimension.expression().xreplace(point)}
-    if any(_is_infinite(term.coefficient.xreplace(point | dimension)) for term in numerator.terms):
+    if any(map(_is_infinite, coefficients_at(amplitudes[0], point))):  # a list has one numerator
         raise NoValue("the numerator divides by zero at this point")
+
+
+def coefficients_at(amplitude: Amplitude, point: Point) -> list[sp.Expr]:
+    """Those of its numerator that depend on the point or on eps, as functions of eps."""
+    dimension = {DIMENSION_SYMBOL: amplitude.family.dimension.expression().xreplace(point)}
+    varying = {x.coefficient for x in amplitude.numerator.terms if not x.coefficient.is_number}
+    return [coefficient.xreplace(point | dimension) for coefficient in varying]
 
 
 def _is_infinite(value: sp.Expr) -> bool:

@@ -13,23 +13,27 @@ from itertools import count
 
 import sympy as sp
 
-from feyn.model.family import Family
+from feyn.model.amplitude import Amplitude
 from feyn.model.values import EPS
 from mob.algebra.names import unused
 
 
-def fragile(formula: sp.Expr, family: Family) -> set[sp.Expr]:
+def fragile(formula: sp.Expr, amplitude: Amplitude) -> set[sp.Expr]:
     """The arguments that the parameters alone can put at a pole, where the integral has none."""
-    # Without eps, a pole of a plain product of Gammas is the integral's own.
-    if not formula.has(EPS, sp.hyper, sp.appellf1, sp.Sum):
+    # Without eps, a pole of a plain product of Gammas is the integral's own, unless a numerator has a zero.
+    family = amplitude.family
+    if amplitude.is_scalar_term and not formula.has(EPS, sp.hyper, sp.appellf1, sp.Sum):
         return set()
-    return {x for x in _arguments(formula) if x.free_symbols & family.parameters and not x.has(EPS)}
+    return {
+        x for x in pole_arguments(formula) if x.free_symbols & family.parameters and not x.has(EPS)
+    }
 
 
-def approached(formula: sp.Expr, family: Family, taken: set[str]) -> sp.Expr:
+def approached(formula: sp.Expr, amplitude: Amplitude, taken: set[str]) -> sp.Expr:
     """The formula, inside limits that approach the parameters from generic values if need be."""
+    family = amplitude.family
     in_dimension = family.parameters & family.dimension.expression().free_symbols
-    arguments = fragile(formula, family)
+    arguments = fragile(formula, amplitude)
     by_dimension = {x for x in arguments if x.free_symbols & in_dimension}
     for stem, moved, poles in (
         ("eta", family.parameters - in_dimension, arguments - by_dimension),
@@ -43,7 +47,7 @@ def approached(formula: sp.Expr, family: Family, taken: set[str]) -> sp.Expr:
     return formula
 
 
-def _arguments(part: sp.Basic) -> Iterator[sp.Expr]:
+def pole_arguments(part: sp.Basic) -> Iterator[sp.Expr]:
     """The arguments of Gammas in numerators, and the lower parameters of hypergeometric functions."""
     if isinstance(part, sp.gamma):
         yield part.args[0]
@@ -53,7 +57,7 @@ def _arguments(part: sp.Basic) -> Iterator[sp.Expr]:
         yield part.args[3]
     elif not (part.is_Pow and part.exp.is_negative):
         for argument in part.args:
-            yield from _arguments(argument)
+            yield from pole_arguments(argument)
 
 
 def _direction(arguments: set[sp.Expr], parameters: list[sp.Symbol]) -> dict[sp.Symbol, int]:

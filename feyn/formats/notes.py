@@ -73,7 +73,7 @@ def _wanted(integral: Integral) -> Iterator[str]:
 
 def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
     """Each region with its series; only the first two, and shortened, if `brief`."""
-    family, regions = integral.diagram._family, integral.regions
+    amplitude, regions = integral.diagram._amplitudes[0], integral.regions
     if brief:
         regions = regions[:2] if integral.index < 2 else regions[:1]
     for region in regions:
@@ -86,7 +86,9 @@ def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
         if brief:
             lines = _shortened(lines, BRIEF, "; feyn series shows all")
         yield from lines
-        if family.parameters and any(fragile(x, family) for x in region._formulas(named=False)):
+        if amplitude.family.parameters and any(
+            fragile(x, amplitude) for x in region._formulas(named=False)
+        ):
             yield "  Where whole values of the parameters put a term at a pole, take the limit."
     if len(regions) < len(integral.regions) or not integral.regions_complete:
         yield ""

@@ -18,7 +18,7 @@ def steps(integral: Integral) -> Iterator[str]:
     terms = integral._terms
     yield "Schwinger integral"
     yield "  I = ∫ ∏ dx x^(a-1)/Γ(a) · U^(-D/2) · exp(-F/U)"
-    if integral.diagram._family.numerators or not integral.diagram._amplitudes[0].is_plain:
+    if not integral.diagram._amplitudes[0].is_scalar_term:
         count = counted(len(terms), "term")
         yield f"  Numerators and derivatives leave {count} like this, with raised powers and dimension."
     if not terms and integral.diagram._amplitudes[0].is_plain:

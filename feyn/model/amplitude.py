@@ -92,6 +92,11 @@ class Amplitude:
         return self.numerator == NO_NUMERATOR and not self.derivative
 
     @property
+    def is_scalar_term(self) -> bool:
+        """Whether it is plain and has no numerator at all, so that it is one term of a derivation."""
+        return self.is_plain and not self.family.numerators
+
+    @property
     def scales(self) -> frozenset[sp.Symbol]:
         return self.family.scales | (self.numerator.symbols - self.family.parameters)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
@@ -118,6 +118,7 @@ class Skeleton:
         for symbol in sorted(symbols & self.momenta.named.keys(), key=str):
             raise InputError(f"{symbol} is both a momentum and a scale or power; rename one")
         _require_meaning(polynomial, families, symbols)
+        polynomial = _following(polynomial, dimension)
         with within("derivative"):
             scales = keys.derivative(derivative, symbols, parameters)
         return tuple(Amplitude(family, polynomial, scales) for family in families), symbols
@@ -140,6 +141,17 @@ def _rows(own: PowerList | None, integrals: object, count: int) -> tuple[PowerLi
         if own is not None:
             raise InputError("integrals stands in place of the powers; remove one or the other")
         return tuple(powers.power_lists(integrals, count))
+
+
+def _following(polynomial: TensorPolynomial, dimension: Affine) -> TensorPolynomial:
+    """With the symbol of a dimension like d written in D, so that it takes part in the limit too."""
+    used = [name for name in dimension.names if sp.Symbol(name) in polynomial.symbols]
+    if not used or dimension[values.EPS.name]:
+        return polynomial
+    gap = (Affine.of(DIMENSION_SYMBOL.name) - dimension) / dimension[used[0]]
+    moved = {sp.Symbol(used[0]): (gap + Affine.of(used[0])).expression()}
+    terms = (replace(x, coefficient=x.coefficient.xreplace(moved)) for x in polynomial.terms)
+    return replace(polynomial, terms=tuple(terms))
 
 
 def _require_meaning(

@@ -1,0 +1,50 @@
+"""Formulas in a fixed dimension, for integrals that are sums of several terms.
+
+The terms may have poles there which cancel, or which meet a zero such as D - 4 and leave a rational
+term. So they are derived in D - 2·eps dimensions, and only their sum is taken to eps = 0.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+
+import mob
+from feyn.evaluation.dimensions import divergence, is_generic
+from feyn.evaluation.whole_values import pole_arguments
+from feyn.model.amplitude import Amplitude
+from feyn.model.family import Family
+from feyn.model.values import EPS
+from mob.algebra.names import unused
+
+
+def needs_limit(amplitude: Amplitude) -> bool:
+    """A dimension that is a symbol needs none, since its formulas are for generic values."""
+    family = amplitude.family
+    if amplitude.is_scalar_term or family.is_regulated:
+        return False
+    return not family.dimension.names and bool(family.parameters or not is_generic(family))
+
+
+def formula_at_zero(formula: sp.Expr, taken: set[str]) -> sp.Expr:
+    """With eps = 0 if no part has a pole there, and otherwise as a Limit."""
+    # A sum at a fixed argument may have a pole that no Gamma shows.
+    has_scales = all(x.argument.free_symbols for x in formula.atoms(sp.hyper))
+    if has_scales and not formula.has(sp.Sum, sp.Limit):
+        arguments = (x.xreplace({EPS: sp.S.Zero}) for x in pole_arguments(formula))
+        if all(x.is_Rational and (x > 0 or x.q > 1) for x in arguments):
+            value = formula.xreplace({EPS: sp.S.Zero})
+            if not value.has(sp.zoo, sp.nan):
+                return value
+    step = sp.Symbol(unused("kappa", taken | {x.name for x in formula.atoms(sp.Symbol)}))
+    return sp.Limit(formula.xreplace({EPS: step}), step, 0)
+
+
+def expansion_at_zero(result: mob.Expansion, order: int | None, family: Family) -> mob.Expansion:
+    """The term eps^0 of an expansion through that order, as one through `order`."""
+    if any(sp.simplify(x) != 0 for k, x in result.coefficients.items() if k < 0):
+        raise mob.Unreachable(divergence(family))
+    powers = range(min(order or 0, 0), (order or 0) + 1)
+    coefficients = {k: sp.S.Zero if k else result.coefficients[0] for k in powers}
+    return replace(result, coefficients=coefficients, order=order)
