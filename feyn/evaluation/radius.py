@@ -15,9 +15,7 @@ from feyn.model.amplitude import Amplitude
 from feyn.model.values import EPS, Point
 from mob.algebra.gaussian import Gaussian
 
-USUAL_BITS = (
-    12  # a margin: a pole no nearer shows in the check, and the fit moves in by itself
-)
+USUAL_BITS = 12  # a margin: a pole no nearer shows in the check, and the fit moves in by itself
 
 
 def nearness(amplitudes: Sequence[Amplitude], point: Point) -> int:

@@ -78,6 +78,12 @@ def _keys(
     flows = [dot_legs.momentum(first(line.attributes, MOMENTUM)) for line in lines]
     flows = [None if q is None else q.xreplace(turned) for q in flows]
     if not (is_kept := dot_momenta.can_stay(lines, flows, at)):
+        if "numerator" in graph.attributes:
+            raise InputError(
+                "the numerator needs the momenta of the lines, which are not conserved as the edges "
+                "point; each flows from the first end of its edge to the second",
+                (graph.attributes["numerator"].line,),
+            )
         flows = [None] * len(lines)
         notes.append("The momenta of the lines are only remarks: their directions are not clear.")
     edges = [_edge(*parts, vertices) for parts in zip(lines, line_masses, flows, strict=True)]
@@ -175,17 +181,20 @@ def _distinct(relations: Relations) -> dict[str, str]:
 
 
 def _settings(graph: DotGraph, outgoing: Collection[sp.Symbol]) -> dict[str, str]:
-    found = {
-        key: graph.attributes[key] for key in ("dimension", "numerator") if key in graph.attributes
-    }
-    names = re.findall(r"[^\W\d]\w*", found["numerator"].text) if "numerator" in found else ()
-    for name in (name for name in names if sp.Symbol(name) in outgoing):
-        raise InputError(
-            f"the numerator holds the outgoing momentum {name}, and all of ours are incoming; "
-            "turn that leg round, or convert with --ignore numerator and add it to the result",
-            (found["numerator"].line,),
+    """The dimension, and the numerator in incoming momenta."""
+
+    def incoming(match: re.Match[str]) -> str:
+        digit, name = match.groups()
+        return (
+            f"{digit}{'*' if digit else ''}(-{name})" if sp.Symbol(name) in outgoing else match[0]
         )
-    return {key: word.text for key, word in found.items()}
+
+    found = {
+        key: x.text for key, x in graph.attributes.items() if key in ("dimension", "numerator")
+    }
+    if "numerator" in found:
+        found["numerator"] = re.sub(r"(\d?)([^\W\d]\w*)", incoming, found["numerator"])
+    return found
 
 
 def _notes(

@@ -9,7 +9,7 @@ from functools import cache
 import sympy as sp
 from flint import fmpq
 
-from feyn.brackets.definedness import PINCH, RAPIDITY, is_regulated_by_dimension, pinching
+from feyn.brackets.definedness import PINCH, is_regulated_by_dimension, pinching
 from feyn.errors import InputError
 from feyn.limits import MOST_SYMBOLIC
 from feyn.model.amplitude import DIMENSION_SYMBOL, Amplitude
@@ -98,7 +98,10 @@ def _require_defined(forms: LinearForms, sector: SectorBits) -> None:
         if not is_regulated_by_dimension(
             polynomial(forms.space, tuple(map(forms.at_sample, lines)))
         ):
-            raise InputError(RAPIDITY)
+            raise InputError(
+                "with some powers these linear lines have a rapidity divergence, which dimensional "
+                "regularisation does not define, so integration by parts does not hold for them"
+            )
 
 
 def _integrands(

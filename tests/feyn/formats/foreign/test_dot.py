@@ -234,3 +234,16 @@ def test_the_command_prints_a_file_that_runs(tmp_path):
         feyn.load(source)
     refused = command("convert", GALLERY / "box.yaml")
     assert (refused.returncode, refused.stdout, "neither" in refused.stderr) == (2, "", True)
+
+
+def test_a_numerator_may_name_an_outgoing_leg(converted):
+    """The massless bubble under 2·k·q is s times the scalar one, whose pole is 1."""
+    legs = "i -> a [mom=p]; b -> o [mom=q]"
+    text = converted(f'digraph {{ numerator="2q.k"; {legs}; a -> b [mom=k]; a -> b }}')
+    assert abs(feyn.Integral(diagram(text)).evaluate({"s": -3})[-1] + 3) < 1e-14
+
+
+def test_a_numerator_needs_momenta_that_hold_as_they_point(converted):
+    edges = 'i -> a [mom=p]; b -> o [mom=p]; a -> b [mom=k]; a -> b [mom="k+p"]'
+    with pytest.raises(feyn.InputError, match="not conserved as the edges point"):
+        converted(f'digraph {{ numerator="k.p"; {edges} }}')
