@@ -75,14 +75,24 @@ class Region:
         """
         diagram = self._integral.diagram
         taken = {symbol.name for symbol in diagram.symbols}
+        (amplitude,) = diagram._amplitudes
+        # The powers reach their values before the dimension does.
         each = [
-            whole_values.approached(x, diagram._amplitudes[0], taken)
-            for x in self._formulas(named=False)
+            self._fixed(whole_values.approached(x, amplitude, taken))
+            for x in self._generic(named=False)
         ]
         return {name: each[i] for name, i in self._integral._components.structures.items()}
 
     def _formulas(self, named: bool) -> list[sp.Expr]:
         """The formula of each sum, for generic values of the parameters."""
+        return list(map(self._fixed, self._generic(named)))
+
+    def _fixed(self, formula: sp.Expr) -> sp.Expr:
+        taken = {symbol.name for symbol in self._integral.diagram.symbols}
+        return formula_at_zero(formula, taken) if self._integral._is_limit else formula
+
+    def _generic(self, named: bool) -> list[sp.Expr]:
+        """Likewise, and for a generic dimension if the user's is only its limit."""
         integral = self._integral
         taken = {symbol.name for symbol in integral.diagram.symbols}
         formulas = iter(self._series.formulas(taken, named, signed=True))
@@ -96,7 +106,7 @@ class Region:
             if total.has(sp.Symbol(ANALYTIC)):
                 eta = sp.Symbol(max(taken | {""}, key=len) + "_eta" if "eta" in taken else "eta")
                 total = sp.Limit(total.xreplace({sp.Symbol(ANALYTIC): eta}), eta, 0)
-            totals.append(formula_at_zero(total, taken) if integral._is_limit else total)
+            totals.append(total)
         return totals
 
     def _repr_latex_(self) -> str:
@@ -160,10 +170,10 @@ class Integral:
             amplitude = replace(amplitude, family=regulated(amplitude.family))
         return components(amplitude)
 
-    @property
+    @cached_property
     def _is_limit(self) -> bool:
         """Whether its formulas are derived with an eps that the user's dimension does not have."""
-        return needs_limit(self.diagram._amplitudes[0])
+        return needs_limit(self.diagram._amplitudes[0], self._budget)
 
     @cached_property
     def _derived(self) -> tuple[tuple[Term, ...], ...]:

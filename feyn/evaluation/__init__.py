@@ -12,7 +12,7 @@
     allowance       a bound on the work of finding series
     expansions      its derived terms and a small scale give an exact expansion
     whole_values    a formula gets the limits that keep it finite at whole powers
-    fixed_formulas  and that in the dimension, where that is fixed and there is a numerator
+    fixed_formulas  and that in the dimension, where that is fixed and single terms have poles
 
 A method of evaluation is added in one of two places. One that needs the diagram is a `Sampler`, as
 in `by_flow`, and is offered in `choice`: that is on the way of the library and of every command. One

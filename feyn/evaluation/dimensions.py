@@ -15,8 +15,15 @@ MULTIPLES_PER_LOOP = 8
 
 
 def regulated(family: Family) -> Family:
-    """The family in D - 2·eps dimensions."""
-    return replace(family, dimension=family.dimension - 2 * mob.Affine.of(EPS.name))
+    """The family in D - 2·eps dimensions. A symbol of the dimension moves in the powers too."""
+    dimension, shift = family.dimension, -2 * mob.Affine.of(EPS.name)
+    moved = {name: mob.Affine.of(name) + shift / dimension[name] for name in dimension.names[:1]}
+    lines = (
+        tuple(replace(x, power=x.power.substitute(moved)) for x in family.lines)
+        if moved
+        else family.lines
+    )
+    return replace(family, lines=lines, dimension=dimension + shift)
 
 
 def divergence(family: Family) -> str:

@@ -1,7 +1,8 @@
-"""Formulas in a fixed dimension, for integrals that are sums of several terms.
+"""Formulas in a fixed dimension, where single terms have poles.
 
-The terms may have poles there which cancel, or which meet a zero such as D - 4 and leave a rational
-term. So they are derived in D - 2·eps dimensions, and only their sum is taken to eps = 0.
+Those of a numerator's terms may cancel, or meet a zero such as D - 4 and leave a rational term. And a
+single term may be 0/0, whose value depends on what is moved to find it. So such formulas are derived in
+D - 2·eps dimensions, and only their sum is taken to eps = 0, as with numbers.
 """
 
 from __future__ import annotations
@@ -11,6 +12,8 @@ from dataclasses import replace
 import sympy as sp
 
 import mob
+from feyn.brackets.derivation import derive
+from feyn.brackets.search import ANALYTIC
 from feyn.evaluation.dimensions import divergence, is_generic
 from feyn.evaluation.whole_values import pole_arguments
 from feyn.model.amplitude import Amplitude
@@ -19,12 +22,19 @@ from feyn.model.values import EPS
 from mob.algebra.names import unused
 
 
-def needs_limit(amplitude: Amplitude) -> bool:
+def needs_limit(amplitude: Amplitude, budget: int) -> bool:
     """A dimension that is a symbol needs none, since its formulas are for generic values."""
     family = amplitude.family
-    if amplitude.is_scalar_term or family.is_regulated:
+    if (
+        family.is_regulated
+        or family.dimension.names
+        or (is_generic(family) and not family.parameters)
+    ):
         return False
-    return not family.dimension.names and bool(family.parameters or not is_generic(family))
+    if not amplitude.is_scalar_term:
+        return True
+    forms = (block.best for term in derive(family, budget) for block in term.blocks)
+    return any(ANALYTIC in mellin.parameters for mellin in forms)
 
 
 def formula_at_zero(formula: sp.Expr, taken: set[str]) -> sp.Expr:

@@ -87,7 +87,7 @@ def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
             lines = _shortened(lines, BRIEF, "; feyn series shows all")
         yield from lines
         if amplitude.family.parameters and any(
-            fragile(x, amplitude) for x in region._formulas(named=False)
+            fragile(x, amplitude) for x in region._generic(named=False)
         ):
             yield "  Where whole values of the parameters put a term at a pole, take the limit."
     if len(regions) < len(integral.regions) or not integral.regions_complete:

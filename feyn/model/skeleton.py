@@ -145,7 +145,7 @@ def _rows(own: PowerList | None, integrals: object, count: int) -> tuple[PowerLi
 
 def _following(polynomial: TensorPolynomial, dimension: Affine) -> TensorPolynomial:
     """With the symbol of a dimension like d written in D, so that it takes part in the limit too."""
-    used = [name for name in dimension.names if sp.Symbol(name) in polynomial.symbols]
+    used = [name for name in dimension.names[:1] if sp.Symbol(name) in polynomial.symbols]
     if not used or dimension[values.EPS.name]:
         return polynomial
     gap = (Affine.of(DIMENSION_SYMBOL.name) - dimension) / dimension[used[0]]

@@ -93,3 +93,27 @@ def test_nor_is_that_of_a_power_which_is_nearly_whole(a, digits):
     shift = mp.mpf(a)
     assert list(got) == [0]
     assert abs(got[0] * mp.gamma(2 + shift) * 2**shift / mp.gamma(shift) - 1) < 10.0**-digits
+
+
+def test_a_symbolic_power_reaches_its_value_before_the_dimension():
+    (region,) = bubble(["n", 0], "4*k[mu]*k[nu] - g[mu,nu]*k^2", 4).regions
+    assert abs(at(region.tensors["g[mu,nu]"], {sp.Symbol("n"): 3}) + 0.5) < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("power", "numerator", "want"), [("d - 2", "d - 4", 2), ("d - 4", None, 4)]
+)
+def test_the_symbol_of_the_dimension_moves_in_a_power_too(power, numerator, want):
+    """The tadpole is Γ(a - d/2)/Γ(a)·2^(d/2 - a)."""
+    got = bubble([power, 0], numerator, "d").evaluate({"s": 1, "d": 4})
+    assert abs(got[0] - want) < 1e-14
+
+
+def test_a_formula_that_is_nought_over_nought_is_the_limit_in_the_dimension():
+    """On the mass shell this bubble is Γ(3 - D/2)·Γ(D - 5)/Γ(D - 3), which tends to Γ(3/2)/2."""
+    on_shell = feyn.Diagram.from_propagators(
+        ["k^2", "(k+p)^2 - 1"], ["k"], ["p"], [2, 1], {"p^2": 1}, 3
+    )
+    integral, want = feyn.Integral(on_shell), mp.gamma(1.5) / 2
+    assert abs(at(integral.regions[0].expression, {}) - want) < 1e-9
+    assert abs(complex(integral.expand().expression) - want) < 1e-14
