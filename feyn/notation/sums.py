@@ -53,6 +53,7 @@ class SumWriter:
         self.plain, self.dressed = (_unused(name, taken) for name in "GJ")
         self._masters = [self.integral(powers) for powers in masters]
         self._monomial = cache(self._powers)
+        self._short: dict[str, str] = {}  # a few short factors recur in most coefficients
 
     def integral(self, powers: Sequence[int], is_plain: bool = True) -> str:
         name = self.plain if is_plain else self.dressed
@@ -109,8 +110,15 @@ class SumWriter:
         parts += self._monomial(tuple(max(sign * k, 0) for k in value.monomial))
         for factor, power in value.factors:
             if sign * power > 0:
-                parts.append(self._power(self._polynomial(factor), sign * power))
+                parts.append(self._power(self._factor(factor), sign * power))
         return parts
+
+    def _factor(self, polynomial: fmpq_mpoly) -> str:
+        if len(polynomial) > 2:
+            return self._polynomial(polynomial)
+        if (key := str(polynomial)) not in self._short:
+            self._short[key] = self._polynomial(polynomial)
+        return self._short[key]
 
     def _power(self, base: str, power: int) -> str:
         return base if power == 1 else self._marks.power.format(base, power)

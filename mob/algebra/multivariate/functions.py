@@ -62,7 +62,9 @@ def reconstruct_products(program: Program, name: str) -> list[Factored]:
         except ZeroDivisionError:
             continue
         except TooHighADegree:
-            raise Unreachable(f"the degrees are too high for an exact form of {name}") from None
+            raise Unreachable(
+                f"the degrees are too high for an exact form of {name}; give more numbers, or lower powers"
+            ) from None
         if parts.keys() >= set(probe.rows.tolist()):
             nought: _RealFunction = ring(size).from_dict({}), {}
             rows = range(0, 2 * len(program.outputs), 2)

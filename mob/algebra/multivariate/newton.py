@@ -46,7 +46,8 @@ def interpolated(values: Residues, used: Corner, prime: int) -> Residues:
     """The coefficients of polynomials, each given on the whole grid. Unused values are ignored."""
     for step in (0, 1):
         for axis, size in enumerate(used.shape):
-            matrix = _matrices(size, prime, axis)[step]
+            # A longer axis has the same matrices in its corner, so a few sizes serve all.
+            matrix = _matrices(1 << (size - 1).bit_length(), prime, axis)[step][:size, :size]
             moved = np.moveaxis(values, axis + 1, -1)
             flat = product(moved.reshape(-1, size), matrix, prime)
             values = np.moveaxis(flat.reshape(moved.shape), -1, axis + 1)

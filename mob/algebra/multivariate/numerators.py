@@ -11,6 +11,7 @@ from math import prod
 
 import numpy as np
 from flint import fmpq_mpoly, nmod
+from numpy.typing import NDArray
 
 from mob.algebra.grids import MOST_UNLUCKY, TEST_POINTS
 from mob.algebra.multivariate.newton import Corner, axis_points, corner, grid_points, interpolated
@@ -22,6 +23,7 @@ from mob.algebra.programs import Indices, Residues, product, reduced
 from mob.watch import checkpoint, progress
 
 BATCH_WORDS = 500_000  # that are interpolated at once; a margin, which keeps the arrays small
+MOST_MISSES = 8  # in a row; a limit, after which the rest of a bundle waits for more primes
 
 
 def hull(degrees: Indices) -> Corner:
@@ -36,12 +38,12 @@ class _Bundle:
     def __init__(self, positions: Indices, outline: Outline) -> None:
         self.positions, self.outline = positions, outline.part(positions)
         self.used = hull(self.outline.degrees)
-        self._images: list[Residues] = []
+        self.images: list[NDArray[np.uint32]] = []
 
     def keep(self, wanted: Sequence[bool]) -> None:
         own = np.flatnonzero(wanted)
         self.positions, self.outline = self.positions[own], self.outline.part(own)
-        self._images = [image[own] for image in self._images]
+        self.images = [image[own] for image in self.images]
 
     def image(self, values: Residues, prime: int) -> Residues:
         """The coefficients, from the functions' values at the places that are used."""
@@ -54,9 +56,6 @@ class _Bundle:
         for part in _denominators(self.outline, axes, prime):
             grid = reduced(grid * part, prime)
         return interpolated(grid, self.used, prime)
-
-    def add(self, image: Residues) -> None:
-        self._images.append(image[:, self.used].astype(np.uint32))
 
     def fits(self, image: Residues, point: Residues, values: Residues, prime: int) -> list[bool]:
         """Whether each polynomial holds at a further point. If not, its outline was unlucky."""
@@ -74,15 +73,17 @@ class _Bundle:
         monomials = list(map(tuple, np.argwhere(self.used).tolist()))
         # One combination of the coefficients tells cheaply whether they are worth a try.
         weights = np.random.default_rng(0).integers(1, 16, len(monomials), np.uint64)
-        sums = basis @ np.array([x @ weights for x in self._images]).astype(object) % modulus
+        sums = basis @ np.array([x @ weights for x in self.images]).astype(object) % modulus
+        misses = 0
         for k, total in enumerate(sums):
             checkpoint("finding the rational numbers")
             numbers = None
-            if integers([total], modulus):
-                rows = np.array([image[k] for image in self._images])
+            if misses < MOST_MISSES and integers([total], modulus):
+                rows = np.array([image[k] for image in self.images])
                 places = np.flatnonzero(rows.any(axis=0))
                 joined = basis @ rows[:, places].astype(object) % modulus
                 numbers = integers([1, *joined], modulus, [total])
+            misses = 0 if numbers else misses + 1
             if numbers is None:
                 yield None
                 continue
@@ -155,15 +156,18 @@ def _add_images(probe: Probe, bundles: list[_Bundle], prime: int, is_first: bool
     every = probe.part(np.concatenate(positions)).at(
         prime, np.hstack([grid_points(used, prime), extra])
     )
-    # The largest grid first: only an unlucky axis can fail, and then no bundle has taken the prime.
-    interpolated(np.zeros((0, *used.shape), np.uint64), used, prime)
     parts = np.split(every, np.cumsum(list(map(len, positions)))[:-1])
+    # All take the prime or none does, so nothing is added until no step can fail.
+    results = []
     for bundle, box, values in zip(bundles, boxes, parts, strict=True):
         checkpoint("interpolating")
         image = bundle.image(values[:, columns[box][bundle.used]], prime)
-        bundle.add(image)
-        if is_first:
-            bundle.keep(bundle.fits(image, extra, values[:, -1], prime))
+        fits = bundle.fits(image, extra, values[:, -1], prime) if is_first else None
+        results.append((image[:, bundle.used].astype(np.uint32), fits))
+    for bundle, (residues, fits) in zip(bundles, results, strict=True):
+        bundle.images.append(residues)
+        if fits is not None:
+            bundle.keep(fits)
 
 
 def _confirmed(

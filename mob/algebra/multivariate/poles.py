@@ -13,7 +13,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
+from itertools import chain
 from math import prod
 
 import numpy as np
@@ -22,7 +23,7 @@ from flint import fmpq_mpoly, nmod_mpoly_ctx, nmod_poly
 from mob.algebra.monomials import Monomial
 from mob.algebra.multivariate.newton import corner, grid_points, interpolated
 from mob.algebra.multivariate.probe import FIRST_POINTS, Probe, Slice, random_point
-from mob.algebra.multivariate.products import ring
+from mob.algebra.multivariate.products import ring, small_roots
 from mob.algebra.primes import combine, integers
 from mob.algebra.programs import Indices
 from mob.watch import checkpoint
@@ -45,9 +46,31 @@ class Outline:
 def pole_factors(probe: Probe, primes: Iterator[int]) -> list[fmpq_mpoly]:
     """Each once. ZeroDivisionError if a prime is unlucky."""
     size = probe.variables
-    parts = [_exact(partial(_along_axis, probe, axis), size, primes) for axis in range(size)]
-    parts.append(_exact(partial(_mixed, probe, parts[:]), size, primes))
+    parts = [x for axis in range(size) for x in _axis_factors(probe, axis, primes)]
+    if size > 1:
+        parts.append(_exact(partial(_mixed, probe, parts[:]), size, primes))
     return [factor for part in parts for factor, _ in part.factor()[1]]
+
+
+def _axis_factors(probe: Probe, axis: int, primes: Iterator[int]) -> list[fmpq_mpoly]:
+    """Polynomials whose product has the factors that hold only this variable.
+
+    Most have small rational roots, which one prime shows. Their product would need a prime for every few.
+    """
+    radical, size = cache(partial(_along_axis, probe, axis)), probe.variables
+    first = next(primes)
+    roots = [(a, b) for a, b, _ in small_roots(radical(first))]
+
+    def rest(prime: int) -> ModularTerms:
+        known = prod((nmod_poly([-a, b], prime) for a, b in roots), start=nmod_poly([1], prime))
+        found, remainder = divmod(radical(prime), known)
+        if remainder:
+            raise ZeroDivisionError
+        terms = ((k, int(c)) for k, c in enumerate(found.coeffs()) if c)
+        return {tuple(k * (j == axis) for j in range(size)): c for k, c in terms}
+
+    x = ring(size).gen(axis)
+    return [*(b * x - a for a, b in roots), _exact(rest, size, chain([first], primes))]
 
 
 def _exact(image: Callable[[int], ModularTerms], size: int, primes: Iterator[int]) -> fmpq_mpoly:
@@ -81,16 +104,10 @@ def _axis_line(probe: Probe, axis: int, prime: int, name: str, size: int = FIRST
     return probe.along(prime, base, [int(j == axis) for j in range(probe.variables)], size)
 
 
-def _along_axis(probe: Probe, axis: int, prime: int) -> ModularTerms:
-    """The product of the factors that hold only this variable."""
+def _along_axis(probe: Probe, axis: int, prime: int) -> nmod_poly:
     line = _axis_line(probe, axis, prime, "one")
     other = _axis_line(probe, axis, prime, "other", line.needed) if probe.variables > 1 else line
-    found = _radical(line.denominator.gcd(other.denominator))
-    return {
-        tuple(k * (j == axis) for j in range(probe.variables)): int(c)
-        for k, c in enumerate(found.coeffs())
-        if c
-    }
+    return _radical(line.denominator.gcd(other.denominator))
 
 
 def _mixed(probe: Probe, known: Sequence[fmpq_mpoly], prime: int) -> ModularTerms:

@@ -5,17 +5,23 @@ The last variable of each polynomial stands for i. It occurs only in numerators,
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from math import prod
 from operator import mul
+from random import Random
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, nmod_poly
 
 from mob.algebra.monomials import Monomial
+from mob.algebra.primes import short_primes
 from mob.algebra.rationals import to_sympy
 
 MOST_FACTORISED = 20_000  # terms; a limit, since so long a polynomial is not read by anyone
+# Margins. A root looks so small by chance once in 10,000 times, which costs only time.
+SMALL_ABOVE, SMALL_BELOW, FEW_ROOTS = 1000, 12, 16
+ROOT_PRIME = next(short_primes())
 
 
 def ring(variables: int) -> fmpq_mpoly_ctx:
@@ -70,9 +76,34 @@ class Factored:
 
 
 def _factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    polynomial, linear = _without_small_roots(polynomial)
     is_short = len(polynomial) <= MOST_FACTORISED
     number, factors = polynomial.factor() if is_short else polynomial.factor_squarefree()
-    return number, list(factors)
+    return number, [*linear, *factors]
+
+
+def _without_small_roots(polynomial: fmpq_mpoly) -> tuple[fmpq_mpoly, list[tuple[fmpq_mpoly, int]]]:
+    """Split off factors like 2·x + 7 in the first variable. FLINT is slow where there are dozens."""
+    context = polynomial.context()
+    if polynomial.degrees()[0] <= FEW_ROOTS:
+        return polynomial, []
+    others = {k: Random(k).getrandbits(20) for k in range(1, context.nvars())}
+    terms = {int(monomial[0]): c for monomial, c in polynomial.subs(others).terms()}
+    line = fmpq_poly([terms.get(k, 0) for k in range(max(terms, default=0) + 1)]).numer()
+    image = nmod_poly(line, ROOT_PRIME)
+    linear = [(b * context.gen(0) - a, k) for a, b, k in small_roots(image)] if image else []
+    rest, remainder = divmod(polynomial, prod((x**k for x, k in linear), start=context.constant(1)))
+    return (polynomial, []) if remainder else (rest, linear)
+
+
+def small_roots(polynomial: nmod_poly) -> Iterator[tuple[int, int, int]]:
+    """The numerator, denominator and multiplicity of each root that looks like a small fraction."""
+    prime = polynomial.modulus()
+    for root, multiplicity in polynomial.roots():
+        for b in range(1, SMALL_BELOW + 1):
+            if abs(a := (int(root) * b + prime // 2) % prime - prime // 2) <= SMALL_ABOVE:
+                yield a, b, int(multiplicity)
+                break
 
 
 def _order(item: tuple[fmpq_mpoly, int]) -> tuple[int, bool, int, list[fmpq]]:

@@ -129,6 +129,12 @@ def test_a_graph_in_euclidean_space():
     assert_holds(make, [[2, 2, 1], [1, 1, 3]], {"m2": 4, "s": 1})
 
 
+def test_a_derivative_of_a_numerator_over_a_linear_line():
+    make = family(["k^2 - m2", "2*k.v - w"], "k", "v p", {"v^2": 1, "p^2": "s", "p.v": "w/5"})
+    dressing = {"numerator": "D*(k.p)^2 - 3*k.v + s", "derivative": ["s", "w"]}
+    assert_holds(make, [[1, 1], [2, 1]], {"m2": 3, "s": "-1/4", "w": "2/3"}, ["w"], **dressing)
+
+
 def test_a_numerator_is_taken_as_written():
     """Over a tadpole, k² is m² and (k·p)² is k²·p²/D."""
     for signature, sign in (("minkowski", 1), ("euclidean", -1)):

@@ -81,6 +81,14 @@ def test_the_results_are_products_in_lowest_terms():
     ]
 
 
+def test_many_linear_factors_above_and_below():
+    above, below = (sp.prod(b * e + 2 * k - 9 for k in range(20)) for b in (2, 4))
+    (found,) = assert_recovered(
+        above * (e + 5) ** 2 * (e * x + sp.I) / below / (e**2 + 1001), size=2
+    )
+    assert len(sp.Mul.make_args(found)) == 43
+
+
 def test_a_variable_is_dropped_where_weights_allow_it():
     given = [(x - y**2) / (z**2 + e * x), y**5 / x**4, x * z]
     assert homogeneity(Probe.of(program(*given)), SHORT) == ((0, 2, 1, 1), [0, -3, 3])
