@@ -108,7 +108,7 @@ class _ByMasters:
     def __init__(
         self, topologies: Sequence[Topology], parts: Sequence[SumParts], choice: int
     ) -> None:
-        self._parts = parts
+        self._parts, self._loops = parts, max((x.space.loops for x in topologies), default=0)
         self._tables: list[tuple[MasterTable, list[tuple[int, PartKind]]]] = []
         self._singular: set[int] = set()
         for number, topology in enumerate(topologies):
@@ -134,7 +134,8 @@ class _ByMasters:
             yield from ((*places[n], x) for n, x in zip(chosen, found, strict=True))
 
     def may_vanish(self, number: int) -> bool:
-        return len(self._parts[number]) > 1  # the masters of one table are independent
+        # Beyond one loop, masters of different sectors can obey a relation that no cut shows.
+        return len(self._parts[number]) > 1 or self._loops > 1
 
     def notes(self, _: bool) -> list[tuple[str, ...]]:
         return [(_SINGULAR,) if i in self._singular else () for i in range(len(self._parts))]

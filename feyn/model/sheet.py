@@ -6,7 +6,7 @@ from mob.algebra.gaussian import Gaussian
 
 OFF_THE_SHEET = (
     "the point is off the physical sheet: give squared masses a negative imaginary part, "
-    "and invariants a positive one"
+    "and invariants and energies a positive one (a negative one in the Euclidean signature)"
 )
 
 

@@ -199,11 +199,11 @@ def _probe(functions: SeveralOfEps, most_poles: int, nearness: int) -> list[int 
 def _pole(most_poles: int, near: acb, far: acb) -> int | None:
     if near.is_zero() and far.is_zero():
         return None
-    if near.contains(0) or far.contains(0):
+    if min(near.rel_accuracy_bits(), far.rel_accuracy_bits()) < 1:  # their terms cancel
         return most_poles
     # The values of eps differ by 16, so a pole of order k shows as a factor 16^k.
     with ctx.workprec(53):
-        slope = float(abs(near / far).log()) / float(arb(16).log())
+        slope = float(abs(near.mid() / far.mid()).log()) / float(arb(16).log())
     return round(slope) if abs(slope - round(slope)) < 0.05 else most_poles
 
 

@@ -182,3 +182,14 @@ def test_an_expansion_knows_what_a_sparse_factor_leaves_out():
 def test_a_derivative_on_a_mass_shell_says_what_it_drops(s, ma, has_note):
     got = bubble(derivative="s").evaluate({"s": s, "ma": ma, "mb": 2}, digits=5)
     assert any("not analytic" in note for note in got.notes) == has_note
+
+
+def test_terms_that_cancel_in_the_first_rough_values():
+    """With a small energy, the first sixteen bits of the terms leave nothing of their sum."""
+    lines, tensor = ["k^2 - 1", "2*k.v + 2*w"], "k[mu]*k[nu]*k.v"
+    heavy = feyn.Integral(
+        feyn.Diagram.from_propagators(lines, ["k"], ["v"], [2, 1], {"v^2": 1}, numerator=tensor)
+    )
+    series, flow = (heavy.evaluate({"w": "1/60"}, method=method) for method in ("series", "flow"))
+    for structure in series:
+        assert_close(series[structure], flow[structure], 15)
