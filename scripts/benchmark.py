@@ -19,6 +19,7 @@ SECTIONS = (
     "hard",
     "linear",
     "lists",
+    "reduction",
     "release",
     "costs",
     "choice",

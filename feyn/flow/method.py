@@ -115,9 +115,10 @@ class Flow:
     In three dimensions, the bubble with two lines of mass 1 is 2·√π·arctan(p/2)/p at p² = -s:
 
     >>> import feyn
+    >>> from feyn.model.amplitude import alone
     >>> lines = [(1, 2, {"mass2": 1}), (1, 2, {"mass2": 1})]
     >>> bubble = feyn.Diagram(lines, {"p": 1, "q": 2}, {"p^2": -4}, dimension="3 - 2*eps")
-    >>> flow = Flow([((1, bubble._family),)])
+    >>> flow = Flow([alone(bubble._family)])
     >>> flow(fmpq(1, 10**12), bits=40)[0].real.str(10, radius=False)  # π^(3/2)/4
     '1.392081999'
     """

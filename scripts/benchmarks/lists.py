@@ -2,15 +2,13 @@
 
 import json
 import os
-import sys
-import tempfile
 import time
 from itertools import product
 from pathlib import Path
 from random import Random
 from unittest.mock import patch
 
-from benchmarks.timing import Rows, Run, measure
+from benchmarks.timing import Rows, feyn_on_text
 from feyn import Integral
 from feyn.flow import routes
 from feyn.formats.diagram_file import parse
@@ -46,18 +44,11 @@ def _double_boxes() -> list[list[int]]:
     return rows
 
 
-def _run(text: str) -> Run:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "list.yaml")
-        path.write_text(text)
-        return measure([sys.executable, "-m", "feyn", "run", str(path), "--json"])
-
-
 def _beside_the_dearest(
     name: str, family: str, rows: list[list[int]], dear: list[list[int]]
 ) -> list[object]:
-    whole = _run(f"{family}integrals: {json.dumps(rows)}")
-    alone = max(_run(f"{family}powers: {json.dumps(row)}").seconds for row in dear)
+    whole = feyn_on_text("run", f"{family}integrals: {json.dumps(rows)}")
+    alone = max(feyn_on_text("run", f"{family}powers: {json.dumps(row)}").seconds for row in dear)
     return [
         f"{name}, {len(rows)} integrals",
         whole.seconds,

@@ -77,6 +77,14 @@ def feyn(
     return measure([*line, "--json"], cores, repeats, source)
 
 
+def feyn_on_text(command: str, text: str, *words: str) -> Run:
+    """The same for a diagram that is not bundled."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "diagram.yaml")
+        path.write_text(text)
+        return measure([sys.executable, "-m", "feyn", command, str(path), *words, "--json"])
+
+
 def at_point(name: str, digits: int, repeats: int = 3) -> Run:
     return feyn(
         "run", name, "--at", POINTS[name], "--order", 0, "--digits", digits, repeats=repeats

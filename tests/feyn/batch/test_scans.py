@@ -128,6 +128,14 @@ def test_a_folder_goes_on_past_a_bad_file_and_a_failed_point(tmp_path):
     assert "b.yaml at s=-2: the integral diverges" in done.stderr
 
 
+def test_saved_tensors_and_lists_are_still_read(tmp_path):
+    out = tmp_path / "r.jsonl"
+    out.write_text((DATA / "format1_tensors.jsonl").read_text())
+    result = command("run", DATA / "every_key.yaml", "--out", out)
+    assert "0 points computed, 2 there already" in result.stderr
+    assert len(command("export", out).stdout.splitlines()) == 1 + 2 * 2
+
+
 def test_results_of_format_1_are_still_read(tmp_path):
     out = tmp_path / "r.jsonl"
     saved = (DATA / "format1.jsonl").read_text()
