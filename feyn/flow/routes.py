@@ -28,8 +28,8 @@ from mob import Affine
 from mob.algebra.gaussian import ONE
 from mob.balls.expressions import compiled
 
-# The most with which a sum flows itself. In `benchmark.py lists` the two routes take the same time there;
-# with rank 5 or 8 dots the masters are quicker by a third.
+# The most with which a sum flows itself. In `benchmark.py lists` that is a fifth quicker up to here; with
+# 8 dots the routes are even, and with rank 5 the masters are a quarter quicker.
 MOST_RANK_FLOWING, MOST_DOTS_FLOWING = 3, 6
 
 _FINITE = "the finite value is only that of dimensional regularisation"
