@@ -81,7 +81,7 @@ class Region:
             self._fixed(whole_values.approached(x, amplitude, taken))
             for x in self._generic(named=False)
         ]
-        return {name: each[i] for name, i in self._integral._components.structures.items()}
+        return self._integral._components.by_structure(each)
 
     def _formulas(self, named: bool) -> list[sp.Expr]:
         """The formula of each sum, for generic values of the parameters."""
@@ -338,7 +338,7 @@ class Integral:
         each = [expansion(own, self._factor, scales, count, reach, point) for own in self._derived]
         if self._is_limit:
             each = [expansion_at_zero(x, top, self.diagram._family) for x in each]
-        return {name: each[i] for name, i in self._components.structures.items()}
+        return self._components.by_structure(each)
 
     def _repr_latex_(self) -> str | None:
         if self.diagram._is_list:

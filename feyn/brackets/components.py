@@ -14,10 +14,11 @@ References: A. I. Davydychev, Phys. Lett. B 263 (1991) 107; O. V. Tarasov, Phys.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import prod
+from typing import TypeVar
 
 import sympy as sp
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
@@ -38,6 +39,8 @@ from feyn.model.structures import METRIC, Structure, name, structures
 from mob import checkpoint
 from mob.algebra.rationals import rational
 
+T = TypeVar("T")
+
 # A mean, as a vector and the number of an external momentum; or a covariance, as two vectors.
 Moment = tuple[Momentum, int | Momentum]
 _Insertion = tuple[Family, frozenset[tuple[Moment, int]]]  # a family under powers of moments
@@ -49,6 +52,10 @@ class Components:
 
     sums: tuple[FamilySum, ...]
     structures: dict[str, int]
+
+    def by_structure(self, results: Sequence[T]) -> dict[str, T]:
+        """From a result for each of the sums."""
+        return {structure: results[i] for structure, i in self.structures.items()}
 
 
 def components(amplitude: Amplitude) -> Components:

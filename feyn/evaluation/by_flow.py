@@ -81,6 +81,7 @@ class _Scaled:
 
     def __init__(self, flow: Flow | None, request: Request) -> None:
         self._flow, self._factors = flow, request.factors
+        self.count = len(request.sums)
         self.loss = LOSS_PER_LOOP * request.family.loops
         self._functions = {
             x: compiled(x.xreplace(request.point), [EPS]) for x in set(self._factors)
@@ -88,11 +89,11 @@ class _Scaled:
 
     @property
     def labels(self) -> list[tuple[str, tuple[str, ...]]]:
-        notes = self._flow.notes if self._flow else [()] * len(self._factors)
+        notes = self._flow.notes if self._flow else [()] * self.count
         return [("flow", own) for own in notes]
 
     def __call__(self, eps: fmpq, bits: int, check: bool = False) -> list[acb]:
-        values = self._flow(eps, bits, check) if self._flow else [acb(0)] * len(self._factors)
+        values = self._flow(eps, bits, check) if self._flow else [acb(0)] * self.count
         with ctx.workprec(bits + 64):
             factors = {x: function([acb(eps)]) for x, function in self._functions.items()}
             return [factors[x] * value for x, value in zip(self._factors, values, strict=True)]

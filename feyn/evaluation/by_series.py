@@ -34,7 +34,7 @@ class BySeries:
     """A `Sampler`. Making one derives the series and weighs their ways, which can take minutes."""
 
     def __init__(self, request: Request, method: str | None = None) -> None:
-        self._count = request.count
+        self.count, self._values = len(request.sums), request.count
         self._building = BUILDING * min(1, BUILDING_BITS / request.bits)  # it needs no digits
         self.loss = float(request.family.loops)
         is_fixed = not request.family.is_regulated
@@ -51,7 +51,7 @@ class BySeries:
     @property
     def seconds(self) -> float:
         """A rough guess for the whole request. It rises if a way fails and the next takes over."""
-        counts = {"series": SUMMING * self._count, "transport": self._building + self._count}
+        counts = {"series": SUMMING * self._values, "transport": self._building + self._values}
         return sum(counts[total.method] * total.cost for total in self._sums)
 
     def __call__(self, eps: fmpq, bits: int, check: bool = False) -> list[acb]:

@@ -15,7 +15,7 @@ import mpmath
 import mob
 from feyn.brackets.components import components
 from feyn.errors import InputError
-from feyn.evaluation.choice import results
+from feyn.evaluation.choice import Use, results
 from feyn.evaluation.dimensions import divergence, is_generic, regulated
 from feyn.evaluation.radius import nearness
 from feyn.evaluation.request import NoValue, Request, Sampler
@@ -48,24 +48,23 @@ class Goal:
 
 def evaluate(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[Answer]:
     """They share their kinematics, and have the same `kind`. Raises Unreachable if the work fails."""
-    is_regulated = amplitudes[0].family.is_regulated
+    solve = _fitted if amplitudes[0].family.is_regulated else _in_fixed_dimension
     with EXCLUSIVE:
-        if is_regulated:
-            values = iter(_fitted(amplitudes, point, goal))
-        else:
-            values = iter(_in_fixed_dimension(amplitudes, point, goal))
-    answers: list[Answer] = []
-    for amplitude in amplitudes:
-        own = components(amplitude)
-        distinct = list(islice(values, len(own.sums)))
-        if not is_regulated and any(min(value) < 0 for value in distinct):
-            answers.append(NoValue(divergence(with_parameters(amplitude.family, point))))
-            continue
-        series = distinct if is_regulated else [_constant(x, goal.order) for x in distinct]
-        if is_one_sided(amplitude, point):
-            series = [replace(x, notes=(*x.notes, _ONE_SIDED)) for x in series]
-        answers.append({structure: series[i] for structure, i in own.structures.items()})
-    return answers
+        found = solve(amplitudes, point, goal)
+    return [
+        _answer(x, values, point, goal.order) for x, values in zip(amplitudes, found, strict=True)
+    ]
+
+
+def _answer(amplitude: Amplitude, values: ByStructure, point: Point, order: int) -> Answer:
+    distinct = {id(value): value for value in values.values()}  # many structures share one
+    if not amplitude.family.is_regulated:
+        if any(min(value) < 0 for value in distinct.values()):
+            return NoValue(divergence(with_parameters(amplitude.family, point)))
+        distinct = {key: _constant(value, order) for key, value in distinct.items()}
+    if is_one_sided(amplitude, point):
+        distinct = {key: replace(x, notes=(*x.notes, _ONE_SIDED)) for key, x in distinct.items()}
+    return {structure: distinct[id(value)] for structure, value in values.items()}
 
 
 def kind(amplitude: Amplitude, point: Point) -> tuple[bool, ...]:
@@ -75,52 +74,52 @@ def kind(amplitude: Amplitude, point: Point) -> tuple[bool, ...]:
     return is_regulated, not is_regulated and is_generic(family), family.has_whole_powers
 
 
-def _request(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> Request:
+def _solved(
+    amplitudes: Sequence[Amplitude], point: Point, goal: Goal, use: Use, bits: int, count: int
+) -> list[ByStructure]:
+    """What `use` makes of about `count` values of `bits` each, in one request for all their sums."""
     require_finite(amplitudes, point)
+    each = list(map(components, amplitudes))
     sums, factors = list[FamilySum](), []
-    for amplitude in amplitudes:
-        own = components(amplitude).sums
-        sums += own
-        factors += [conventions.factor(goal.convention, amplitude.family)] * len(own)
+    for amplitude, own in zip(amplitudes, each, strict=True):
+        sums += own.sums
+        factors += [conventions.factor(goal.convention, amplitude.family)] * len(own.sums)
     largest = max((x.family for x in amplitudes), key=lambda family: len(family.lines))
-    # One value and its check; a fit asks for more.
-    bits, family = single_bits(goal.digits), with_parameters(largest, point)
-    return Request(tuple(sums), tuple(factors), family, point, goal.budget, bits, 2)
+    family = with_parameters(largest, point)
+    request = Request(tuple(sums), tuple(factors), family, point, goal.budget, bits, count)
+    values = iter(results(request, goal.method, use))
+    return [own.by_structure(list(islice(values, len(own.sums)))) for own in each]
 
 
-def _fitted(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[mob.Laurent]:
-    request = _request(amplitudes, point, goal)
-    loops, near = request.family.loops, nearness(amplitudes, point)
+def _fitted(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[ByStructure]:
+    loops = amplitudes[0].family.loops
     # A fit takes about two values for each coefficient, and two to find the pole. That is not yet
     # known, and is taken at half of the most.
     count = 2 * max(goal.order + loops + 1, 1) + 2
 
     def fit(sampler: Sampler) -> list[mob.Laurent]:
+        near = nearness(amplitudes, point)
         return laurents(
-            sampler, len(request.sums), goal.order, goal.digits, 2 * loops, sampler.loss, near
+            sampler, sampler.count, goal.order, goal.digits, 2 * loops, sampler.loss, near
         )
 
-    bits = working_bits(goal.digits, goal.order)
-    return results(replace(request, bits=bits, count=count), goal.method, fit)
+    return _solved(amplitudes, point, goal, fit, working_bits(goal.digits, goal.order), count)
 
 
 def _in_fixed_dimension(
     amplitudes: Sequence[Amplitude], point: Point, goal: Goal
-) -> list[mob.Laurent]:
+) -> list[ByStructure]:
     """A fixed dimension is the limit of a regulated one. Where there is none, a value has a pole."""
     family = with_parameters(amplitudes[0].family, point)
     if conventions.factor(goal.convention, family).has(EPS):
         raise InputError("this convention needs eps in the dimension; use default or pysecdec")
-    if (
-        is_generic(family)
-        and (values := _direct(_request(amplitudes, point, goal), goal)) is not None
-    ):
+    if is_generic(family) and (values := _direct(amplitudes, point, goal)) is not None:
         return values
     moving = [replace(x, family=regulated(x.family)) for x in amplitudes]
     return _fitted(moving, point, replace(goal, order=0))
 
 
-def _direct(request: Request, goal: Goal) -> list[mob.Laurent] | None:
+def _direct(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[ByStructure] | None:
     """The values in a generic dimension without a fit; None where a fit may do better."""
     started = False
 
@@ -130,7 +129,9 @@ def _direct(request: Request, goal: Goal) -> list[mob.Laurent] | None:
         return confirmed(sampler, goal.digits)
 
     try:
-        return results(request, goal.method, values)
+        return _solved(
+            amplitudes, point, goal, values, single_bits(goal.digits), 2
+        )  # with its check
     except mob.Unreachable:
         if started:
             return None

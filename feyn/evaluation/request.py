@@ -41,6 +41,10 @@ class Sampler(Protocol):
     """The answer to a request, as functions of eps. Families without eps ignore it."""
 
     @property
+    def count(self) -> int:
+        """That of the sums."""
+
+    @property
     def labels(self) -> list[tuple[str, tuple[str, ...]]]:
         """For each sum, its method's name in results, and sentences on what its values so far mean."""
 

@@ -79,8 +79,7 @@ def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
     for region in regions:
         yield ""
         yield f"{condition(region) if integral._terms else _why_zero(integral)}:"
-        each, lines = region._formulas(named=True), []
-        own = {structure: each[i] for structure, i in integral._components.structures.items()}
+        own, lines = integral._components.by_structure(region._formulas(named=True)), []
         for label, formula in alike(own, usual_names(integral)):
             lines += [*labelled(label), *sum_lines("I", with_i0(formula))]
         if brief:

@@ -117,3 +117,15 @@ def test_a_formula_that_is_nought_over_nought_is_the_limit_in_the_dimension():
     integral, want = feyn.Integral(on_shell), mp.gamma(1.5) / 2
     assert abs(at(integral.regions[0].expression, {}) - want) < 1e-9
     assert abs(complex(integral.expand().expression) - want) < 1e-14
+
+
+def test_structures_that_are_equal_only_in_the_fixed_dimension_keep_their_values():
+    """The tadpole of power a is Γ(a - 2)/Γ(a) at D = 4."""
+    kinematics, rows = {"p^2": 1, "q^2": 1, "p.q": 0}, [[3], [4]]
+    tensor = "4*p[mu]*q[nu] + D*q[mu]*p[nu] + 7*q[mu]*q[nu]"
+    family = feyn.Diagram.from_propagators(
+        ["k^2 - 1"], ["k"], ["p", "q"], None, kinematics, 4, numerator=tensor, integrals=rows
+    )
+    for got, tadpole in zip(feyn.Integral(family).evaluate(), (1 / 2, 1 / 6), strict=True):
+        factors = [float(x[0]) / tadpole for x in got.values()]
+        assert factors == pytest.approx([0, 0, 4, 4, 7])
