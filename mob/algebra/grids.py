@@ -13,15 +13,17 @@ T. Peraro, arXiv:1608.01902; the use of lines for denominators is from S. Abreu 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 from math import prod
 from random import Random
+from typing import TypeVar
 
 import numpy as np
 from flint import nmod_poly
+from numpy.typing import NDArray
 
 from mob.algebra.interpolation import Degrees, nodes, pade
 from mob.algebra.primes import imaginary_unit, integers, short_primes
@@ -29,6 +31,8 @@ from mob.algebra.programs import Program, Residues, product, reduced
 from mob.algebra.rational_functions import RationalFunctions
 from mob.errors import Unreachable
 from mob.watch import checkpoint, progress
+
+Image = TypeVar("Image")
 
 # Limits, so that functions of no moderate size end in a refusal.
 MOST_POINTS = 1100  # on a line
@@ -78,25 +82,18 @@ def reconstruct_groups(
         raise Unreachable(f"{name} would not fit in memory")
     found: dict[int, RationalFunctions] = {}
     images: dict[int, list[Residues]] = {i: [] for i in range(len(shapes))}
-    used: list[int] = []
-    unlucky = due = 0
-    for prime in primes:
+
+    def attempt(prime: int, number: int) -> list[Residues]:
         checkpoint(f"reconstructing {name}")
-        try:
-            with progress(f"prime {len(used) + 1}, {len(found)} of {len(shapes)} parts done"):
-                new = _images(program, [shapes[i] for i in images], prime)
-        except ZeroDivisionError:
-            if (unlucky := unlucky + 1) > MOST_UNLUCKY:
-                break
-            continue
-        unlucky = 0
-        used.append(prime)
+        with progress(f"prime {number}, {len(found)} of {len(shapes)} parts done"):
+            return _images(program, [shapes[i] for i in images], prime)
+
+    for used, new, is_due in over_primes(primes, attempt):
         for known, image in zip(images.values(), new, strict=True):
             known.append(image.astype(np.uint32))
         if len(used) * sum(image.size for image in new) > MOST_RESIDUES:
             break
-        if len(used) > due:
-            due = len(used) * 9 // 8  # so at most an eighth of the primes are wasted
+        if is_due:
             guesses = {i: x for i, known in images.items() if (x := _lifted(known, used))}
             for i in _confirmed(program, guesses, shapes, next(primes, 0)):
                 found[i] = guesses[i]
@@ -104,6 +101,36 @@ def reconstruct_groups(
         if not images:
             return [found[i] for i in range(len(shapes))]
     raise Unreachable(f"the numbers are too long for an exact form of {name}")
+
+
+def over_primes(
+    primes: Iterator[int], attempt: Callable[[int, int], Image], least: int = 1
+) -> Iterator[tuple[list[int], Image, bool]]:
+    """For each lucky prime: all those so far, what `attempt` gave, and whether a lifting is due.
+
+    `attempt` takes the prime and its number, and raises ZeroDivisionError if it is unlucky. No lifting
+    is due with fewer than the `least` primes.
+    """
+    used: list[int] = []
+    unlucky, due = 0, least - 1
+    for prime in primes:
+        try:
+            image = attempt(prime, len(used) + 1)
+        except ZeroDivisionError:
+            if (unlucky := unlucky + 1) > MOST_UNLUCKY:
+                return
+            continue
+        unlucky = 0
+        used.append(prime)
+        if is_due := len(used) > due:
+            due = len(used) * 9 // 8  # so at most an eighth of the primes are wasted
+        yield used, image, is_due
+
+
+def remainder_basis(primes: Sequence[int]) -> tuple[int, NDArray[np.object_]]:
+    """Their product, and the weights that join residues by the Chinese remainder theorem."""
+    modulus = prod(primes)
+    return modulus, np.array([modulus // p * pow(modulus // p, -1, p) for p in primes], object)
 
 
 @lru_cache(maxsize=16)
@@ -247,8 +274,7 @@ def _interpolated(values: Residues, shape: _Group, prime: int) -> Residues:
 def _lifted(images: list[Residues], primes: list[int]) -> RationalFunctions | None:
     """The functions with these residues; None if more primes are needed."""
     checkpoint("finding the rational numbers")
-    modulus = prod(primes)
-    basis = np.array([modulus // p * pow(modulus // p, -1, p) for p in primes], object)
+    modulus, basis = remainder_basis(primes)
 
     def joined(rows: list[Residues]) -> list[int]:
         # A few columns at a time, since Python's numbers are ten times as large as the residues.

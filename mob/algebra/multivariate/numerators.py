@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpq_mpoly, nmod
 from numpy.typing import NDArray
 
-from mob.algebra.grids import MOST_UNLUCKY, TEST_POINTS
+from mob.algebra.grids import TEST_POINTS, over_primes, remainder_basis
 from mob.algebra.multivariate.newton import Corner, axis_points, corner, grid_points, interpolated
 from mob.algebra.multivariate.poles import Outline
 from mob.algebra.multivariate.probe import Probe, random_point
@@ -68,8 +68,7 @@ class _Bundle:
 
     def guesses(self, primes: Sequence[int]) -> Iterator[fmpq_mpoly | None]:
         """The numerators; None where more primes are needed."""
-        modulus = prod(primes)
-        basis = np.array([modulus // p * pow(modulus // p, -1, p) for p in primes], object)
+        modulus, basis = remainder_basis(primes)
         monomials = list(map(tuple, np.argwhere(self.used).tolist()))
         # One combination of the coefficients tells cheaply whether they are worth a try.
         weights = np.random.default_rng(0).integers(1, 16, len(monomials), np.uint64)
@@ -125,20 +124,13 @@ def numerators(probe: Probe, outline: Outline, primes: Iterator[int]) -> dict[in
     parts = -(-count * hull(outline.degrees).size // BATCH_WORDS)
     bundles = [_Bundle(own, outline) for own in np.array_split(np.arange(count), min(parts, count))]
     found: dict[int, fmpq_mpoly] = {}
-    used: list[int] = []
-    unlucky = due = 0
-    for prime in primes:
-        try:
-            with progress(f"prime {len(used) + 1}, {len(found)} of {count} functions done"):
-                _add_images(probe, bundles, prime, is_first=not used)
-        except ZeroDivisionError:
-            if (unlucky := unlucky + 1) > MOST_UNLUCKY:
-                break
-            continue
-        unlucky = 0
-        used.append(prime)
-        if len(used) > max(due, 1):
-            due = len(used) * 9 // 8  # so at most an eighth of the primes are wasted
+
+    def attempt(prime: int, number: int) -> None:
+        with progress(f"prime {number}, {len(found)} of {count} functions done"):
+            _add_images(probe, bundles, prime, is_first=number == 1)
+
+    for used, _, is_due in over_primes(primes, attempt, least=2):
+        if is_due:
             found |= _confirmed(probe, bundles, used, next(primes, 0))
         if not (bundles := [bundle for bundle in bundles if len(bundle.positions)]):
             break
