@@ -315,6 +315,10 @@ class Diagram:
         """
         return expression(symanzik(self._family).f(), self._variables())
 
+    def _titled(self, stem: object) -> str:
+        """Its name or its file, with the powers if it is one of a list."""
+        return f"{stem} {list(self.powers)}" if self._is_member else str(stem)
+
     def _variables(self) -> list[sp.Symbol]:
         stem, count = "x", len(self._family.lines)
         while any(sp.Symbol(f"{stem}{i + 1}") in self.symbols for i in range(count)):

@@ -86,8 +86,7 @@ class Entry:
     @property
     def place(self) -> str:
         """As a message names it."""
-        diagram = self.integral.diagram
-        return f"{self.path} {list(diagram.powers)}" if diagram._is_member else str(self.path)
+        return self.integral.diagram._titled(self.path)
 
     @cached_property
     def derivation(self) -> int | mob.Unreachable:

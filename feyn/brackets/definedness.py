@@ -32,6 +32,8 @@ from mob.algebra.monomials import Monomial
 from mob.algebra.polytopes import extreme_rays, facets
 from mob.algebra.rationals import rational
 
+ON_SHELL = "a line outside every loop is on its mass shell, so the diagram is infinite"
+NULL_LINE = "a light-like line has neither an energy nor a product with another momentum"
 PINCH = (
     "linear lines of opposite sign, like k.v and -k.v, have their poles on both sides of the contour "
     "and can pinch it; if they are meant to lie on one side, reverse the sign of one line, and "

@@ -9,7 +9,7 @@ import sympy as sp
 
 import mob
 from feyn.brackets.blocks import split
-from feyn.brackets.definedness import require_defined, require_no_pinch
+from feyn.brackets.definedness import ON_SHELL, require_defined, require_no_pinch
 from feyn.brackets.numerators import TERMS, scalar_sum
 from feyn.brackets.saved_forms import decode, encode
 from feyn.brackets.search import MellinForm, representations
@@ -70,10 +70,7 @@ def factors(scalar: Family) -> tuple[mob.Mellin, list[Family]] | None:
     if any(is_scaleless(symanzik(block)) for block in families):
         return None
     if any(base == 0 for base, _ in powers):
-        raise InputError(
-            "a line outside every loop is on its mass shell, so the diagram is infinite; "
-            "check its vertices"
-        )
+        raise InputError(f"{ON_SHELL}; check its vertices")
     return mob.Mellin.of((), (), (), powers), families
 
 

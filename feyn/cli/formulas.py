@@ -41,7 +41,7 @@ def series(
     with console.reporting() as report, console.progress():
         for path, diagram in diagrams(files, report):
             for member in diagram.integrals:
-                place = f"{path} {list(member.powers)}" if diagram._is_list else path
+                place = member._titled(path)
                 try:
                     with time_limit(timeout):
                         integral = Integral(member, convention, budget, regions)

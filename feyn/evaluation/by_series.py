@@ -6,6 +6,7 @@ import sympy as sp
 from flint import acb, fmpq
 
 import mob
+from feyn.brackets.definedness import ON_SHELL
 from feyn.brackets.derivation import Block, derive_sum
 from feyn.brackets.numerators import TERMS
 from feyn.brackets.search import MellinForm, plain_form
@@ -78,7 +79,7 @@ def _products(
     except InputError as error:
         raise NoValue(str(error)) from None
     if any(base.xreplace(point) == 0 for term in terms for base, _ in term.front.powers):
-        raise NoValue("a line outside every loop is on its mass shell, so the diagram is infinite")
+        raise NoValue(ON_SHELL)
     return [
         (
             factor * term.coefficient,

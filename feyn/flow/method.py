@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from flint import acb, ctx, fmpq
 
-from feyn.brackets.definedness import is_regulated_by_dimension
+from feyn.brackets.definedness import NULL_LINE, is_regulated_by_dimension
 from feyn.flow.routes import Route
 from feyn.flow.rules import Evaluation
 from feyn.flow.wilson import only_scale
@@ -63,7 +63,7 @@ def obstacle(family: Family) -> str | None:
         whole = denominators(family)
         terms = polynomial(whole.space, whole.lines)
         if terms and not all(map(any, zip(*terms, strict=True))):
-            return "a light-like line has neither an energy nor a product with another momentum"
+            return NULL_LINE
         if not is_regulated_by_dimension(terms):
             return "with other powers these lines have a rapidity divergence, so they cannot be reduced"
     return None

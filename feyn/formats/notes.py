@@ -26,8 +26,7 @@ def counted(number: int, noun: str) -> str:
 
 def name(integral: Integral) -> str:
     """That of the diagram, with the powers if it is one of a list."""
-    diagram = integral.diagram
-    return f"{diagram.name} {list(diagram.powers)}" if diagram._is_member else diagram.name
+    return integral.diagram._titled(integral.diagram.name)
 
 
 def heading(integral: Integral) -> Iterator[str]:

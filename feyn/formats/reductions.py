@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from feyn.formats import records
 from feyn.formats.notes import COMMENTS, comment, counted
-from feyn.model.conventions import MEANINGS
+from feyn.model.conventions import EUCLIDEAN, MEANINGS
 from feyn.notation.formulas import plain_text
 from feyn.reduced import Reduction
 
@@ -63,7 +63,7 @@ def _heading(reduction: Reduction) -> Iterator[str]:
     sizes = counted(len(reduction.powers), "integral"), counted(len(reduction.masters), "master")
     dimension = diagram._family.dimension.expression().xreplace(reduction.at)
     yield f"{diagram.name}: {', '.join(sizes)}, D = {plain_text(dimension)}"
-    meaning = "∫ ∏ d^Dk/π^(D/2) ∏ 1/(q² + m²)^a" if diagram._is_euclidean else MEANINGS[CONVENTION]
+    meaning = EUCLIDEAN if diagram._is_euclidean else MEANINGS[CONVENTION]
     yield f"convention {CONVENTION}: {meaning}"
     if reduction.at:
         yield "at " + ", ".join(f"{k} = {x}" for k, x in records.point(reduction.at).items())

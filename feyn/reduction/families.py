@@ -13,14 +13,14 @@ from functools import cache
 import sympy as sp
 from flint import fmpq, fmpq_mat
 
-from feyn.model.family import Family, Line, LineKey
+from feyn.brackets.definedness import NULL_LINE, ON_SHELL
+from feyn.model.family import Family, LineKey
 from feyn.model.kinematics import Momentum, SymmetricMatrix
 from feyn.reduction.fractions import partial_fractions
 from feyn.reduction.topology import (
     LinePowers,
     Propagator,
     Scalar,
-    ScalarSum,
     Space,
     Topology,
     echelon_basis,
@@ -32,30 +32,17 @@ from mob.algebra.rationals import rational
 _Numbered = dict[int, int]  # the powers of lines, by their numbers in an arrangement
 _Lowering = list[tuple[int, Gaussian]]  # a numerator in the lines of a topology; -1 is the constant
 
-_ON_SHELL = "a line outside every loop is on its mass shell, so the diagram is infinite"
-_NULL_LINE = "a light-like line has neither an energy nor a product with another momentum"
-
 
 def denominators(family: Family) -> Scalar:
     """The family without its numerators. Its powers must be whole, and its scales numbers."""
     space = Space(family.loops, tuple(tuple(map(_number, row)) for row in family.kinematics.gram))
-    return Scalar.of(space, ((propagator(x), int(x.power.constant.p)) for x in family.lines))
-
-
-def propagator(line: Line) -> Propagator:
-    """A line whose mass is a number."""
-    return Propagator.of(
-        map(rational, line.momentum), _number(line.mass2), map(rational, line.velocity)
+    lines = (
+        Propagator.of(map(rational, x.momentum), _number(x.mass2), map(rational, x.velocity))
+        for x in family.lines
     )
-
-
-def sums(family: Family) -> list[ScalarSum]:
-    """Sums that add up to the family. The integrals of each fit into one topology."""
-    arrangement = Arrangement([family])
-    return [
-        {arrangement.topologies[number].scalar(powers): c for powers, c in terms.items()}
-        for number, terms in arrangement.placed[0].items()
-    ]
+    return Scalar.of(
+        space, zip(lines, (int(x.power.constant.p) for x in family.lines), strict=True)
+    )
 
 
 class Arrangement:
@@ -88,14 +75,15 @@ class Arrangement:
         line = Propagator.of(self._moved(momentum), _number(mass2), self._moved(velocity))
         row, constant = self._space.linear_form(line)
         if not any(row) and not constant:
-            raise Unreachable(_NULL_LINE if velocity else _ON_SHELL)
+            raise Unreachable(NULL_LINE if velocity else ON_SHELL)
         if line not in self._lines:
             self._lines.append(line)
         return self._lines.index(line)
 
     def _moved(self, vector: Momentum) -> list[fmpq]:
-        column = fmpq_mat([[rational(c)] for c in vector]) if vector else None
-        return [] if column is None else list((self._change * column).entries())
+        if not vector:  # the velocity of a quadratic line
+            return []
+        return list((self._change * fmpq_mat([[rational(c)] for c in vector])).entries())
 
     def _moved_form(self, form: SymmetricMatrix) -> list[list[fmpq]]:
         matrix = fmpq_mat([list(map(rational, row)) for row in form])

@@ -16,7 +16,7 @@ from feyn.reduction.cut import Cut, shell, shell_of
 from feyn.reduction.identities import Identities
 from feyn.reduction.recording import Lesson, record
 from feyn.reduction.sectors import SectorBits, Sectors, sector_of, simplicity
-from feyn.reduction.size import MOST_MASTERS
+from feyn.reduction.size import require_count
 from feyn.reduction.topology import LinePowers, Topology
 from feyn.storage.cache import cached
 from mob import Unreachable
@@ -108,10 +108,7 @@ def learn(
                 masters, wanted = _settled(own, wanted, companions, has_eta)
             equations, lower = own.needs(wanted)
             lessons.append(Lesson(masters, sorted(wanted), equations))
-            if sum(len(lesson.masters) for lesson in lessons) > MOST_MASTERS:
-                raise Unreachable(
-                    f"the diagram has more than {MOST_MASTERS} masters, which would not fit in memory"
-                )
+            require_count(sum(len(lesson.masters) for lesson in lessons))
     return lessons
 
 

@@ -48,6 +48,14 @@ def require_few_masters(cut: Callable[[SectorBits], Cut], kinds: list[SectorBits
         )
 
 
+def require_count(masters: int) -> None:
+    """Raise Unreachable if so many masters, found in fact, are too many."""
+    if masters > MOST_MASTERS:
+        raise Unreachable(
+            f"the diagram has more than {MOST_MASTERS} masters, which would not fit in memory"
+        )
+
+
 def _require_few_dots(top: Cut, kinds: int) -> None:
     """If every integral with one dot is a master, those with three have to be used as seeds."""
     count = top.equations(3, 1)

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
+from feyn.brackets.definedness import ON_SHELL
 from feyn.brackets.symanzik import symanzik
 from feyn.model.family import Family, Line, Numerator
 from feyn.model.kinematics import SymmetricMatrix
@@ -142,9 +143,7 @@ class LinearForms:
         """The same integrand, multiplied by a 1 that the relation line = row gives."""
         variables = self.variables
         if not row and not _is_linear(self.setting.propagators[line]):
-            raise Unreachable(
-                "a line outside every loop is on its mass shell, so the diagram is infinite"
-            )
+            raise Unreachable(ON_SHELL)
         if CONSTANT not in row:
             return {moved(powers, i, line): c for i, c in row.items()}
         scale = variables.recorder.inverse(variables.times(variables.minus, row[CONSTANT]))

@@ -17,7 +17,7 @@ from operator import add
 from feyn.reduction.cut import Cut
 from feyn.reduction.masters import MasterReduction, learn, recorded
 from feyn.reduction.sectors import Catalogue, SectorBits, Shape, members, sector_of, simplicity
-from feyn.reduction.size import MOST_MASTERS, require_few_masters
+from feyn.reduction.size import require_count, require_few_masters
 from feyn.reduction.symbolic.charts import Chart
 from feyn.reduction.symbolic.forms import CONSTANT, LinearForms, NodeSum
 from feyn.reduction.symbolic.hidden import hidden_relations
@@ -79,10 +79,7 @@ class Atlas:
             self._known[chart][sector] = {
                 _placed(self._chosen[k], ways[0], sector, chart.size): k for k in kinds[first]
             }
-            if len(self._chosen) > MOST_MASTERS:
-                raise Unreachable(
-                    f"the diagram has more than {MOST_MASTERS} masters, which would not fit in memory"
-                )
+            require_count(len(self._chosen))
 
     def terms(self, integrands: Iterable[Summed]) -> Iterator[ChartTerm]:
         """Their sum, by partial fractions and with the numerators expanded."""

@@ -10,9 +10,9 @@ from helpers import gallery
 
 import feyn
 import mob
-from feyn.reduction import masters, sectors
+from feyn.reduction import sectors, size
 from feyn.reduction.cut import shell
-from feyn.reduction.families import denominators, sums
+from feyn.reduction.families import Arrangement, denominators
 from feyn.reduction.masters import reduce
 from feyn.reduction.sectors import Sectors
 from feyn.reduction.size import require_room
@@ -94,7 +94,9 @@ def test_partial_fractions_and_numerators_keep_the_integrand(seed):
     whole = denominators(diagram._family)
     products = [fmpq(random.randint(1, 10**6), 101) for _ in whole.space.products]
     numerator = Gaussian((3 - products[whole.space.products.index((0, 1))]) ** 2)
-    terms = [pair for own in sums(diagram._family) for pair in own.items()]
+    arranged = Arrangement([diagram._family])
+    placed = ((arranged.topologies[i], own) for i, own in arranged.placed[0].items())
+    terms = [(topology.scalar(x), c) for topology, own in placed for x, c in own.items()]
     assert all(x.space.are_independent(x.lines) for x, _ in terms)
     assert (
         sum((c * integrand(x, products) for x, c in terms), NOUGHT)
@@ -121,7 +123,7 @@ def test_what_was_learnt_is_kept_in_the_cache(tmp_path, monkeypatch):
     ("module", "limit", "reason"),
     [
         (sectors, "MOST_SECTORS", "more than 10 sectors"),
-        (masters, "MOST_MASTERS", "more than 10 masters"),
+        (size, "MOST_MASTERS", "more than 10 masters"),
     ],
 )
 def test_what_cannot_fit_is_refused_by_its_size(module, limit, reason, monkeypatch):
