@@ -1,0 +1,1 @@
+"""Laurent coefficients in closed form."""

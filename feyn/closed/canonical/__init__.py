@@ -1,0 +1,1 @@
+"""The differential equations of the masters, and their canonical form."""

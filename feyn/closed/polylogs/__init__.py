@@ -1,0 +1,1 @@
+"""Multiple polylogarithms, and the constants that they take as values."""
