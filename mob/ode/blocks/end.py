@@ -27,7 +27,7 @@ from mob.ode.blocks.descent import Arrival
 from mob.ode.blocks.local import BlockSeries, LocalBlock, localised
 from mob.ode.blocks.pivots import Misses, Pivots, are_real
 from mob.ode.blocks.series import NO_TERMS, Truncated, about
-from mob.ode.blocks.system import BallBlock, BlockSystem, Quotient, Rows, adjoint
+from mob.ode.blocks.system import BallBlock, BlockSystem, Rows, RowsAtEps, adjoint
 from mob.watch import checkpoint
 
 MOST_LOGARITHMS = 5  # a limit
@@ -109,14 +109,14 @@ class LaurentPart:
         """That of the system itself."""
         return LaurentPart(localised(adjoint(blocks), infinity=False), logarithms, exponent)
 
-    def value(self, target: Quotient, arrival: Arrival) -> tuple[acb, Misses]:
+    def value(self, target: RowsAtEps, arrival: Arrival) -> tuple[acb, Misses]:
         """The term, and the misses of the conditions that U must meet."""
         blocks, t, y, terms, _ = arrival
         first, misses = self.functional(target, terms)
         products = (first[j](t) * q(t) * y[j] for own, q, _ in blocks for j in own if j in first)
         return (sum(products, acb(0)) * t ** acb(-self._exponent)).mid(), misses
 
-    def functional(self, target: Quotient, terms: int) -> tuple[dict[int, Truncated], Misses]:
+    def functional(self, target: RowsAtEps, terms: int) -> tuple[dict[int, Truncated], Misses]:
         """U1, to so many terms past all conditions."""
         tops = [self._head] + [self._head + terms] * self._logarithms
         q = about(target.q, infinity=False)

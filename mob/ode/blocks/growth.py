@@ -11,14 +11,14 @@ from mob.ode.blocks.descent import Arrival
 from mob.ode.blocks.end import LaurentPart
 from mob.ode.blocks.local import BlockSeries, localised
 from mob.ode.blocks.pivots import Misses
-from mob.ode.blocks.system import MatrixEntry, Quotient, adjoint
+from mob.ode.blocks.system import MatrixEntry, RowsAtEps, adjoint
 
 SLOWEST = fmpq(1, 10)  # growth counts from t^-SLOWEST on, as in `divergence`; t^-eps is a logarithm
 ORDERS = 12  # that are looked at together; a limit. A faster term comes with all the slower ones
 
 
 def growing_terms(
-    arrival: Arrival, target: Quotient, logarithms: int, eps: fmpq, most: int
+    arrival: Arrival, target: RowsAtEps, logarithms: int, eps: fmpq, most: int
 ) -> Misses:
     """For each kind of exponent with |b| ≤ `most`, a mixture of the coefficients that grow.
 
@@ -30,7 +30,7 @@ def growing_terms(
     local = localised(adjoint(arrival.blocks), infinity=False)
     own = [x for x in local if any(x.unknowns == block.unknowns for block in singular)]
     mixture = acb_poly([1 / acb(k + 1) for k in range(ORDERS)])
-    mixed = Quotient(target.q, [MatrixEntry(row, j, p * mixture) for row, j, p in target.entries])
+    mixed = RowsAtEps(target.q, [MatrixEntry(row, j, p * mixture) for row, j, p in target.entries])
     found: Misses = {}
     for kind in (fmpq(a, 2) + b * eps for a in (0, 1) for b in range(-most, most + 1)):
         exponent = kind - (kind + SLOWEST).ceil()  # the slowest that grows

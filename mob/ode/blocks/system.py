@@ -22,7 +22,7 @@ class MatrixEntry(NamedTuple):
     numerator: acb_poly
 
 
-class Quotient(NamedTuple):
+class RowsAtEps(NamedTuple):
     """The entries of some rows, over the denominator q, at one eps."""
 
     q: acb_poly
@@ -41,13 +41,13 @@ class Rows:
         """One unknown by itself."""
         return Rows(((0, unknown),), RationalFunctions(1, (fmpz_mat([[1, 1]]),)))
 
-    def at(self, eps: fmpq) -> Quotient:
+    def at(self, eps: fmpq) -> RowsAtEps:
         """At the working precision. Coefficients that vanish are exactly zero."""
         q, *numerators = map(_rounded, zip(*self.functions.polynomials(eps), strict=True))
         if not q.length():
             raise Unreachable(f"the differential system has a pole at eps = {eps}")
         pairs = zip(self.places, numerators, strict=True)
-        return Quotient(q, [MatrixEntry(*place, p) for place, p in pairs if p.length()])
+        return RowsAtEps(q, [MatrixEntry(*place, p) for place, p in pairs if p.length()])
 
     @cached_property
     def real_factors(self) -> list[fmpz_poly]:
