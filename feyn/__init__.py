@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from feyn.version import VERSION
 
 if TYPE_CHECKING:
+    from feyn.closed.polylogs.function import MPL
     from feyn.diagram import Diagram
     from feyn.errors import InputError, InputWarning
     from feyn.formats.diagram_file import load
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 __version__ = VERSION
 __all__ = [
+    "MPL",
     "Diagram",
     "Expansion",
     "InputError",
@@ -31,6 +33,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "MPL": "feyn.closed.polylogs.function",
     "Diagram": "feyn.diagram",
     "InputError": "feyn.errors",
     "InputWarning": "feyn.errors",

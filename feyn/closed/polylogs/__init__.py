@@ -1,1 +1,9 @@
-"""Multiple polylogarithms, and the constants that they take as values."""
+"""Multiple polylogarithms, and the constants that they take as values.
+
+function    `MPL` for SymPy, and the value of a closed form as a ball
+values      many polylogarithms at once, by power series along the path
+constants   a number recognised from its digits
+bases       the lists of constants that are tried, from the cheapest to the dearest
+generators  the constants from which all values at roots of unity are built
+relations   integer relations by lattice reduction, and when one is believed
+"""

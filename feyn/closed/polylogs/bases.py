@@ -1,0 +1,141 @@
+"""Lists of constants in which a real number is sought, from the cheapest to the dearest.
+
+A value of polylogarithms is a polynomial in real generators and i times others. So its real part
+holds the products with an even number of the latter, and its imaginary part the rest. Where the
+coefficients lie in the field of the roots, each part also holds the other's products, times √3 for
+cube and sixth roots: that is how √3·π arises.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import groupby
+from math import factorial, prod
+
+import sympy as sp
+from flint import arb, ctx, fmpq
+
+from feyn.closed.polylogs.function import ball
+from feyn.closed.polylogs.generators import PI, Primitive, formula, primitives
+from feyn.closed.polylogs.relations import GUARD_BITS
+from mob.algebra.rationals import to_sympy
+
+
+@dataclass(frozen=True, order=True)
+class Period:
+    """A product of generators, in order, times the square root of `surd`."""
+
+    factors: tuple[Primitive, ...]
+    surd: int = 1
+
+    @property
+    def weight(self) -> int:
+        return sum(factor.weight for factor in self.factors)
+
+    @property
+    def is_imaginary(self) -> bool:
+        return sum(factor.is_imaginary for factor in self.factors) % 2 == 1
+
+
+@dataclass(frozen=True)
+class PeriodRing:
+    """The products of the values at roots of these orders, through a weight that is a limit."""
+
+    roots: tuple[int, ...]
+    surd: int
+    most_weight: int
+
+
+ZETAS = PeriodRing((1,), 1, 12)
+ALTERNATING = PeriodRing((2,), 1, 7)
+RINGS = (
+    ZETAS,
+    ALTERNATING,
+    PeriodRing((6,), 3, 7),
+    PeriodRing((3,), 3, 6),
+    PeriodRing((4,), 1, 6),
+    PeriodRing((2, 6), 3, 6),
+    PeriodRing((2, 3), 3, 5),
+)
+
+
+@cache
+def periods(ring: PeriodRing, weight: int, is_imaginary: bool, is_twisted: bool) -> tuple[Period, ...]:
+    """Those of one weight in the real or imaginary part; if twisted, those lent by the other part."""
+    if weight > ring.most_weight:
+        return ()
+    generators = {x for root in ring.roots for w in range(1, weight + 1) for x in primitives(root, w)}
+    found = (
+        Period(factors, ring.surd if is_twisted else 1)
+        for factors in _products(sorted({PI, *generators}), weight)
+    )
+    return tuple(x for x in found if x.is_imaginary == (is_imaginary != is_twisted))
+
+
+def _products(generators: Sequence[Primitive], weight: int) -> Iterator[tuple[Primitive, ...]]:
+    if weight == 0:
+        yield ()
+    for i, first in enumerate(generators):
+        if first.weight <= weight:
+            yield from ((first, *rest) for rest in _products(generators[i:], weight - first.weight))
+
+
+@cache
+def bases(weight: int, is_imaginary: bool) -> tuple[tuple[Period, ...], ...]:
+    """For one part of a number of at most this weight: single weights, and all of them mixed."""
+    spans = [*([w] for w in range(weight, -1, -1)), range(weight + 1)]
+
+    def of(rings: Iterable[PeriodRing], twists: Iterable[tuple[bool, ...]]) -> list[tuple[Period, ...]]:
+        found = (
+            tuple(x for w in span for twist in own for x in periods(ring, w, is_imaginary, twist))
+            for own in twists
+            for ring in rings
+            for span in spans
+        )
+        return sorted(filter(None, found), key=len)
+
+    plain, every = [(False,)], [(False,), (True,), (False, True)]
+    return tuple(dict.fromkeys(of([ZETAS], plain) + of([ALTERNATING], plain) + of(RINGS, every)))
+
+
+@cache
+def _scale(period: Period) -> fmpq:
+    """A rational factor with which it usually comes, so that the integers of a fit stay small."""
+    scale = fmpq(1)
+    for factor, equal in groupby(period.factors):
+        power = len(list(equal))
+        if factor == PI:  # as ζ(2k), or π·ζ(2k)
+            even = power - power % 2
+            scale *= abs(fmpq.bernoulli(even)) * 2**even / (2 * factorial(even)) if even else 1
+        else:
+            scale /= factorial(power)
+    return scale
+
+
+@cache
+def expression(period: Period) -> sp.Expr:
+    """The constant whose value `values` gives."""
+    return sp.Mul(to_sympy(_scale(period)), sp.sqrt(period.surd), *map(formula, period.factors))
+
+
+def values(basis: Iterable[Period], bits: int) -> list[arb]:
+    """Accurate enough for a number of that many bits. Few precisions are used, and kept."""
+    precision = 512
+    while precision < bits + 2 * GUARD_BITS:
+        precision += precision // 2
+    return [_value(period, precision) for period in basis]
+
+
+@lru_cache(maxsize=8192)
+def _value(period: Period, bits: int) -> arb:
+    with ctx.workprec(bits):
+        factors = (_generator_value(factor, bits) for factor in period.factors)
+        return prod(factors, start=arb(period.surd).sqrt() * _scale(period))
+
+
+@lru_cache(maxsize=1024)
+def _generator_value(primitive: Primitive, bits: int) -> arb:
+    with ctx.workprec(bits):
+        return ball(formula(primitive), {}).real
