@@ -49,6 +49,24 @@ class _TextPrinter(StrPrinter):
     def _print_gamma(self, call: sp.Expr) -> str:
         return f"Γ({self._print(call.args[0])})"
 
+    def _print_MPL(self, call: sp.Expr) -> str:  # noqa: N802
+        return f"G({self._list(call.args[:-1])}; {self._print(call.args[-1])})"
+
+    def _print_polylog(self, call: sp.Expr) -> str:
+        order, z = map(self._print, call.args)
+        return (
+            f"Li{order.translate(_SUBSCRIPTS)}({z})" if order.isdigit() else f"Li_{{{order}}}({z})"
+        )
+
+    def _print_zeta(self, call: sp.Expr) -> str:
+        return f"ζ({self._list(call.args)})"
+
+    def _print_Pi(self, _: sp.Expr) -> str:  # noqa: N802
+        return "π"
+
+    def _print_EulerGamma(self, _: sp.Expr) -> str:  # noqa: N802
+        return "γ_E"
+
     def _print_hyper(self, call: sp.hyper) -> str:
         p, q = (str(len(side)).translate(_SUBSCRIPTS) for side in (call.ap, call.bq))
         return (
@@ -96,6 +114,9 @@ class _MathematicaPrinter(MCodePrinter):
 
     def _print_Sum(self, total: sp.Sum) -> str:  # noqa: N802
         return f"Sum[{', '.join(map(self._print, total.args))}]"
+
+    def _print_MPL(self, call: sp.Expr) -> str:  # noqa: N802
+        return f"G[{', '.join(map(self._print, call.args))}]"  # as in the package PolyLogTools
 
     def _print_lowergamma(self, call: sp.Expr) -> str:
         return f"Gamma[{self._print(call.args[0])}, 0, {self._print(call.args[1])}]"

@@ -62,11 +62,15 @@ RINGS = (
 
 
 @cache
-def periods(ring: PeriodRing, weight: int, is_imaginary: bool, is_twisted: bool) -> tuple[Period, ...]:
+def periods(
+    ring: PeriodRing, weight: int, is_imaginary: bool, is_twisted: bool
+) -> tuple[Period, ...]:
     """Those of one weight in the real or imaginary part; if twisted, those lent by the other part."""
     if weight > ring.most_weight:
         return ()
-    generators = {x for root in ring.roots for w in range(1, weight + 1) for x in primitives(root, w)}
+    generators = {
+        x for root in ring.roots for w in range(1, weight + 1) for x in primitives(root, w)
+    }
     found = (
         Period(factors, ring.surd if is_twisted else 1)
         for factors in _products(sorted({PI, *generators}), weight)
@@ -87,7 +91,9 @@ def bases(weight: int, is_imaginary: bool) -> tuple[tuple[Period, ...], ...]:
     """For one part of a number of at most this weight: single weights, and all of them mixed."""
     spans = [*([w] for w in range(weight, -1, -1)), range(weight + 1)]
 
-    def of(rings: Iterable[PeriodRing], twists: Iterable[tuple[bool, ...]]) -> list[tuple[Period, ...]]:
+    def of(
+        rings: Iterable[PeriodRing], twists: Iterable[tuple[bool, ...]]
+    ) -> list[tuple[Period, ...]]:
         found = (
             tuple(x for w in span for twist in own for x in periods(ring, w, is_imaginary, twist))
             for own in twists

@@ -18,7 +18,9 @@ from feyn.closed.polylogs.bases import Period, bases, expression, values
 from feyn.closed.polylogs.relations import SPARE_BITS, accuracy, combination
 from mob.algebra.rationals import to_sympy
 
-FEWEST_BITS = 5  # for each constant; a limit, since a fit with smaller integers is hardly ever there
+FEWEST_BITS = (
+    5  # for each constant; a limit, since a fit with smaller integers is hardly ever there
+)
 
 
 def recognise(value: acb, weight: int) -> sp.Expr | None:
@@ -33,7 +35,9 @@ def recognise(value: acb, weight: int) -> sp.Expr | None:
     for is_imaginary, part in ((False, acb(value).real), (True, acb(value).imag)):
         if (found := fit(part, bases(max(weight, 0), is_imaginary))) is None:
             return None
-        terms += [to_sympy(c) * x for period, c in found.items() for x in _terms(period, is_imaginary)]
+        terms += [
+            to_sympy(c) * x for period, c in found.items() for x in _terms(period, is_imaginary)
+        ]
     return sp.Add(*terms)
 
 

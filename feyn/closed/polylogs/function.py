@@ -45,7 +45,9 @@ class MPL(sp.Function):
             return None
         # Enough to tell a letter from z, however near it is given.
         exact = self.xreplace({x: sp.Rational(x) for x in self.atoms(sp.Float)})
-        height = max((x.p.bit_length() + x.q.bit_length() for x in exact.atoms(sp.Rational)), default=0)
+        height = max(
+            (x.p.bit_length() + x.q.bit_length() for x in exact.atoms(sp.Rational)), default=0
+        )
         for extra in EXTRA_BITS:
             with EXCLUSIVE, ctx.workprec(prec + height + extra):
                 value = ball(exact, {})

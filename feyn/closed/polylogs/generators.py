@@ -86,7 +86,10 @@ def _shared(word: tuple[int, ...], root: int) -> Primitive:
         return Primitive(word, 2)
     if root == 3 and 1 not in word:
         return Primitive(word, 6)
-    if root == 1 and word == (7, 5):  # the first cusp form ties it to ζ(9, 3), and frees one of depth 4
+    if root == 1 and word == (
+        7,
+        5,
+    ):  # the first cusp form ties it to ζ(9, 3), and frees one of depth 4
         return Primitive((6, 4, 1, 1), 1)
     return Primitive(word, root)
 

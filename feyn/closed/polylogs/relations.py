@@ -45,7 +45,7 @@ def combination(number: arb, basis: Sequence[arb]) -> list[fmpq] | None:
     if integers[0] == 0 or used + SPARE_BITS > bits:
         return None
     with ctx.workprec(bits + GUARD_BITS + int(max(magnitude(number), 0))):
-        if not sum(n * x for n, x in zip(integers, numbers, strict=True)).contains(0):
+        if not sum((n * x for n, x in zip(integers, numbers, strict=True)), arb(0)).contains(0):
             return None
     return [fmpq(-n, integers[0]) for n in integers[1:]]
 

@@ -22,7 +22,7 @@ from flint import acb, acb_poly, arb, ctx, fmpq
 from mob.errors import Unreachable
 from mob.watch import checkpoint
 
-_Indices = tuple[int, ...]  # a word, as positions in the list of letters
+_LetterWord = tuple[int, ...]  # a word, as positions in the list of letters
 
 GUARD_BITS = 24  # a margin for the rounding in all steps
 # Steps as fractions of the distance to the nearest letter. A series that serves both sides of its
@@ -31,14 +31,16 @@ STRIDES, RATIO = (fmpq(11, 16), fmpq(9, 16), fmpq(7, 16), fmpq(9, 32)), 0.42
 
 
 @dataclass(frozen=True)
-class _Truncated:
+class _DiscSeries:
     """A power series on the unit disc, with a bound on the sum of the sizes of the terms left out."""
 
     terms: list[acb]
     tail: arb
 
 
-def mpl_values(words: Iterable[_Indices], letters: Sequence[acb], z: acb) -> dict[_Indices, acb]:
+def mpl_values(
+    words: Iterable[_LetterWord], letters: Sequence[acb], z: acb
+) -> dict[_LetterWord, acb]:
     """MPL(letters[w1], …, letters[wn], z) for each word, at the working precision.
 
     A letter is zero if it is exactly so, and is taken to be z if their balls overlap. Raises
@@ -72,14 +74,14 @@ def _scaled(letter: acb, z: acb) -> acb:
         return acb(1)
     ratio = letter / z
     if ratio.imag.contains(0) and not (ratio.real < 0 or ratio.real > 1):
-        where = f"{letter.mid().str(6, radius=False)} lies on the path from 0 to {z.mid().str(6, radius=False)}"
-        raise Unreachable(f"the letter {where}; give it an imaginary part to choose a side")
+        a, end = (x.mid().str(6, radius=False) for x in (letter, z))
+        raise Unreachable(f"the letter {a} lies on the path from 0 to {end}; move it to one side")
     return ratio
 
 
 def _from_both_ends(
-    words: set[_Indices], letters: Mapping[int, acb], z: acb
-) -> dict[_Indices, acb]:
+    words: set[_LetterWord], letters: Mapping[int, acb], z: acb
+) -> dict[_LetterWord, acb]:
     for word in words:
         # Only a power of log(t), which vanishes at 1, makes up for the pole at the end.
         is_damped = z == 1 and len(word) > 1 and all(letters[i].is_zero() for i in word[1:])
@@ -98,8 +100,8 @@ def _from_both_ends(
 
 
 def _from_zero(
-    words: set[_Indices], letters: Mapping[int, acb], log_z: acb, end: fmpq
-) -> dict[_Indices, acb]:
+    words: set[_LetterWord], letters: Mapping[int, acb], log_z: acb, end: fmpq
+) -> dict[_LetterWord, acb]:
     """The words and their suffixes at t = z·end, for letters in units of z."""
     suffixes = {word[k:] for word in words for k in range(len(word))}
     others = [letter for letter in letters.values() if not letter.is_zero()]
@@ -137,33 +139,33 @@ def _steps(letters: Sequence[acb], position: fmpq, end: fmpq) -> Iterator[tuple[
         position += 2 * half
 
 
-def _by_length(words: set[_Indices]) -> list[list[_Indices]]:
+def _by_length(words: set[_LetterWord]) -> list[list[_LetterWord]]:
     longest = max(map(len, words), default=0)
     return [[word for word in words if len(word) == n] for n in range(1, longest + 1)]
 
 
-def _unit(inverses: Iterable[acb], weight: int) -> _Truncated:
+def _unit(inverses: Iterable[acb], weight: int) -> _DiscSeries:
     """The series 1, with as many terms as the nearest letter calls for."""
     ratio = max((x.abs_upper() for x in inverses), default=arb(0))
     if not 3 * ratio < 2:  # which the bound on the tail assumes
         raise Unreachable("a letter of a polylogarithm is too near the path for this precision")
     count = ceil(ctx.prec / -float(ratio.log() / arb(2).log())) if ratio > 0 else 0
-    return _Truncated([acb(1)] + [acb(0)] * (count + weight), arb(0))
+    return _DiscSeries([acb(1)] + [acb(0)] * (count + weight), arb(0))
 
 
-def _divided(series: _Truncated, inverse: acb) -> _Truncated:
+def _divided(series: _DiscSeries, inverse: acb) -> _DiscSeries:
     """series/(y - 1/inverse), with one term less."""
     term = acb(0)
     terms = [term := (term - x) * inverse for x in series.terms[:-1]]
     left_out = term.abs_upper() + series.terms[-1].abs_upper() + series.tail
-    return _Truncated(terms, 2 * left_out)  # |inverse|/(1 - |inverse|) < 2
+    return _DiscSeries(terms, 2 * left_out)  # |inverse|/(1 - |inverse|) < 2
 
 
-def _integrated(series: _Truncated) -> tuple[acb_poly, _Truncated]:
+def _integrated(series: _DiscSeries) -> tuple[acb_poly, _DiscSeries]:
     """The integral from 0, also as a polynomial."""
     polynomial, count = acb_poly(series.terms).integral(), len(series.terms) + 1
     terms = polynomial.coeffs()
-    return polynomial, _Truncated(terms + [acb(0)] * (count - len(terms)), series.tail / count)
+    return polynomial, _DiscSeries(terms + [acb(0)] * (count - len(terms)), series.tail / count)
 
 
 def _error(tail: arb, is_real: bool) -> acb:
@@ -172,8 +174,8 @@ def _error(tail: arb, is_real: bool) -> acb:
 
 
 def _first_step(
-    words: set[_Indices], letters: Mapping[int, acb], log_z: acb, length: fmpq
-) -> dict[_Indices, acb]:
+    words: set[_LetterWord], letters: Mapping[int, acb], log_z: acb, length: fmpq
+) -> dict[_LetterWord, acb]:
     """From the singular point 0, where MPL(w 0…0) = Σ_k P(w and k fewer zeros) log(t)^k/k!.
 
     The P are power series: P(a w b)' = P(w b)/(t - a), less P(a w)/t if b is zero.
@@ -181,13 +183,13 @@ def _first_step(
     inverses = {i: length / letter for i, letter in letters.items() if not letter.is_zero()}
     real = {i for i, letter in letters.items() if letter.imag.is_zero()}
 
-    def shortened(word: _Indices) -> list[_Indices]:
+    def shortened(word: _LetterWord) -> list[_LetterWord]:
         head = max((k + 1 for k, i in enumerate(word) if i in inverses), default=0)
         return [word[:k] for k in range(len(word), head - 1, -1)]
 
     levels = _by_length({short for word in words for short in shortened(word)})
-    previous = {_Indices(): _unit(inverses.values(), len(levels))}
-    regular = {_Indices(): acb(1)}
+    previous = {_LetterWord(): _unit(inverses.values(), len(levels))}
+    regular = {_LetterWord(): acb(1)}
     for level in levels:
         current = {}
         for word in level:
@@ -196,11 +198,11 @@ def _first_step(
             if word[0] in inverses:
                 slope = _divided(inner, inverses[word[0]])
             else:
-                slope = _Truncated(inner.terms[1:], inner.tail)
+                slope = _DiscSeries(inner.terms[1:], inner.tail)
             if word[-1] not in inverses:
                 less = previous[word[:-1]]
                 terms = [x - y for x, y in zip(slope.terms, less.terms[1:], strict=True)]
-                slope = _Truncated(terms, slope.tail + less.tail)
+                slope = _DiscSeries(terms, slope.tail + less.tail)
             polynomial, current[word] = _integrated(slope)
             regular[word] = polynomial(1) + _error(current[word].tail, real.issuperset(word))
         previous = current
@@ -213,12 +215,12 @@ def _first_step(
 
 
 def _step(
-    levels: list[list[_Indices]], inverses: Mapping[int, acb], before: Mapping[_Indices, acb]
-) -> dict[_Indices, acb]:
+    levels: list[list[_LetterWord]], inverses: Mapping[int, acb], before: Mapping[_LetterWord, acb]
+) -> dict[_LetterWord, acb]:
     """From y = -1 to y = 1, where the letters are at 1/inverses."""
     real = {i for i, inverse in inverses.items() if inverse.imag.is_zero()}
-    previous = {_Indices(): _unit(inverses.values(), len(levels))}
-    after = {_Indices(): acb(1)}
+    previous = {_LetterWord(): _unit(inverses.values(), len(levels))}
+    after = {_LetterWord(): acb(1)}
     for level in levels:
         current = {}
         for word in level:

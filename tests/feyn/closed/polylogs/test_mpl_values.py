@@ -12,6 +12,7 @@ from flint import acb, arb, ctx, fmpq
 import feyn
 from feyn.closed.polylogs.function import MPL, ball
 from feyn.closed.polylogs.values import mpl_values
+from feyn.notation.formulas import PRINTERS
 from mob import Unreachable
 
 R = sp.Rational
@@ -55,7 +56,15 @@ def test_random_words_agree_with_ginac(seed):
 
 @pytest.mark.parametrize(
     "z",
-    [acb(1), acb(-1), acb(-(10**6)), acb(3, 2**-20), acb(3, -(2**-20)), acb(1 - 2**-30), acb(2**-70)],
+    [
+        acb(1),
+        acb(-1),
+        acb(-(10**6)),
+        acb(3, 2**-20),
+        acb(3, -(2**-20)),
+        acb(1 - 2**-30),
+        acb(2**-70),
+    ],
     ids=str,
 )
 def test_the_ball_holds_the_classical_polylogarithm(z):
@@ -83,7 +92,9 @@ def test_trailing_zeros_take_the_principal_logarithm():
     assert got[0, 1].imag.is_zero()
 
 
-@pytest.mark.parametrize("call", [(1, 2), (0, R(1, 3), 1), (1, 1), (2, 0, 2), (0, 0), (sp.I, 2 * sp.I)])
+@pytest.mark.parametrize(
+    "call", [(1, 2), (0, R(1, 3), 1), (1, 1), (2, 0, 2), (0, 0), (sp.I, 2 * sp.I)]
+)
 def test_a_letter_on_the_path_or_a_divergence_is_refused(call):
     with pytest.raises(Unreachable, match=r"on the path|diverges"):
         MPL(*call).evalf()
@@ -111,3 +122,19 @@ def test_arguments_stay_exactly_real_or_zero():
     assert close(ball(sp.polylog(2, 3 * x), point), acb(2).zeta())
     with pytest.raises(Unreachable):
         ball(1 / (3 * x - 1), point)
+
+
+@pytest.mark.parametrize(
+    ("style", "parts"),
+    [
+        ("text", ["G(0, 1; x)^2", "Li₂(x)", "ζ(3)", "π", "γ_E"]),
+        ("latex", [r"G\left(0, 1; x\right)^{2}", r"{Li}_{2}", r"\zeta", r"\pi", r"\gamma"]),
+        ("mathematica", ["G[0, 1, x]^2", "PolyLog[2, x]", "Zeta[3]", "Pi", "EulerGamma"]),
+        ("sympy", ["MPL(0, 1, x)**2", "polylog(2, x)", "zeta(3)", "pi", "EulerGamma"]),
+    ],
+)
+def test_every_style_writes_the_functions_of_closed_forms(style, parts):
+    text = PRINTERS[style](
+        MPL(0, 1, x) ** 2 + sp.polylog(2, x) + sp.zeta(3) + sp.pi + sp.EulerGamma
+    )
+    assert [part for part in parts if part not in text] == []
