@@ -73,6 +73,11 @@ class Quotient:
     def context(self) -> fmpq_mpoly_ctx:
         return self.above.context()
 
+    @property
+    def size(self) -> int:
+        """The number of its terms and their degrees, as a measure of how long it is."""
+        return sum(len(x) + int(x.total_degree()) for x in (self.above, self.below))
+
     def has(self, generator: int) -> bool:
         return self.above.degrees()[generator] > 0 or self.below.degrees()[generator] > 0
 

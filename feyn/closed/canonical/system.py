@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
+from flint import fmpq_mpoly_ctx
 
-from feyn.closed.canonical.functions import QuotientRows
+from feyn.closed.canonical.functions import Quotient, QuotientRows
+from feyn.closed.canonical.matrices import coupled_blocks
 from feyn.model.amplitude import Amplitude
 from feyn.model.family import Family, Line, Numerator
 from feyn.model.values import Point
+from feyn.reduction.symbolic.differential import exact_system
 from feyn.reduction.topology import LinePowers
+from mob import Affine, Unreachable
+from mob.algebra.multivariate.products import Factored, ring
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,4 +38,43 @@ def master_system(
     lists: Sequence[LinePowers],
     fixed: Point,
 ) -> MasterSystem:
-    raise NotImplementedError
+    """The amplitude with each list of powers in place of its own. Scales that are not `fixed` vary.
+
+    With open indices a list has a target for each of the sums of its `components`, in their order.
+    """
+    exact = exact_system(amplitude, propagators, lists, fixed)
+    context = ring(1 + len(exact.variables))
+    known = {id(x): x for rows in (exact.targets, *exact.slopes) for row in rows for x in row}
+    values = {key: _quotient(context, x) for key, x in known.items()}
+    slopes = [[[values[id(x)] for x in row] for row in rows] for rows in exact.slopes]
+    order = [k for block in coupled_blocks(slopes, len(exact.masters)) for k in block]
+    return MasterSystem(
+        tuple(symbol**step for symbol, step in exact.variables),
+        tuple(_family(amplitude.family, propagators, exact.masters[k]) for k in order),
+        tuple(tuple(tuple(rows[i][j] for j in order) for i in order) for rows in slopes),
+        tuple(tuple(values[id(row[j])] for j in order) for row in exact.targets),
+    )
+
+
+def _family(whole: Family, propagators: Sequence[Line | Numerator], powers: LinePowers) -> Family:
+    pairs = zip(propagators, powers, strict=True)
+    lines = (replace(x, power=Affine() + a) for x, a in pairs if a and isinstance(x, Line))
+    return Family(whole.loops, tuple(lines), (), whole.kinematics, whole.dimension)
+
+
+def _quotient(context: fmpq_mpoly_ctx, function: Factored) -> Quotient:
+    above, below = context.constant(function.number), context.constant(1)
+    powers = list(zip(context.gens(), function.monomial, strict=False))
+    if any(function.monomial[context.nvars() :]) or any(
+        x.degrees()[-1] for x, _ in function.factors
+    ):
+        raise Unreachable(
+            "the differential equations of the masters have complex coefficients; write a symbol "
+            "in place of each complex number"
+        )
+    for factor, power in (*powers, *function.factors):
+        if power > 0:
+            above *= factor.project_to_context(context) ** power
+        else:
+            below *= factor.project_to_context(context) ** -power
+    return Quotient.of(above, below)

@@ -14,4 +14,6 @@ In the order in which data flows:
     hidden        relations among the masters of different sectors
     unification   one list of masters for all charts
     coefficients  all of these in turn; the place to begin reading
+    projections   the coefficient of each tensor structure, as a scalar integrand
+    differential  an amplitude's masters with their derivatives, from one reduction
 """

@@ -23,6 +23,7 @@ from feyn.reduction.symbolic.unification import Atlas
 from feyn.reduction.symbolic.variables import SymbolNodes
 from feyn.reduction.topology import LinePowers
 from mob import Unreachable
+from mob.algebra.elimination import Solution
 from mob.algebra.multivariate.functions import reconstruct_products
 from mob.algebra.multivariate.products import Factored
 
@@ -45,39 +46,62 @@ def exact_table(
     point: Point,
 ) -> ExactTable:
     """The amplitude with each list of powers in place of its own. `point` has values for some symbols."""
+    general, setting, point = settings(amplitude, propagators, lists, point)
+    distinct = list(dict.fromkeys(lists))
+    above = upstairs_at(amplitude.numerator.terms, {DIMENSION_SYMBOL: general.dimension})
+    sums = derived(general, [Summed(x, above) for x in distinct], amplitude.derivative, point)
+    variables = _variables(setting, sums)
+    atlas = atlas_of(general, setting, variables, lists)
+    masters, solutions = atlas.reduce([list(atlas.terms(own)) for own in sums])
+    rows = dict(zip(distinct, exact_rows(variables, solutions, range(len(masters))), strict=True))
+    steps = tuple(zip(variables.symbols, variables.steps, strict=True))
+    return ExactTable(tuple(masters), tuple(map(rows.__getitem__, lists)), steps)
+
+
+def settings(
+    amplitude: Amplitude,
+    propagators: Sequence[Line | Numerator],
+    lists: Sequence[LinePowers],
+    point: Point,
+) -> tuple[Setting, Setting, Point]:
+    """The setting with all its symbols and at the point; and the point, with the open products."""
     general = Setting.of(amplitude.family, propagators, lists)
     point = point | general.open_products
     general = general.at(general.open_products)
     try:
-        setting = general.at(point)
         above = upstairs_at(amplitude.numerator.terms, {DIMENSION_SYMBOL: general.dimension})
         upstairs_at(above, point)
+        return general, general.at(point), point
     except ZeroDivisionError:
         raise InputError(
             "a mass, an invariant or the numerator divides by zero at these values; change them"
         ) from None
-    distinct = list(dict.fromkeys(lists))
-    sums = _integrands(general, [Summed(x, above) for x in distinct], amplitude.derivative, point)
-    variables = _variables(setting, sums)
+
+
+def atlas_of(
+    general: Setting, setting: Setting, variables: SymbolNodes, lists: Sequence[LinePowers]
+) -> Atlas:
+    """For all sectors at or below those of the lists."""
     forms, asked = LinearForms(setting, variables), _highest(set(map(sector_of, lists)))
     for sector in asked:
         _require_defined(forms, sector)
-    atlas = Atlas(forms, _general_forms(general, setting), asked)
-    masters, solutions = atlas.reduce([list(atlas.terms(own)) for own in sums])
+    return Atlas(forms, _general_forms(general, setting), asked)
+
+
+def exact_rows(
+    variables: SymbolNodes, solutions: Sequence[Solution], masters: Sequence[int]
+) -> list[tuple[Factored, ...]]:
+    """The coefficients of the masters with these numbers."""
     # Symmetries make many coefficients equal.
     nodes = list(dict.fromkeys(variables.first(c) for row in solutions for c in row.values()))
     name = f"the coefficients of {len(masters)} masters"
     exact = dict(
         zip(nodes, reconstruct_products(variables.recorder.program(nodes), name), strict=True)
     )
-    rows = {
-        powers: tuple(
-            exact[variables.first(row[k])] if k in row else NOTHING for k in range(len(masters))
-        )
-        for powers, row in zip(distinct, solutions, strict=True)
-    }
-    steps = tuple(zip(variables.symbols, variables.steps, strict=True))
-    return ExactTable(tuple(masters), tuple(map(rows.__getitem__, lists)), steps)
+    return [
+        tuple(exact[variables.first(row[k])] if k in row else NOTHING for k in masters)
+        for row in solutions
+    ]
 
 
 def _highest(sectors: set[SectorBits]) -> list[SectorBits]:
@@ -104,7 +128,7 @@ def _require_defined(forms: LinearForms, sector: SectorBits) -> None:
             )
 
 
-def _integrands(
+def derived(
     general: Setting, integrands: list[Summed], scales: Sequence[sp.Symbol], point: Point
 ) -> list[list[Summed]]:
     """The derivative of each, at the point."""

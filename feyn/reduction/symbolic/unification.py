@@ -57,6 +57,11 @@ class Atlas:
         self._known: dict[Chart, dict[SectorBits, dict[LinePowers, int]]] = {}
         self._survey(general)
 
+    @property
+    def chosen(self) -> list[LinePowers]:
+        """The integrals that may be masters. A reduction may add to them, though it seldom does."""
+        return list(self._chosen)
+
     def _first_chart(self, sector: SectorBits) -> Chart:
         return next(chart for top, chart in self._tops.items() if sector & top == sector)
 
