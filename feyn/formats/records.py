@@ -69,6 +69,7 @@ def expansion(result: Expansion) -> Record:
         "remainder": None if result.remainder is None else sympy_text(result.remainder),
         "small": list(map(sympy_text, result.small)),
         "condition": sympy_text(result.condition),
+        "fitted": result.fitted,
     }
     if result.order is not None:
         record["coefficients"] = {str(k): sympy_text(x) for k, x in result.coefficients.items()}

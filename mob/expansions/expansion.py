@@ -60,6 +60,7 @@ class Expansion:
     remainder: sp.Expr | None
     small: tuple[sp.Expr, ...]
     condition: sp.Basic = sp.true
+    fitted: bool = False  # whether a constant was recognised from its digits
 
     @property
     def expression(self) -> sp.Expr:
