@@ -1,15 +1,44 @@
-"""The canonical form of a system of masters."""
+"""The canonical form of a system of masters: dJ = eps·Σ A·dlog(letter)·J, with constant matrices A.
+
+Square roots are removed first. Each block is then brought to this form on its own, which keeps the
+expressions short, and after that the whole system. The result is checked against the given matrices.
+
+J. M. Henn, arXiv:1304.1806; R. N. Lee, arXiv:1411.0911.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
+from itertools import accumulate, pairwise
+from random import Random
 
-from flint import fmpq_mat, fmpq_mpoly
+from flint import fmpq, fmpq_mat, fmpq_mpoly
 
-from feyn.closed.canonical.functions import QuotientRows
-from feyn.closed.canonical.roots import RootChart
+from feyn.closed.canonical.basis import simplest
+from feyn.closed.canonical.branching import Branching, is_unipotent, radicands_of
+from feyn.closed.canonical.factoring import without_eps
+from feyn.closed.canonical.functions import Quotient, QuotientRows
+from feyn.closed.canonical.letters import LetterForm, decomposed, letters_of
+from feyn.closed.canonical.matrices import (
+    AnyRows,
+    coupled_blocks,
+    identity,
+    mapped,
+    part,
+    plus,
+    slopes,
+    times,
+)
+from feyn.closed.canonical.normalisation import Gauge, diagonal, normalised
+from feyn.closed.canonical.roots import RootChart, chart_for
 from feyn.closed.canonical.system import MasterSystem
+from feyn.model.values import EPS
 from mob import Unreachable
+from mob.algebra.multivariate.products import ring
+
+NOT_FACTORISED = "eps cannot be factored out of the differential equations of the masters"
 
 
 class Elliptic(Unreachable):
@@ -18,7 +47,11 @@ class Elliptic(Unreachable):
 
 @dataclass(frozen=True, eq=False)
 class CanonicalForm:
-    """dJ = eps·(Σ residues[k]·dlog letters[k] + Σ odd[k]·dx/letters[k])·J, in the chart's coordinates."""
+    """dJ = eps·(Σ residues[k]·dlog letters[k] + Σ odd[k]·dx/letters[k])·J, in the chart's coordinates.
+
+    The matrices are block lower triangular, as those of the masters are. `from_masters` has no pole at
+    eps = 0, but J may have those of the masters.
+    """
 
     chart: RootChart
     letters: tuple[fmpq_mpoly, ...]  # irreducible and primitive, without eps
@@ -29,4 +62,120 @@ class CanonicalForm:
 
 
 def canonical_form(system: MasterSystem) -> CanonicalForm:
-    raise NotImplementedError
+    """Raises Elliptic, or Unreachable if there is no such form for another reason."""
+    context, size = ring(1 + len(system.variables)), len(system.masters)
+    if not (size and system.variables):
+        unit = _frozen(identity(size, context))
+        return CanonicalForm(RootChart.plain(context), (), (), {}, unit, system.targets)
+    sizes = map(len, coupled_blocks(system.matrices, size))
+    blocks = [range(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+    chart = _chart(system, blocks)
+    matrices = _pulled_back(system.matrices, chart)
+    if chart.radicands:
+        _branchings(system, matrices, [block for block in blocks if len(block) > 1])
+    changes, backs = zip(*(_block(system, matrices, block) for block in blocks), strict=True)
+    gauge = normalised(Gauge.of(matrices).then(diagonal(changes), diagonal(backs)), blocks)
+    forms = decomposed(gauge.matrices)
+    if not (found := without_eps(list(forms.values()), identity(size, context))):
+        raise Unreachable(NOT_FACTORISED)
+    change, back = times(found[0], gauge.change), times(gauge.back, found[1])
+    change, back, numbers = simplest(change, back, found[2], blocks)
+    parts = dict(zip(forms, numbers, strict=True))
+    _check(matrices, change, back, parts)
+    letters = [form.letter for form in forms if not form.is_odd]
+    return CanonicalForm(
+        chart,
+        tuple(letters),
+        tuple(x for form, x in parts.items() if not form.is_odd),
+        {letters.index(form.letter): x for form, x in parts.items() if form.is_odd},
+        _frozen(change),
+        _frozen(times(mapped(chart.pulled_back, system.targets), back)),
+    )
+
+
+def _frozen(matrix: AnyRows) -> QuotientRows:
+    return tuple(map(tuple, matrix))
+
+
+def _chart(system: MasterSystem, blocks: Sequence[range]) -> RootChart:
+    radicands = radicands_of(_branchings(system, system.matrices, blocks))
+    if not radicands:
+        return RootChart.plain(system.matrices[0][0][0].context())
+    if chart := chart_for(radicands, letters_of(system.matrices)):
+        return chart
+    names = dict.fromkeys(
+        f"sqrt({Quotient.of(x).expression((EPS, *system.variables))})" for x in radicands
+    )
+    raise Unreachable(
+        f"the result has {', '.join(names)} (in units of the other scale), and no substitution was "
+        f"found that makes {'them all' if len(names) > 1 else 'it'} rational"
+    )
+
+
+def _branchings(
+    system: MasterSystem, matrices: Sequence[AnyRows], blocks: Sequence[range]
+) -> list[Branching]:
+    found = []
+    for block in blocks:
+        found.append(Branching.of([part(x, block, block) for x in matrices]))
+        if found[-1].is_elliptic:
+            raise _elliptic(system, block)
+    return found
+
+
+def _elliptic(system: MasterSystem, block: range) -> Elliptic:
+    lines = system.masters[block[-1]].lines
+    masses = ", ".join(str(line.mass2) for line in lines)
+    return Elliptic(
+        f"the diagram is elliptic: its sector of {len(lines)} lines with squared masses {masses} has "
+        f"{len(block)} coupled masters whose solutions at eps = 0 are not algebraic, as the periods "
+        "of an elliptic curve or of a higher variety are not"
+    )
+
+
+def _pulled_back(matrices: Sequence[AnyRows], chart: RootChart) -> Sequence[AnyRows]:
+    """The matrices in the coordinates, by the chain rule."""
+    if not chart.radicands:
+        return matrices
+    pairs = [
+        (x, mapped(chart.pulled_back, m)) for x, m in zip(chart.variables, matrices, strict=True)
+    ]
+    return [
+        reduce(plus, (mapped(x.derivative(v).__mul__, matrix) for x, matrix in pairs))
+        for v in range(1, len(matrices) + 1)
+    ]
+
+
+def _block(
+    system: MasterSystem, matrices: Sequence[AnyRows], block: range
+) -> tuple[AnyRows, AnyRows]:
+    """The change to a canonical basis of one block on its own, and its inverse."""
+    start = Gauge.of([part(x, block, block) for x in matrices])
+    gauge = normalised(start, [range(len(block))])
+    if len(block) == 1:
+        return gauge.change, gauge.back
+    residues = list(decomposed(gauge.matrices).values())
+    if found := without_eps(residues, start.change):
+        return times(found[0], gauge.change), times(gauge.back, found[1])
+    raise Unreachable(NOT_FACTORISED) if is_unipotent(residues) else _elliptic(system, block)
+
+
+def _check(
+    matrices: Sequence[AnyRows], change: AnyRows, back: AnyRows, parts: dict[LetterForm, fmpq_mat]
+) -> None:
+    """At a random point with long coordinates, in exact numbers."""
+    point = [fmpq(Random(k).getrandbits(64)) for k in range(len(matrices) + 1)]
+
+    def value(matrix: AnyRows) -> fmpq_mat:
+        return fmpq_mat([[x(point) for x in row] for row in matrix])
+
+    there = value(change)
+    is_right = there.inv() == value(back)
+    for variable, matrix in enumerate(matrices, 1):
+        slope = value(slopes(change, variable))
+        terms = (
+            point[0] * form.component(variable)(point) * x * there for form, x in parts.items()
+        )
+        is_right &= slope + there * value(matrix) == sum(terms, 0 * there)
+    if not is_right:
+        raise Unreachable("the canonical form that was found for the masters failed its check")

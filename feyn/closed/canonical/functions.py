@@ -167,6 +167,10 @@ class Quotient:
         rest = b / common
         return Quotient.of(a.derivative(generator) * rest - a * (slope / common), b * rest)
 
+    def __call__(self, point: Sequence[fmpq]) -> fmpq:
+        """With a number for each generator. ZeroDivisionError at a pole."""
+        return self.above(*point) / self.below(*point) if self else fmpq(0)
+
     def at(self, generator: int, value: int | fmpq) -> Quotient:
         """With a number for one generator. ZeroDivisionError at a pole."""
         point = {generator: fmpq(value)}

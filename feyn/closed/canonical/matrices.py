@@ -109,10 +109,13 @@ def inverted(matrix: AnyRows) -> QuotientMatrix:
     return solved(matrix, identity(len(matrix), matrix[0][0].context()))
 
 
+def slopes(matrix: AnyRows, variable: int) -> QuotientMatrix:
+    return mapped(lambda x: x.derivative(variable) if x else x, matrix)
+
+
 def gauged(matrix: AnyRows, change: AnyRows, back: AnyRows, variable: int) -> QuotientMatrix:
     """The matrix of change·Y in one variable, given that of Y. `back` is the inverse of `change`."""
-    slope = mapped(lambda x: x.derivative(variable) if x else x, change)
-    return times(plus(slope, times(change, matrix)), back)
+    return times(plus(slopes(change, variable), times(change, matrix)), back)
 
 
 def dependence(matrices: Sequence[AnyRows], size: int) -> nx.DiGraph:
