@@ -3,6 +3,7 @@
 rationals, gaussian       exact real and complex numbers, between SymPy and FLINT
 affine, lattice           linear forms, and integer lattices
 polytopes                 the edges of a cone, and the facets of a polytope
+cells/                    connected open sets that are given by the signs of polynomials
 monomials, factorise      polynomials, and how to write several with few additions
 parse, names              text as a formula, never evaluated; unused names for new symbols
 reconstruction            rational functions from any black box that works modulo primes, by way of
