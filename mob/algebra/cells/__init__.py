@@ -3,7 +3,8 @@
 conditions      the conditions that describe the component around a point, by way of
   separators      polynomials that cut off the other components,
   redundancy      the conditions that follow from the others, and
-  decomposition   a point in each open cell of a cylindrical decomposition
+  decomposition   a point in each open cell of a cylindrical decomposition, which rests on
+  projections     the elimination of a variable
 points          random points of small height that meet the conditions
 lines           the real roots of polynomials along a line
 """

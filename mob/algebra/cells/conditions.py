@@ -11,8 +11,9 @@ from contextlib import suppress
 
 from flint import fmpq, fmpq_mpoly
 
-from mob.algebra.cells.decomposition import Allowance, OpenCells, TooManyCells, occurring
+from mob.algebra.cells.decomposition import OpenCells
 from mob.algebra.cells.lines import simplest
+from mob.algebra.cells.projections import Allowance, TooManyCells, occurring
 from mob.algebra.cells.redundancy import positive_factors, pruned
 from mob.algebra.cells.separators import separator
 from mob.watch import checkpoint

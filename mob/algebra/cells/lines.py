@@ -33,6 +33,12 @@ class RootGap:
         room = 1 if self.high is None else min(self.high - x, fmpq(1))
         return x + room * fmpq(2, 11)
 
+    def distance(self, x: fmpq) -> fmpq:
+        """How far x is outside."""
+        if self.low is not None and x < self.low:
+            return self.low - x
+        return x - self.high if self.high is not None and x > self.high else fmpq(0)
+
     def next_to(self, x: fmpq) -> fmpq:
         """x itself if it is inside, and otherwise a rational just inside the nearer end."""
         if self.low is not None and x <= self.low:

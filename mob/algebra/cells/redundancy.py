@@ -8,8 +8,9 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpq, fmpq_mpoly
 
-from mob.algebra.cells.decomposition import Allowance, OpenCells, factors, occurring, resultant
+from mob.algebra.cells.decomposition import OpenCells
 from mob.algebra.cells.lines import gaps, univariate
+from mob.algebra.cells.projections import Allowance, factors, occurring, resultant
 
 
 def simplicity(polynomial: fmpq_mpoly) -> tuple[int, int, int, str]:

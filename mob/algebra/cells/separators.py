@@ -9,8 +9,9 @@ from collections.abc import Iterator, Sequence
 
 from flint import fmpq, fmpq_mpoly
 
-from mob.algebra.cells.decomposition import OpenCells, factors, occurring, projection
+from mob.algebra.cells.decomposition import CellAddress, OpenCells
 from mob.algebra.cells.lines import along, gaps, simplest
+from mob.algebra.cells.projections import factors, occurring, projection
 from mob.algebra.cells.redundancy import positive_factors
 
 # Limits: the candidates that are examined for one separator, and the cells that planes are aimed at.
@@ -18,7 +19,7 @@ _TRIALS = 8
 _TARGETS = 4
 
 
-def separator(cells: OpenCells, joined: set[tuple[int, ...]]) -> fmpq_mpoly:
+def separator(cells: OpenCells, joined: set[CellAddress]) -> fmpq_mpoly:
     """A condition that holds at the cells' origin, and fails in some cell that is not `joined`."""
     point, samples = cells.origin, dict(cells.samples())
     inside = [x for address, x in samples.items() if address in joined]

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from flint import fmpq, fmpq_mpoly_ctx
 
-from mob.algebra.cells import cell, decomposition, is_clear, points_inside
+from mob.algebra.cells import cell, is_clear, points_inside, projections
 
 EPS, X, Y, Z = fmpq_mpoly_ctx.get(("eps", "x", "y", "z")).gens()
 KALLEN = (1 - X - Y) ** 2 - 4 * X * Y
-# The grid's lines miss the simple rationals, where curves cross.
-TICKS = (np.arange(-210, 210) + 0.37) / 40
+# The offsets keep the grid's points off lines with simple coefficients.
+TICKS = [(np.arange(-210, 210) + offset) / 40 for offset in (2**-0.5, np.pi / 10)]
 
 
 def at(*values):
@@ -79,7 +79,7 @@ def test_one_variable_gives_the_interval_between_two_roots(seed):
 
 
 def on_grid(conditions):
-    x, y = np.meshgrid(TICKS, TICKS, indexing="ij")
+    x, y = np.meshgrid(*TICKS, indexing="ij")
     mask = np.ones(x.shape, bool)
     for p in conditions:
         mask &= sum(float(c) * x ** int(i) * y ** int(j) for (_, i, j, _), c in p.terms()) > 0
@@ -89,7 +89,7 @@ def on_grid(conditions):
 def flood(mask, point):
     """The part of the mask that rows and columns join to the point."""
     filled = np.zeros_like(mask)
-    filled[tuple(np.abs(TICKS - float(x)).argmin() for x in point[1:3])] = True
+    filled[tuple(np.abs(TICKS[i] - float(point[i + 1])).argmin() for i in (0, 1))] = True
     filled &= mask
     while True:
         before = filled.sum()
@@ -130,7 +130,7 @@ def test_random_curves_against_a_flood_fill():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_convex_set_is_left_when_the_work_runs_out(seed, monkeypatch):
-    monkeypatch.setattr(decomposition, "_STEPS", 0)
+    monkeypatch.setattr(projections, "_STEPS", 0)
     curves, point = random_curves(seed)
     conditions = cell(curves, point)
     assert holds(conditions, point)
