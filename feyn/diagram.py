@@ -20,7 +20,8 @@ from feyn.model.family import Family, Line, Numerator
 from feyn.model.graphs import Edge, nickel
 from feyn.model.powers import PowerList, covering
 from feyn.model.skeleton import Skeleton
-from feyn.notation.formulas import latex
+from feyn.notation.latex_printer import latex
+from feyn.notation.names import of_diagram
 from feyn.notation.secdec import inputs as pysecdec
 from feyn.notation.secdec import tensors
 from feyn.pictures.drawing import drawing
@@ -35,7 +36,9 @@ __all__ = ["Diagram"]
 DIMENSION = "4 - 2*eps"
 DIGITS = 16
 SIGNATURE = "minkowski"
-_KEYWORDS = "kinematics dimension name order digits points numerator derivative integrals signature"
+_KEYWORDS = (
+    "kinematics dimension name order digits points numerator derivative integrals signature latex"
+)
 EdgeData = tuple[Hashable, Hashable] | tuple[Hashable, Hashable, Mapping[Any, Any]]
 
 
@@ -45,8 +48,8 @@ class Diagram:
 
     `legs` maps each incoming momentum to its vertex, and `kinematics` gives enough squares or
     products of them to fix F. The keywords `name`, `order`, `digits`, `points`, `numerator`,
-    `derivative`, `integrals` and `signature` are those of a diagram file. Raises InputError for
-    anything that is wrong.
+    `derivative`, `integrals`, `signature` and `latex` are those of a diagram file. Raises InputError
+    for anything that is wrong.
 
     A `momentum` flows from an edge's first end to its second. A Graph or MultiGraph does not keep
     that order, so then give a MultiDiGraph or a list of edges.
@@ -71,6 +74,7 @@ class Diagram:
     _is_euclidean: bool
     _edges: tuple[Edge, ...]
     _legs: dict[sp.Symbol, Hashable]
+    _latex_names: dict[str, str]  # of every symbol, and of the momenta that were given one
 
     def __init__(
         self,
@@ -233,6 +237,7 @@ class Diagram:
         order: object = 0,
         digits: object = DIGITS,
         points: Iterable[Mapping[Any, Any]] = (),
+        latex: object = None,
         **unknown: object,
     ) -> None:
         for key in unknown:
@@ -253,6 +258,10 @@ class Diagram:
         for i, point in enumerate(points):
             with within("points", i):
                 read.append(values.point(point, symbols))
+        with within("latex"):
+            own, momenta = ([x.name for x in group] for group in (symbols, skeleton.momenta.named))
+            given = {} if latex is None else latex
+            vars(self).update(_latex_names=of_diagram(given, own, momenta, family))
         vars(self).update(
             name=str(name), order=order, digits=digits, points=tuple(read), symbols=symbols
         )
@@ -343,7 +352,8 @@ class Diagram:
             return None
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle U = {latex(self.U)}, \\quad F = {latex(self.F)}$"
+        u, f = (latex(x, self._latex_names) for x in (self.U, self.F))
+        return f"$\\displaystyle U = {u}, \\quad F = {f}$"
 
     def __repr__(self) -> str:
         return f"<Diagram {self.name}: {len(self._family.lines)} lines, {self.loops} loops>"

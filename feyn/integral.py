@@ -19,13 +19,14 @@ from feyn.diagram import Diagram
 from feyn.errors import InputError, suggestion
 from feyn.evaluation import lists, whole_values
 from feyn.evaluation.dimensions import regulated
-from feyn.evaluation.expansions import expansion
+from feyn.evaluation.expansions import expansion, for_notebooks
 from feyn.evaluation.fixed_formulas import expansion_at_zero, formula_at_zero, needs_limit
 from feyn.evaluation.numerics import Goal
 from feyn.evaluation.request import method_name
 from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
 from feyn.model import conventions, values
-from feyn.notation.formulas import latex, with_i0
+from feyn.notation.formulas import with_i0
+from feyn.notation.latex_printer import latex
 
 __all__ = ["Integral", "Region"]
 
@@ -110,7 +111,8 @@ class Region:
         return totals
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {latex(with_i0(self.expression))}$"
+        names = self._integral.diagram._latex_names
+        return f"$\\displaystyle {latex(with_i0(self.expression), names)}$"
 
 
 class Integral:
@@ -314,7 +316,9 @@ class Integral:
         >>> bubble.expand("s", terms=3, order=0).coefficients
         {-1: 1, 0: s**2/60 + s/6}
         """
-        each = [_unless_scalar(x._expansions(small, terms, order)) for x in self.integrals]
+        found = (x._expansions(small, terms, order).items() for x in self.integrals)
+        names = self.diagram._latex_names
+        each = [_unless_scalar({k: for_notebooks(x, names) for k, x in own}) for own in found]
         return each if self.diagram._is_list else each[0]
 
     def _expansions(
@@ -343,10 +347,10 @@ class Integral:
     def _repr_latex_(self) -> str | None:
         if self.diagram._is_list:
             return None
-        region = self.regions[0]
-        small = ", ".join(f"|{latex(x)}|" for x in region.small if x != 1)
+        region, names = self.regions[0], self.diagram._latex_names
+        small = ", ".join(f"|{latex(x, names)}|" for x in region.small if x != 1)
         where = f" \\quad \\text{{for small }} {small}" if small else ""
-        return f"$\\displaystyle {latex(with_i0(region.expression))}{where}$"
+        return f"$\\displaystyle {latex(with_i0(region.expression), names)}{where}$"
 
     def __repr__(self) -> str:
         return f"<Integral of {self.diagram.name}, {self.convention} convention>"

@@ -53,12 +53,19 @@ class Reduction:
         return tuple(tuple(expression(id(x)) for x in row) for row in self._table.rows)
 
     def _writer(self, style: str) -> SumWriter:
-        return SumWriter(style, self._table.variables, self.masters)
+        return SumWriter(
+            style,
+            self._table.variables,
+            self.masters,
+            self.diagram._latex_names if style == "latex" else {},
+        )
 
     def _repr_latex_(self) -> str:
         writer, amplitude = self._writer("latex"), self.diagram._amplitudes[0]
         pairs = zip(self.powers[:MOST_SHOWN], self._table.rows, strict=False)
-        lines = [" ".join(writer.equation(x, row, amplitude.is_plain)) for x, row in pairs]
+        lines = []
+        for left, *terms in (writer.equation(x, row, amplitude.is_plain) for x, row in pairs):
+            lines.append(f"{left} &= " + r" \\ &\quad ".join(terms) + r" \\")
         lines += [r"&\vdots"] * (len(self.powers) > MOST_SHOWN)
         return r"$\displaystyle \begin{aligned}" + " ".join(lines) + r"\end{aligned}$"
 

@@ -56,7 +56,7 @@ def series(
 
 def _series(integral: Integral, style: str, steps: bool) -> Iterator[str]:
     if style not in ("json", "text"):
-        yield from notes.code(integral, style)
+        yield from notes.code(integral, style, list(derivation(integral)) if steps else ())
         return
     # A product of Gammas has its Laurent coefficients in closed form too.
     closed = None if integral.index else _closed_form(integral)
@@ -84,9 +84,10 @@ def _series(integral: Integral, style: str, steps: bool) -> Iterator[str]:
 def _expansions(
     integral: Integral, results: dict[str, Expansion], small: list[str], style: str
 ) -> Iterator[str]:
+    names = integral.diagram._latex_names
     for label, result in alike(results, usual_names(integral)):
-        yield from notes.remark(label, style)
-        yield from notes.expansion(result, small, style)
+        yield from notes.remark(label, style, names)
+        yield from notes.expansion(result, small, style, names)
 
 
 def _closed_form(integral: Integral) -> dict[str, Expansion] | None:

@@ -1,27 +1,43 @@
 """Exact expansions of a diagram: large masses, small masses, Regge limits."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from math import prod
+from types import MappingProxyType
+from typing import Any
 
 import sympy as sp
 
 import mob
 from feyn.brackets.derivation import Term
 from feyn.model.values import Point
-from feyn.notation.formulas import latex, with_i0
+from feyn.notation.formulas import with_i0
+from feyn.notation.latex_printer import latex
 
 MOST_TRIES = 8  # representations; a limit on the wait for a refusal
 
 
 class _DiagramExpansion(mob.Expansion):
-    """An expansion of a diagram, which a notebook shows with its -i0."""
+    """An expansion of a diagram, which a notebook shows with its -i0 and the diagram's names."""
+
+    _latex_names: Mapping[str, str] = MappingProxyType({})
 
     def __repr__(self) -> str:
         # Users know it only by the public name.
-        return repr(mob.Expansion(**vars(self)))
+        return repr(mob.Expansion(**_contents(self)))
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {latex(with_i0(self.expression))}$"
+        return f"$\\displaystyle {latex(with_i0(self.expression), self._latex_names)}$"
+
+
+def for_notebooks(result: mob.Expansion, names: Mapping[str, str]) -> mob.Expansion:
+    shown = _DiagramExpansion(**_contents(result))
+    vars(shown).update(_latex_names=names)
+    return shown
+
+
+def _contents(result: mob.Expansion) -> dict[str, Any]:
+    return {field.name: getattr(result, field.name) for field in fields(result)}
 
 
 def expansion(

@@ -10,6 +10,7 @@
              plot                         coefficients along a range, as a figure
              notes, steps                 the text that the commands print
                structure_labels             which tensor structures a result in it belongs to
+               typeset                      the same in LaTeX
              reductions                   sums of masters, as JSON, text or code
 
 To read another kind of diagram file:

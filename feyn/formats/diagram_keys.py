@@ -14,7 +14,7 @@ from feyn.model.arguments import EDGE_KEYS
 
 FORMAT = "1"
 _COMMON = {"format", "name", "kinematics", "dimension", "order", "digits", "points"}
-_COMMON |= {"numerator", "derivative", "integrals", "signature"}
+_COMMON |= {"numerator", "derivative", "integrals", "signature", "latex"}
 _SHAPES: dict[type, str] = {
     list: "a list, like [a, b]",
     dict: "a mapping, like {a: b}",
@@ -61,6 +61,7 @@ def diagram(root: Any, stem: str, with_points: bool) -> Diagram:
         "derivative": root.get("derivative") or (),
         "integrals": _get(root, "integrals", list, None),
         "signature": _get(root, "signature", str, SIGNATURE),
+        "latex": _get(root, "latex", dict, {}),
     }
     powers = _get(root, "powers", list, None)
     if "nickel" in root:

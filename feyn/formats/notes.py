@@ -9,14 +9,18 @@ import sympy as sp
 
 import mob
 from feyn.evaluation.whole_values import fragile
+from feyn.formats import typeset
 from feyn.formats.records import Record
 from feyn.formats.structure_labels import WIDTH, alike, labelled, legend, usual_names
 from feyn.integral import Integral, Region
 from feyn.model.amplitude import NO_NUMERATOR
 from feyn.model.conventions import meaning
+from feyn.notation.equations import equation
 from feyn.notation.formulas import PRINTERS, plain_text, with_i0
+from feyn.notation.prose import paragraph
 
 COMMENTS = {"latex": ("% ", ""), "mathematica": ("(* ", " *)"), "sympy": ("# ", "")}
+FRAGILE = "Where whole values of the parameters put a term at a pole, take the limit."
 BRIEF = 14  # lines for one formula, in a run
 
 
@@ -72,7 +76,7 @@ def _wanted(integral: Integral) -> Iterator[str]:
 
 def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
     """Each region with its series; only the first two, and shortened, if `brief`."""
-    amplitude, regions = integral.diagram._amplitudes[0], integral.regions
+    regions = integral.regions
     if brief:
         regions = regions[:2] if integral.index < 2 else regions[:1]
     for region in regions:
@@ -84,13 +88,18 @@ def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
         if brief:
             lines = _shortened(lines, BRIEF, "; feyn series shows all")
         yield from lines
-        if amplitude.family.parameters and any(
-            fragile(x, amplitude) for x in region._generic(named=False)
-        ):
-            yield "  Where whole values of the parameters put a term at a pole, take the limit."
+        if _is_fragile(integral, region):
+            yield f"  {FRAGILE}"
     if len(regions) < len(integral.regions) or not integral.regions_complete:
         yield ""
         yield f"There are more regions; feyn series {'lists them' if brief else '--regions N lists more'}."
+
+
+def _is_fragile(integral: Integral, region: Region) -> bool:
+    amplitude = integral.diagram._amplitudes[0]
+    return bool(amplitude.family.parameters) and any(
+        fragile(x, amplitude) for x in region._generic(named=False)
+    )
 
 
 def _why_zero(integral: Integral) -> str:
@@ -98,23 +107,44 @@ def _why_zero(integral: Integral) -> str:
     return "the integral has no scale" if is_plain else "no term with a scale is left"
 
 
-def code(integral: Integral, style: str) -> Iterator[str]:
-    """Each region's formula in another language, under a comment."""
-    opening, closing = COMMENTS[style]
+def code(integral: Integral, style: str, steps: Sequence[str] = ()) -> Iterator[str]:
+    """Each region's formula in another language, after any `steps` of the derivation."""
+    names = integral.diagram._latex_names
     yield title(integral, style)
+    if style == "latex" and steps:
+        yield from [*typeset.polynomials(integral), *typeset.derivation(steps, names)]
+    else:
+        yield from (line for step in steps for line in remark(step, style))
     for region in integral.regions:
-        yield opening + comment(condition(region)) + closing
+        if style == "latex":
+            yield from _typeset(integral, region)
+            continue
+        yield from remark(condition(region), style)
         for label, formula in alike(region.tensors, usual_names(integral)):
             yield from remark(label, style)
             yield _printed(formula, style)
     if not integral.regions_complete:
+        opening, closing = COMMENTS[style]
         yield f"{opening}There are more regions; --regions N lists more.{closing}"
 
 
-def remark(label: str, style: str) -> list[str]:
-    """A label from `alike`, as it stands before a formula."""
+def _typeset(integral: Integral, region: Region) -> Iterator[str]:
+    """A region in LaTeX, which like text has the names of Appell's and Lauricella's functions."""
+    names = integral.diagram._latex_names
+    yield from paragraph(f"{condition(region) if integral._terms else _why_zero(integral)}:", names)
+    own = integral._components.by_structure(region._formulas(named=True))
+    for label, formula in alike(own, usual_names(integral)):
+        yield from [*paragraph(label, names), *equation("I", with_i0(formula), names)]
+    if _is_fragile(integral, region):
+        yield from paragraph(FRAGILE, names)
+
+
+def remark(label: str, style: str, names: Mapping[str, str] = {}) -> list[str]:
+    """A label from `alike`, or another line of text, as it stands before a formula."""
     if style == "text" or not label:
         return labelled(label)
+    if style == "latex":
+        return paragraph(label, names)
     opening, closing = COMMENTS[style]
     return [opening + comment(label) + closing]
 
@@ -158,7 +188,9 @@ def sum_lines(left: str, expression: sp.Expr) -> Iterator[str]:
         start = " " * (len(start) - 2) + "+ "
 
 
-def expansion(result: mob.Expansion, small: Sequence[str], style: str) -> Iterator[str]:
+def expansion(
+    result: mob.Expansion, small: Sequence[str], style: str, names: Mapping[str, str] = {}
+) -> Iterator[str]:
     """An exact expansion, with what it leaves out."""
     scale = small[0] if len(small) == 1 else f"({', '.join(small)})"
     notes = []
@@ -170,6 +202,9 @@ def expansion(result: mob.Expansion, small: Sequence[str], style: str) -> Iterat
         notes.append(condition(result))
     if result.condition != sp.true:
         notes.append(_generic(result.condition))
+    if style == "latex":
+        yield from [*paragraph(f"{', '.join(notes)}:", names), *typeset.expansion(result, names)]
+        return
     if style != "text":
         opening, closing = COMMENTS[style]
         yield opening + comment(", ".join(notes)) + closing

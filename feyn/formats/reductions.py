@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from feyn.formats import records
 from feyn.formats.notes import COMMENTS, comment, counted
 from feyn.model.conventions import EUCLIDEAN, MEANINGS
+from feyn.notation.equations import display
 from feyn.notation.formulas import plain_text
 from feyn.reduced import Reduction
 
@@ -47,8 +48,8 @@ def lines(reduction: Reduction, style: str) -> Iterator[str]:
     yield from (opening + comment(text) + closing for text in heading)
     if style == "latex":
         yield f"{opening}masters: {', '.join(masters)}"
-        body = "\n".join(line for equation in equations for line in equation)
-        yield from [r"\begin{align*}", body.removesuffix(r" \\"), r"\end{align*}"]
+        for left, *terms in equations:
+            yield from display(left, " ".join(terms))
         return
     rules = ",\n".join(map("\n".join, equations))
     if style == "mathematica":

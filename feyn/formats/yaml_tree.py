@@ -56,9 +56,10 @@ def read_tree(text: str) -> Tree:
         mark = getattr(error, "problem_mark", None)
         line = mark.line + 1 if mark else text.count("\n", 0, getattr(error, "position", 0)) + 1
         problem = getattr(error, "problem", None) or "it holds a control character"
-        raise Malformed(
-            f"this is not valid YAML ({problem}); check brackets, colons and indents", line
-        ) from None
+        mend = "check brackets, colons and indents"
+        if "escape" in str(problem):
+            mend = "put text with a backslash in single quotes"
+        raise Malformed(f"this is not valid YAML ({problem}); {mend}", line) from None
     except AssertionError:
         raise Malformed("the %YAML version is not supported; remove that line", 1) from None
 
@@ -140,4 +141,5 @@ def _scalar(event: Any) -> str | None:
         )
     if not event.style and event.value in ("", "~", "null"):
         return None
-    return str(event.value).strip()
+    # In double quotes, LaTeX's \tau starts with a tab, which must not vanish unnoticed.
+    return str(event.value).strip(" " if event.style == '"' else None)

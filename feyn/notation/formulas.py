@@ -14,6 +14,8 @@ from sympy.printing.mathematica import MCodePrinter
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
+from feyn.notation.latex_printer import latex
+
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -86,23 +88,6 @@ class _TextPrinter(StrPrinter):
         return f"lim_{{{limit.args[1]}→0}} [{self._print(limit.args[0])}]"
 
 
-class _LatexPrinter(LatexPrinter):
-    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:  # noqa: N802
-        if symbol.name == "eps":
-            return r"\epsilon"
-        if factors := re.findall(r"(\w+)\[([\w,]+)\]", symbol.name):  # a tensor structure
-            parts = (
-                [self._print(sp.Symbol(x)) for x in (q, *own.split(","))] for q, own in factors
-            )
-            return " ".join(f"{{{q}}}^{{{' '.join(indices)}}}" for q, *indices in parts)
-        # SymPy reads endings such as "bar", "dot" and "abs" as accents; only short names go to it.
-        if re.fullmatch(
-            r"([A-Za-z]|alpha|beta|gamma|delta|eta|lambda|mu|nu|rho|sigma|tau)_?\d*", symbol.name
-        ):
-            return super()._print_Symbol(symbol, style)
-        return r"\mathit{" + re.sub(r"\W", "", symbol.name).replace("_", r"\_") + "}"
-
-
 class _MathematicaPrinter(MCodePrinter):
     def _print_Symbol(self, symbol: sp.Symbol) -> str:  # noqa: N802
         # _ makes a pattern there, and a capital may be a built-in such as E, I, N or Run.
@@ -162,10 +147,6 @@ def sympy_text(expression: sp.Expr) -> str:
 
 def plain_text(expression: sp.Expr) -> str:
     return _TextPrinter().doprint(expression).replace("**", "^").replace("*", " ")
-
-
-def latex(expression: sp.Expr) -> str:
-    return _LatexPrinter().doprint(expression)
 
 
 def mathematica(expression: sp.Expr) -> str:

@@ -6,14 +6,16 @@ the names of the symbols here, and the polynomials are written straight from FLI
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import sympy as sp
 from flint import fmpq_mpoly
 
 from feyn.notation.formulas import PRINTERS
+from feyn.notation.latex_printer import latex
+from feyn.notation.names import raised
 from mob import checkpoint
 from mob.algebra.monomials import Monomial
 from mob.algebra.multivariate.products import Factored
@@ -30,7 +32,7 @@ class _Marks(NamedTuple):
 
 MARKS = {
     "text": _Marks(" ", "{}^{}", "({})", "{}({})"),
-    "latex": _Marks(" ", "{{{}}}^{{{}}}", r"\left({}\right)", "{}({})"),
+    "latex": _Marks(" ", "{}^{{{}}}", r"\left({}\right)", "{}({})"),
     "mathematica": _Marks("*", "{}^{}", "({})", "{}[{}]"),
     "sympy": _Marks("*", "{}**{}", "({})", "{}({})"),
 }
@@ -44,11 +46,13 @@ class SumWriter:
         style: str,
         variables: Sequence[tuple[sp.Symbol, int]],
         masters: Sequence[Sequence[int]],
+        names: Mapping[str, str] = {},
     ) -> None:
         self._style, self._marks = style, MARKS[style]
-        self._variables = [(PRINTERS[style](x), step) for x, step in (*variables, (sp.I, 1))]
+        written = partial(latex, names=names) if style == "latex" else PRINTERS[style]
+        self._variables = [(written(x), step) for x, step in (*variables, (sp.I, 1))]
         self._symbols = [symbol for symbol, _ in variables if not symbol.is_Dummy]
-        taken = {symbol.name for symbol in self._symbols}
+        taken = {symbol.name for symbol in self._symbols} | {*names.values()}
         # A plain integral, and one with the file's numerator or derivative.
         self.plain, self.dressed = (_unused(name, taken) for name in "GJ")
         self._masters = [self.integral(powers) for powers in masters]
@@ -69,13 +73,16 @@ class SumWriter:
                 yield f"{name} = Symbol({name!r})"
 
     def equation(self, powers: Sequence[int], row: Sequence[Factored], is_plain: bool) -> list[str]:
-        """The integral and its sum, a master on each line. For programs it is an entry of a table."""
+        """The integral and its sum, a master on each line. For programs it is an entry of a table.
+
+        In LaTeX the first line is the integral alone, and the caller lays them out.
+        """
         left, (first, *others) = self.integral(powers, is_plain), list(self._terms(row)) or ["+ 0"]
         first = first[2:] if first[0] == "+" else "-" + first[2:]
         if self._style == "text":
             return [f"{left} =", f"      {first}", *(f"    {term}" for term in others)]
         if self._style == "latex":
-            return [rf"{left} &= {first} \\", *(rf"&\quad {term} \\" for term in others)]
+            return [left, first, *others]
         arrow = ":" if self._style == "sympy" else " ->"
         return [f"  {left}{arrow} {first}", *(f"    {term}" for term in others)]
 
@@ -100,7 +107,7 @@ class SumWriter:
         if not below:
             return top
         if self._style == "latex":
-            return rf"\frac{{{top}}}{{{bottom}}}"
+            return rf"\frac{{{_bare(above)}}}{{{_bare(below)}}}"
         return f"{top}/({bottom})" if len(below) > 1 else f"{top}/{bottom}"
 
     def _side(self, value: Factored, sign: int) -> list[str]:
@@ -125,7 +132,10 @@ class SumWriter:
 
     def _powers(self, monomial: Monomial) -> list[str]:
         pairs = zip(self._variables, monomial, strict=False)
-        return [self._power(name, step * int(k)) for (name, step), k in pairs if k]
+        powers = [(name, step * int(k)) for (name, step), k in pairs if k]
+        if self._style == "latex":
+            return [name if k == 1 else raised(name, str(k)) for name, k in powers]
+        return [self._power(name, k) for name, k in powers]
 
     def _polynomial(self, polynomial: fmpq_mpoly) -> str:
         terms = []
@@ -138,6 +148,13 @@ class SumWriter:
             starts = range(0, len(terms), LONGEST_RUN)
             terms = [f"+ ({_sum(terms[k : k + LONGEST_RUN])})" for k in starts]
         return self._marks.brackets.format(_sum(terms))
+
+
+def _bare(factors: Sequence[str]) -> str:
+    """One side of a fraction in LaTeX, where a sum by itself needs no brackets."""
+    if len(factors) == 1 and factors[0].endswith(r"\right)"):
+        return factors[0].removeprefix(r"\left(").removesuffix(r"\right)")
+    return " ".join(factors) or "1"
 
 
 def _sum(terms: Sequence[str]) -> str:

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import sympy as sp
 
 import mob
 from feyn.formats import notes
 from feyn.formats.records import FORMAT, Record
+from feyn.notation.equations import equation
 from feyn.notation.formulas import PRINTERS, plain_text, sympy_text
+from feyn.notation.names import completed
+from feyn.notation.prose import paragraph
 from feyn.ordinary.results import Formulas
 
 
@@ -42,7 +46,10 @@ def record(result: mob.Result, formulas: Formulas, values: Sequence[Record], ste
 def lines(
     result: mob.Result, formulas: Formulas, values: Sequence[Record], steps: bool, style: str
 ) -> Iterator[str]:
-    """The formulas in `style`. In any but plain text, all the other lines are comments."""
+    """The formulas in `style`. For another program, all the other lines are comments."""
+    if style == "latex":
+        yield from _typeset(result, formulas, values, steps)
+        return
     for line in _lines(result, formulas, values, steps):
         if isinstance(line, str):
             opening, closing = notes.COMMENTS.get(style, ("", ""))
@@ -51,6 +58,17 @@ def lines(
             yield from notes.sum_lines("I", line)
         else:
             yield PRINTERS[style](line)
+
+
+def _typeset(
+    result: mob.Result, formulas: Formulas, values: Sequence[Record], steps: bool
+) -> Iterator[str]:
+    """The integral, its formulas and what is said of them. Tables of numbers are comments."""
+    names = completed({}, (x.name for x in (*result.variables, *result.parameters)))
+    yield from equation("I", result._written(), names)
+    for line in islice(_lines(result, formulas, (), steps), 1, None):
+        yield from paragraph(line, names) if isinstance(line, str) else equation("I", line, names)
+    yield from (f"% {notes.comment(line)}" for line in _values(values) if line)
 
 
 def _lines(
@@ -80,6 +98,10 @@ def _lines(
             yield "It always does."
         else:
             yield f"It converges if {_condition(formulas.conditions)}."
+    yield from _values(values)
+
+
+def _values(values: Sequence[Record]) -> Iterator[str]:
     for value in values:
         yield from ("", *notes.point(value))
         if "confirmation" in value:

@@ -6,6 +6,7 @@ polytopes                 the edges of a cone, and the facets of a polytope
 cells/                    connected open sets that are given by the signs of polynomials
 monomials, factorise      polynomials, and how to write several with few additions
 parse, names              text as a formula, never evaluated; unused names for new symbols
+notebooks                 a formula in LaTeX, with eps as the Greek letter
 reconstruction            rational functions from any black box that works modulo primes, by way of
   interpolation, primes     its two steps
   rational_functions        and its result

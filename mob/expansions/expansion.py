@@ -18,6 +18,7 @@ import sympy as sp
 from flint import fmpq
 
 from mob.algebra.affine import Affine
+from mob.algebra.notebooks import latex
 from mob.algebra.rationals import rational, to_sympy
 from mob.errors import Unreachable
 from mob.expansions import eps_expansion
@@ -68,7 +69,7 @@ class Expansion:
         return sp.Add(*(value * sp.Symbol(EPS) ** k for k, value in self.coefficients.items()))
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {sp.latex(self.expression)}$"
+        return f"$\\displaystyle {latex(self.expression)}$"
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ import mpmath
 import sympy as sp
 from flint import acb
 
+from mob.algebra.notebooks import latex
 from mob.balls.floats import to_mpmath
 from mob.balls.threads import EXCLUSIVE
 from mob.errors import Unreachable
@@ -319,8 +320,10 @@ class Result:
     def __repr__(self) -> str:
         return f"<Integral of {self.integrand} over {', '.join(map(str, self.variables))}>"
 
-    def _repr_latex_(self) -> str:
+    def _written(self) -> sp.Integral:
         spans = (Range(x, *ends) for x, ends in zip(self.variables, self.ranges, strict=True))
         limits = ((span.variable, *span.ends) for span in innermost_first(list(spans)))
-        integral = sp.Integral(self.integrand, *limits)
-        return f"$\\displaystyle {sp.latex(integral)} = {sp.latex(self.expression)}$"
+        return sp.Integral(self.integrand, *limits)
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {latex(self._written())} = {latex(self.expression)}$"

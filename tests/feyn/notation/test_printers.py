@@ -4,7 +4,8 @@ import sympy as sp
 from helpers import known
 from sympy.parsing.mathematica import parse_mathematica
 
-from feyn.notation.formulas import latex, mathematica, sympy_text
+from feyn.notation.formulas import mathematica, sympy_text
+from feyn.notation.latex_printer import latex
 
 
 def test_awkward_names_stay_plain_symbols():
@@ -19,7 +20,7 @@ def test_awkward_names_stay_plain_symbols():
         "sym$I",
         "sym$Run",
     ]
-    assert r"\mathit{m\_top}" in latex(total)
+    assert r"m_{\mathrm{top}}" in latex(total)
 
 
 def test_mathematica_text_at_a_timelike_point():
