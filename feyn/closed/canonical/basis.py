@@ -91,7 +91,9 @@ def _echelon(change: AnyRows, blocks: Sequence[range]) -> fmpq_mat:
         keys = sorted({key for i in block for key in terms[i]})
         reduced, _ = fmpq_mat([[terms[i].get(key, 0) for key in keys] for i in block]).rref()
         pivots = (next(k for k, c in zip(keys, row, strict=True) if c) for row in reduced.tolist())
-        columns += [[own.get(key, 0) for own in terms] for key in pivots]
+        # The matrices stay triangular, even if earlier rows hold these masters.
+        later = [own if i >= block.start else {} for i, own in enumerate(terms)]
+        columns += [[own.get(key, 0) for own in later] for key in pivots]
     return fmpq_mat(size, size, [x for column in columns for x in column]).transpose().inv()
 
 

@@ -9,7 +9,7 @@ is needed to arrive at s/m² = -(1 - x)²/x, or at z·z̄ and (1 - z)·(1 - z̄)
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 from heapq import heappop, heappush
@@ -21,7 +21,7 @@ from flint import fmpq, fmpq_mpoly
 from feyn.closed.canonical.functions import Quotient
 from mob import checkpoint
 
-PATIENCE = 3  # sets of coordinates that are looked at in vain before the search ends; a margin
+PATIENCE = 2  # sets of coordinates that are looked at in vain before the search ends; a margin
 
 ProjectivePoint = tuple[fmpq_mpoly, fmpq_mpoly]  # a numerator and a denominator, which may be 0
 _LetterPowers = tuple[fmpq, dict[str, int]]  # a number times powers of letters
@@ -77,21 +77,32 @@ class Alphabet:
     def cost(self) -> tuple[int, ...]:
         """Its first part vanishes if all letters are linear in each coordinate."""
         letters = self.letters.values()
-        curved = sum(int(k) - 1 for x in letters for k in x.degrees() if k)
         variables = self.functions[: next(iter(letters)).context().nvars() - 1]
         powers = [(self.letters[key], k) for _, own in variables for key, k in own.items()]
+        digits = sum(number.height_bits() for number, _ in variables)
         return (
-            curved,
-            sum(map(_length, letters)),
-            sum(number.height_bits() for number, _ in variables),
+            sum(int(k) - 1 for x in letters for k in x.degrees() if k),
+            # A polynomial in one coordinate stands for its roots, however it looks.
+            sum(_length(x) for x in letters if x.total_degree() == 1 or len(involved(x)) > 1),
+            sum(_length(x) for x, _ in powers) + 2 * digits,
+            # A root's sign is rather changed by x → 1/x than by x → -x or 1 - x.
+            sum(abs(k) > 1 for _, own in variables for k in self._orders(own)),
             sum(_length(x) * abs(k) + (k < 0) for x, k in powers),
             sum(min(x.coeffs()) > 0 for x, _ in powers if len(x) > 1),
-            sum(min(x.coeffs()) > 0 for x in letters if len(x) > 1),
+            sum(_length(x) + (min(x.coeffs()) > 0) for x in letters),
+        )
+
+    def _orders(self, powers: dict[str, int]) -> Iterator[int]:
+        """Those of a product where a coordinate is 0 or infinite."""
+        factors = [(self.letters[key], k) for key, k in powers.items()]
+        yield from (k for x, k in factors if len(x) == 1)
+        yield from map(
+            sum, zip(*([int(d) * k for d in x.degrees()] for x, k in factors), strict=True)
         )
 
 
 def _length(letter: fmpq_mpoly) -> int:
-    return sum(int(sum(monomial)) + c.height_bits() for monomial, c in letter.terms())
+    return sum(int(sum(monomial)) + 3 * c.height_bits() - 2 for monomial, c in letter.terms())
 
 
 def _factorised(
@@ -117,32 +128,35 @@ def _product(number: int | fmpq, factors: list[tuple[_LetterPowers, int]]) -> _L
     return fmpq(number), {key: k for key, k in total.items() if k}
 
 
-def shortened(alphabet: Alphabet) -> tuple[Alphabet, list[CoordinateMove]]:
-    """The best that a search finds, and the way there."""
+def shortened(alphabet: Alphabet, movable: Set[int]) -> tuple[Alphabet, list[CoordinateMove]]:
+    """The best that a search finds, and the way there. Only the `movable` coordinates take part."""
     numbers, best, idle = count(), (alphabet, list[CoordinateMove]()), 0
     waiting, seen = [(alphabet.cost, next(numbers), best)], {str(alphabet.functions)}
     while waiting and idle < PATIENCE:
         checkpoint("choosing coordinates")
         _, _, (current, way) = heappop(waiting)
         idle += 1
-        for move in _moves(current):
+        for move in _moves(current, movable):
             found = current.moved(move.variable, move.old)
             if (key := str(found.functions)) not in seen:
                 seen.add(key)
                 heappush(waiting, (found.cost, next(numbers), (found, [*way, move])))
                 if found.cost < best[0].cost:
                     best, idle = (found, [*way, move]), 0
+        if len(movable) == 1:  # then all maps were tried
+            break
     return best
 
 
-def _moves(alphabet: Alphabet) -> Iterator[CoordinateMove]:
+def _moves(alphabet: Alphabet, movable: Set[int]) -> Iterator[CoordinateMove]:
     context = next(iter(alphabet.letters.values())).context()
     zero, one = context.constant(0), context.constant(1)
     frame = [(zero, one), (one, zero), (one, one)]
-    for variable in range(1, context.nvars()):
+    for variable in sorted(movable):
         points = [*frame, (-one, one)]
-        points += [x for x in alphabet.roots(variable) if all(_bracket(x, y) for y in points)]
-        if context.nvars() == 2:
+        own = (x for x in alphabet.roots(variable) if involved(*x) <= movable)
+        points += [x for x in own if all(_bracket(x, y) for y in points)]
+        if len(movable) == 1:
             triples = list[tuple[ProjectivePoint, ...]](permutations(points, 3))
         else:  # there would be too many
             triples = list(permutations(frame))
@@ -155,6 +169,11 @@ def _moves(alphabet: Alphabet) -> Iterator[CoordinateMove]:
                 Quotient.of(*(x * near * q - far * p for p, q in zip(a, b, strict=True))),
                 Quotient.of(_bracket((x, one), a) * far, _bracket((x, one), b) * near),
             )
+
+
+def involved(*polynomials: fmpq_mpoly) -> set[int]:
+    """The generators that occur in them."""
+    return {v for x in polynomials for v, degree in enumerate(x.degrees()) if degree > 0}
 
 
 def _bracket(p: ProjectivePoint, q: ProjectivePoint) -> fmpq_mpoly:

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush
+from itertools import product
 
 import networkx as nx
 from flint import fmpq, fmpq_mat
@@ -28,7 +29,7 @@ from mob.algebra.elimination import Echelon
 from mob.algebra.programs import PRIME, SAMPLE_EPS
 
 # The values of mu, in the order in which they are tried. Special ones are fractions of small numbers.
-TRIED_EPS = (-7, 11, -13, 101)
+TRIED_EPS = (-7, 101)
 KNOWN = -1  # in place of the number of an unknown: the term without one
 
 _ExactEquation = dict[int, Quotient]
@@ -43,19 +44,25 @@ def without_eps(
     divided = [mapped(lambda x: x / eps if x else x, matrix) for matrix in residues]
     graph = nx.transitive_closure(dependence(residues, size), reflexive=True)
     # An entry is given by those nearer to the diagonal.
-    entries = sorted(((i, j) for j, i in graph.edges), key=lambda x: (abs(x[0] - x[1]), x))
+    coupled = sorted(((i, j) for j, i in graph.edges), key=lambda x: (abs(x[0] - x[1]), x))
+    # Masters with the same equation, such as constants, may have to be mixed though they are not
+    # coupled. Those entries come first, so that they stay 0 where they can.
+    others = sorted(
+        set(product(range(size), repeat=2)) - set(coupled), key=lambda x: (x[0] - x[1], x)
+    )
     for mu in TRIED_EPS:
         try:
             point = [fmpq(mu)] * context.nvars()
             numbers = [fmpq_mat([[x(point) for x in row] for row in matrix]) for matrix in divided]
-            change = list(map(list, unit))
-            guess = [change[i][j] for i, j in entries]
-            found = _solution(_equations(divided, numbers, entries), guess)
-            for (i, j), value in zip(entries, found, strict=True):
-                change[i][j] = value
-            return change, inverted(change), numbers
         except ZeroDivisionError:
             continue
+        for entries in (coupled, [*others, *coupled]):
+            equations = list(_equations(divided, numbers, entries))
+            if found := _solution(equations, [unit[i][j] for i, j in entries], point):
+                change = list(map(list, unit))
+                for (i, j), value in zip(entries, found, strict=True):
+                    change[i][j] = value
+                return change, inverted(change), numbers
     return None
 
 
@@ -74,20 +81,32 @@ def _equations(
             yield {k: c for k, c in row.items() if c}
 
 
-def _solution(equations: Iterator[_ExactEquation], guess: list[Quotient]) -> list[Quotient]:
-    """The one in which the unknowns that are left free are as in the `guess`."""
-    echelon, point = Echelon(), [fmpq(SAMPLE_EPS)] * guess[0].context().nvars()
-    kept = [x for x in equations if echelon.add({k: _residue(c(point)) for k, c in x.items()})]
-    free = (k for k in range(len(guess)) if k in echelon.reduce({k: 1}))
-    solved = {k: {KNOWN: guess[k]} for k in free}
+def _solution(
+    equations: list[_ExactEquation], start: list[Quotient], point: list[fmpq]
+) -> list[Quotient] | None:
+    """One that is `start` at the point; None if the equations have more solutions there than elsewhere."""
+    echelon, kept = _independent(equations, point)
+    if len(_independent(equations, [fmpq(SAMPLE_EPS)] * len(point))[1]) > len(kept):
+        return None
+    free = (k for k in range(len(start)) if k in echelon.reduce({k: 1}))
+    solved = {k: {KNOWN: start[k]} for k in free}
     for equation in kept:
         checkpoint("taking eps out of the differential equations")
         row = _reduced(equation, solved)
         scale = -1 / row.pop(unknown := max(row))
         solved[unknown] = {k: c * scale for k, c in row.items()}
-    for unknown in range(len(guess)):
+    for unknown in range(len(start)):
         solved[unknown] = _reduced(solved[unknown], solved)
-    return [solved[k].get(KNOWN, x * 0) for k, x in enumerate(guess)]
+    return [solved[k].get(KNOWN, x * 0) for k, x in enumerate(start)]
+
+
+def _independent(
+    equations: list[_ExactEquation], point: list[fmpq]
+) -> tuple[Echelon, list[_ExactEquation]]:
+    echelon = Echelon()
+    return echelon, [
+        x for x in equations if echelon.add({k: _residue(c(point)) for k, c in x.items()})
+    ]
 
 
 def _reduced(equation: _ExactEquation, solved: dict[int, _ExactEquation]) -> _ExactEquation:

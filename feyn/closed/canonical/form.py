@@ -156,7 +156,8 @@ def _block(
         return gauge.change, gauge.back
     residues = list(decomposed(gauge.matrices).values())
     if found := without_eps(residues, start.change):
-        return times(found[0], gauge.change), times(gauge.back, found[1])
+        change, back = times(found[0], gauge.change), times(gauge.back, found[1])
+        return simplest(change, back, found[2], [range(len(block))])[:2]
     raise Unreachable(NOT_FACTORISED) if is_unipotent(residues) else _elliptic(system, block)
 
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from feyn.closed.canonical.coordinates import Alphabet, shortened
+from feyn.closed.canonical.coordinates import Alphabet, involved, shortened
 from feyn.closed.canonical.functions import Quotient
 from mob.algebra.multivariate.products import ring
 
@@ -76,7 +76,7 @@ def _extended(
     best = None
     for radicand in radicands:
         for wider, letters in _removals(chart, alphabet, radicand):
-            letters, moves = shortened(letters)
+            letters, moves = shortened(letters, involved(*wider.radicands))
             for move in moves:
                 wider = _moved(wider, move.variable, move.old, _in_roots(wider, move.new))
             found = _extended(wider, letters, radicands)

@@ -105,10 +105,11 @@ def _slopes(
             f"the masters have no differential equation in {scale}, since the Gram determinant of "
             "the external momenta vanishes for all its values"
         ) from None
-    sums = (slope.of([Summed(master, PLAIN)]) for master in masters)
-    return [
-        [Summed(x, upstairs_at(above, {scale: scale**step})) for x, above in own] for own in sums
-    ]
+    sums = [slope.of([Summed(master, PLAIN)]) for master in masters]
+    if step == 1:
+        return sums
+    back = {scale: scale**step}
+    return [[Summed(powers, upstairs_at(above, back)) for powers, above in own] for own in sums]
 
 
 def _reached(targets: list[Solution], matrices: list[list[Solution]]) -> list[int]:

@@ -64,11 +64,18 @@ class Slope:
     def _changed(self, factor: Line | Numerator) -> tuple[sp.Expr, Counter[Numerator]]:
         """Its derivative, as a coefficient and at most one factor."""
         form, mass2 = sp.Matrix(factor.form), factor.mass2.diff(self._scale)
-        moved = form * self._motion
-        form = (form.diff(self._scale) + moved + moved.T).applyfunc(sp.cancel)
+        form = _moved(form, form.diff(self._scale), self._motion)
         if not any(form):
             return mass2, Counter()
         return sp.S.One, Counter([Numerator(tuple(map(tuple, form.tolist())), mass2, 1)])
+
+
+def _moved(form: sp.Matrix, slope: sp.Matrix, motion: sp.Matrix) -> sp.Matrix:
+    """The change of a quadratic form, in lowest terms."""
+    size = form.rows
+    whole = DomainMatrix.from_Matrix(sp.Matrix.hstack(form, slope, motion)).to_field()
+    moved = whole[:, :size] * whole[:, 2 * size :]
+    return (whole[:, size : 2 * size] + moved + moved.transpose()).to_Matrix()
 
 
 def _term(coefficient: sp.Expr, product: _FactorPowers) -> NumeratorTerm:
