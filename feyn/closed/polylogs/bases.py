@@ -17,8 +17,7 @@ from math import factorial, prod
 import sympy as sp
 from flint import arb, ctx, fmpq
 
-from feyn.closed.polylogs.function import ball
-from feyn.closed.polylogs.generators import PI, Primitive, formula, primitives
+from feyn.closed.polylogs.generators import PI, Primitive, Roots, formula, primitives, value_of
 from feyn.closed.polylogs.relations import GUARD_BITS
 from mob.algebra.rationals import to_sympy
 
@@ -35,47 +34,44 @@ class Period:
         return sum(factor.weight for factor in self.factors)
 
     @property
-    def is_imaginary(self) -> bool:
-        return sum(factor.is_imaginary for factor in self.factors) % 2 == 1
+    def kind(self) -> PeriodKind:
+        return self.surd, sum(factor.is_imaginary for factor in self.factors) % 2 == 1
 
 
-@dataclass(frozen=True)
-class PeriodRing:
-    """The products of the values at roots of these orders, through a weight that is a limit."""
+PeriodKind = tuple[int, bool]  # the surd, and whether the product comes with a factor i
+PeriodRing = frozenset[Roots]  # the products of the values at all these roots
 
-    roots: tuple[int, ...]
-    surd: int
-    most_weight: int
-
-
-ZETAS = PeriodRing((1,), 1, 12)
-ALTERNATING = PeriodRing((2,), 1, 7)
+ZETAS, ALTERNATING = frozenset({Roots.ONE}), frozenset({Roots.SQUARE})
 RINGS = (
-    ZETAS,
-    ALTERNATING,
-    PeriodRing((6,), 3, 7),
-    PeriodRing((3,), 3, 6),
-    PeriodRing((4,), 1, 6),
-    PeriodRing((2, 6), 3, 6),
-    PeriodRing((2, 3), 3, 5),
+    *(frozenset({roots}) for roots in Roots),
+    frozenset({Roots.SQUARE, Roots.DELIGNE}),
+    frozenset({Roots.SQUARE, Roots.CUBE}),
 )
+# Limits. Through these weights the generators were found to be independent, and to span.
+MOST_WEIGHT = {
+    Roots.ONE: 12,
+    Roots.SQUARE: 7,
+    Roots.DELIGNE: 7,
+    Roots.CUBE: 6,
+    Roots.FOURTH: 6,
+    Roots.SIXTH: 5,
+}
+
+
+def kinds(ring: PeriodRing, is_imaginary: bool) -> tuple[PeriodKind, PeriodKind]:
+    """Those in a real or an imaginary part: its own, and the one that the other part lends it."""
+    surd = 3 if ring & {Roots.DELIGNE, Roots.CUBE, Roots.SIXTH} else 1
+    return (1, is_imaginary), (surd, not is_imaginary)
 
 
 @cache
-def periods(
-    ring: PeriodRing, weight: int, is_imaginary: bool, is_twisted: bool
-) -> tuple[Period, ...]:
-    """Those of one weight in the real or imaginary part; if twisted, those lent by the other part."""
-    if weight > ring.most_weight:
+def periods(ring: PeriodRing, weight: int, kind: PeriodKind) -> tuple[Period, ...]:
+    """All of one weight and kind; none beyond the ring's limit."""
+    if any(weight > MOST_WEIGHT[roots] for roots in ring):
         return ()
-    generators = {
-        x for root in ring.roots for w in range(1, weight + 1) for x in primitives(root, w)
-    }
-    found = (
-        Period(factors, ring.surd if is_twisted else 1)
-        for factors in _products(sorted({PI, *generators}), weight)
-    )
-    return tuple(x for x in found if x.is_imaginary == (is_imaginary != is_twisted))
+    generators = {x for roots in ring for w in range(1, weight + 1) for x in primitives(roots, w)}
+    found = (Period(factors, kind[0]) for factors in _products(sorted({PI, *generators}), weight))
+    return tuple(x for x in found if x.kind == kind)
 
 
 def _products(generators: Sequence[Primitive], weight: int) -> Iterator[tuple[Primitive, ...]]:
@@ -91,19 +87,16 @@ def bases(weight: int, is_imaginary: bool) -> tuple[tuple[Period, ...], ...]:
     """For one part of a number of at most this weight: single weights, and all of them mixed."""
     spans = [*([w] for w in range(weight, -1, -1)), range(weight + 1)]
 
-    def of(
-        rings: Iterable[PeriodRing], twists: Iterable[tuple[bool, ...]]
-    ) -> list[tuple[Period, ...]]:
-        found = (
-            tuple(x for w in span for twist in own for x in periods(ring, w, is_imaginary, twist))
-            for own in twists
-            for ring in rings
-            for span in spans
-        )
+    def of(ring: PeriodRing, *own: PeriodKind) -> list[tuple[Period, ...]]:
+        found = (tuple(x for w in span for k in own for x in periods(ring, w, k)) for span in spans)
         return sorted(filter(None, found), key=len)
 
-    plain, every = [(False,)], [(False,), (True,), (False, True)]
-    return tuple(dict.fromkeys(of([ZETAS], plain) + of([ALTERNATING], plain) + of(RINGS, every)))
+    usual = [basis for ring in (ZETAS, ALTERNATING) for basis in of(ring, (1, is_imaginary))]
+    others = []
+    for ring in RINGS:
+        own, lent = kinds(ring, is_imaginary)
+        others += of(ring, own) + of(ring, lent) + of(ring, own, lent)
+    return tuple(dict.fromkeys(usual + sorted(others, key=len)))
 
 
 @cache
@@ -144,4 +137,4 @@ def _value(period: Period, bits: int) -> arb:
 @lru_cache(maxsize=1024)
 def _generator_value(primitive: Primitive, bits: int) -> arb:
     with ctx.workprec(bits):
-        return ball(formula(primitive), {}).real
+        return value_of(primitive)

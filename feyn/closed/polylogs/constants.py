@@ -15,12 +15,8 @@ import sympy as sp
 from flint import acb, arb, fmpq
 
 from feyn.closed.polylogs.bases import Period, bases, expression, values
-from feyn.closed.polylogs.relations import SPARE_BITS, accuracy, combination
+from feyn.closed.polylogs.relations import SPARE_BITS, accuracy, bits_needed, combination
 from mob.algebra.rationals import to_sympy
-
-FEWEST_BITS = (
-    5  # for each constant; a limit, since a fit with smaller integers is hardly ever there
-)
 
 
 def recognise(value: acb, weight: int) -> sp.Expr | None:
@@ -57,7 +53,7 @@ def fit(number: arb, candidates: Iterable[Sequence[Period]]) -> dict[Period, fmp
     if number.contains(0):
         return {} if bits >= SPARE_BITS else None
     for basis in candidates:
-        if SPARE_BITS + FEWEST_BITS * len(basis) <= bits:
+        if bits_needed(len(basis)) <= bits:
             found = combination(number, values(basis, bits))
             if found is not None:
                 return {period: c for period, c in zip(basis, found, strict=True) if c != 0}

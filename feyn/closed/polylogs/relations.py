@@ -26,6 +26,15 @@ def accuracy(number: arb) -> int:
     return -int(uncertainty(number))
 
 
+def bits_needed(count: int) -> float:
+    """The fewest with which a basis of this size is worth a try.
+
+    A limit: values of random words need about twice as many, with 11 bits for each of 8 constants and
+    22 for each of 32.
+    """
+    return SPARE_BITS + count * (4 + count / 4)
+
+
 def combination(number: arb, basis: Sequence[arb]) -> list[fmpq] | None:
     """The coefficients of the number in a basis that is independent over the rationals, or None.
 

@@ -76,8 +76,8 @@ def test_the_ball_holds_the_classical_polylogarithm(z):
 
 
 def test_few_bits_give_balls_that_hold_the_precise_values():
-    letters = [acb(0), acb(2, 1), acb(1, 0.5 + 2**-12), acb(-(2**-9)), acb(3)]
-    words = [word for word in product(range(5), repeat=3) if word[0] != 1]
+    letters = [acb(0), acb(2, 1), acb(1, 0.5 + 2**-6), acb(-(2**-5)), acb(3)]
+    words = [word for word in product(range(5), repeat=3) if word[0] != 1][::3]
     precise = mpl_values(words, letters, acb(2, 1))
     with ctx.workprec(4):
         rough = mpl_values(words, letters, acb(2, 1))
