@@ -57,9 +57,9 @@ def test_clausen_values_may_enter_late():
 
 
 def test_long_rationals_call_for_more_digits():
-    asked, size = [], 3**50
-    numbers = series_of(lambda eps: (acb(2).zeta() * eps + 1) * size / (7**25 + eps), 1, asked)
-    want = pi**2 / 6 * size / 7**25 - sp.Rational(size, 7**50)
+    asked, size = [], 3**80
+    numbers = series_of(lambda eps: (acb(2).zeta() * eps + 1) * size / (7**45 + eps), 1, asked)
+    want = pi**2 / 6 * size / 7**45 - sp.Rational(size, 7**90)
     assert constants(numbers, lambda k: 2 * k)[1] == want
     assert len(asked) > 1
 
