@@ -15,5 +15,6 @@ kinematics:
   p4^2: m2
   (p1+p2)^2: s
   (p2+p3)^2: t
+latex: {m2: m_t^2}   # its name in LaTeX and in drawings
 points:
   - {s: 10, t: -2, m2: 1}

@@ -8,6 +8,7 @@ kinematics:
   p1^2: 0
   p2^2: 0
   p3^2: s
+latex: {m2: m_t^2}   # its name in LaTeX and in drawings
 points:
   - {s: 125^2, m2: 173^2}
   - {s: 500^2, m2: 173^2}

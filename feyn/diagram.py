@@ -26,6 +26,9 @@ from feyn.notation.secdec import inputs as pysecdec
 from feyn.notation.secdec import tensors
 from feyn.pictures.drawing import drawing
 from feyn.pictures.figures import Figure, rendered
+from feyn.pictures.realisation import FeynmanGraph, realised
+from feyn.pictures.sketch import Sketch, sketch
+from feyn.pictures.tikz import tikz
 from mob.algebra.monomials import expression
 
 if TYPE_CHECKING:
@@ -334,16 +337,31 @@ class Diagram:
             stem += "x"
         return [sp.Symbol(f"{stem}{i + 1}") for i in range(count)]
 
-    def draw(self) -> Figure:
-        """A matplotlib figure of the graph. Needs the extra `plot`.
+    def draw(self, title: str = "") -> Figure:
+        """A matplotlib figure of the graph, or of one that the propagators have. Needs the extra `plot`.
 
-        >>> figure = Diagram([(1, 1, {"mass2": "m2"})], name="tadpole").draw()
+        >>> figure = Diagram([(1, 1, {"mass2": "m2"})]).draw("tadpole")
         >>> figure.axes[0].get_title()
         'tadpole'
         """
+        return drawing(self._sketch(), str(title))
+
+    def tikz(self, title: str = "") -> str:
+        """The same picture as a `tikzpicture`, for a document that uses the package tikz.
+
+        >>> print(Diagram([(1, 1, {"mass2": "m2"})]).tikz().splitlines()[-1])
+        \\end{tikzpicture}
+        """
+        return tikz(self._sketch(), str(title))
+
+    def _sketch(self) -> Sketch:
+        if not self._edges:
+            return sketch(realised(self._family), self._latex_names)
         powers = [edge.power for edge in self._edges] if self._is_list else self._powers[0]
         edges = [replace(x, power=a) for x, a in zip(self._edges, powers, strict=False)]
-        return drawing(self.name, edges, self._legs)
+        return sketch(
+            FeynmanGraph.of(edges, self._legs, self._family.kinematics), self._latex_names
+        )
 
     def _repr_svg_(self) -> str | None:
         try:

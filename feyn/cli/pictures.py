@@ -15,7 +15,7 @@ from feyn.cli import console, options
 from feyn.errors import InputError, extra, prefixed
 from feyn.formats.diagram_file import load
 from feyn.formats.plot import curves
-from feyn.pictures import figures
+from feyn.pictures import figures, tikz
 
 DIGITS = 6  # more than a curve can show
 Out = Annotated[
@@ -26,17 +26,29 @@ Out = Annotated[
 ]
 
 
-def draw(file: options.File, out: Out = None) -> None:
-    """A picture of the diagram. Needs the extra `plot`.
+def draw(
+    file: options.File,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PICTURE",
+            help="A .png, .svg or .pdf file, or .tex for TikZ. Default: a PNG here, named after FILE.",
+        ),
+    ] = None,
+    title: Annotated[str, typer.Option(metavar="TEXT", help="Plain text to set above it.")] = "",
+) -> None:
+    """A picture of the diagram. Any but TikZ needs the extra `plot`.
 
     \b
-    feyn draw kite.yaml --out kite.svg
+    feyn draw kite.yaml --out kite.svg --title "The kite"
+    feyn draw double_box.yaml --out double_box.tex
     """
     with console.reporting():
         diagram, path = load(file), out or Path(f"{file.stem}.png")
+        is_tikz = path.suffix.lower() == ".tex"
         with prefixed(str(file)):
-            picture = diagram.draw()
-        figures.save(picture, path)
+            picture = diagram.tikz(title) if is_tikz else diagram.draw(title)
+        (tikz.save if is_tikz else figures.save)(picture, path)
         console.say([str(path)])
 
 

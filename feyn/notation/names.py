@@ -108,7 +108,7 @@ def usual(symbol: str) -> str:
     """
     if symbol in _SPECIAL:
         return _SPECIAL[symbol]
-    spelt = "".join(_greek(x) or x for x in symbol[:1]) + symbol[1:]
+    spelt = "".join(greek(x) or x for x in symbol[:1]) + symbol[1:]
     parts = re.fullmatch(rf"({_LETTER})(?:_?([0-9]+)|_([A-Za-z0-9]+))?(_*)", spelt)
     if not parts:
         return rf"\mathit{{{_word(symbol)}}}"
@@ -126,7 +126,7 @@ def _is_letter(symbol: str) -> bool:
     return symbol == "eps" or bool(re.fullmatch(_LETTER, symbol))
 
 
-def _greek(letter: str) -> str | None:
+def greek(letter: str) -> str | None:
     """The name of a Greek letter, if LaTeX has it."""
     *kind, name = unicodedata.name(letter, "?").replace("LAMDA", "LAMBDA").split()
     name = name.title() if "CAPITAL" in kind else name.lower()
@@ -139,7 +139,7 @@ def _word(symbol: str) -> str:
     def sign(x: str) -> str:
         if x.isascii():
             return x if x.isalnum() else r"\_"
-        return rf"\{_greek(x)} " if _greek(x) else f"[{ord(x):x}]"
+        return rf"\{greek(x)} " if greek(x) else f"[{ord(x):x}]"
 
     return "".join(map(sign, symbol))
 

@@ -12,14 +12,16 @@ Figure = Any
 KINDS = {"png": b"\x89PNG", "svg": b"<", "pdf": b"%PDF"}
 
 
-def figure(width: float, height: float) -> Figure:
-    return extra("matplotlib.figure", "plot").Figure(figsize=(width, height), layout="constrained")
+def figure(width: float, height: float, layout: str = "constrained") -> Figure:
+    return extra("matplotlib.figure", "plot").Figure(figsize=(width, height), layout=layout)
 
 
 def _kind(path: Path) -> str:
     """The format that `path` asks for."""
     if (suffix := path.suffix.lower()[1:]) not in KINDS:
-        raise InputError(f"{path}: a picture's name must end in .png, .svg or .pdf")
+        raise InputError(
+            f"{path}: a picture's name must end in .png, .svg or .pdf, or for a diagram in .tex"
+        )
     return suffix
 
 

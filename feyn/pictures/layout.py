@@ -1,128 +1,82 @@
 """Where to put a graph's vertices and legs. Positions are complex numbers.
 
-Distances on the page are fitted to distances in the graph, which makes lines equally long and a
-box square, and works for non-planar graphs too. The misfit, or stress, has local minima, so the
-best of several random starts is taken.
-
-Reference: E. R. Gansner, Y. Koren and S. North, "Graph drawing by stress majorization", Graph
-Drawing 2004, Lecture Notes in Computer Science 3383.
+A reader knows a diagram by its usual shape, so regular shapes are tried first: a row, a ladder, a
+polygon. The first with the fewest crossings is taken. A leg counts as a long line, since one that ends
+inside a loop hides that the diagram is not planar.
 """
 
 from __future__ import annotations
 
 from cmath import pi, rect
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
-from itertools import combinations
-from random import Random
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from itertools import combinations, islice
 
-# Random starts, and rounds of moves for each. In `benchmark.py tuning_search`, six planar diagrams have
-# no crossing with 4 starts or 20 rounds, but some with 1 or 5; the rest is a margin. The bare numbers
-# below are matters of appearance only.
-TRIES = 24
-ROUNDS = 80
-Ends = tuple[Hashable, Hashable]
-Positions = dict[Hashable, complex]
+from feyn.pictures.crossings import Ends, Positions, clashes, unit
+from feyn.pictures.rails import Directions, Neighbours, on_rails
+from feyn.pictures.rings import in_rings
+from feyn.pictures.springs import by_springs
+
+LEG = 0.55  # its length
+MOST_LAYOUTS = 200  # of each kind that are compared; a limit
 
 
 def layout(edges: Sequence[Ends], legs: Mapping[str, Hashable]) -> Positions:
-    """The positions of the vertices, and of the legs' far ends under the keys ("leg", name).
-
-    It is the best of several seeded spring layouts: fewest crossings, then least stress.
-    """
-    import networkx as nx
-
-    graph = nx.Graph(list(edges))
-    inner = list(graph)
-    graph.add_edges_from((vertex, ("leg", name)) for name, vertex in legs.items())
-    lines = [(a, b) for a, b in graph.edges if a != b]
-    distance = dict(nx.all_pairs_shortest_path_length(graph))
-    random = Random(0)
-    trials = [
-        _relaxed({v: complex(random.random(), random.random()) for v in graph}, distance)
-        for _ in range(TRIES)
-    ]
-    _, positions = min(trials, key=lambda trial: (_clashes(trial[1], lines), round(trial[0], 2)))
-    positions = _upright(positions, lines, ("leg", next(iter(legs))) if legs else inner[0])
-    if len(inner) <= 2:
-        positions |= _fanned(positions, legs, inner)
-    for name, vertex in legs.items():
-        gap = positions["leg", name] - positions[vertex]
-        positions["leg", name] = positions[vertex] + 0.55 * gap / abs(gap)
-    return positions
+    """The positions of the vertices, and of the legs' far ends under the keys ("leg", name)."""
+    vertices = dict.fromkeys(v for edge in edges for v in edge)
+    pairs = {frozenset(edge) for edge in edges}
+    graph = {v: [u for u in vertices if u != v and frozenset((u, v)) in pairs] for v in vertices}
+    outer = list(dict.fromkeys(legs.values()))
+    lines: list[Ends] = [(a, b) for a, b in combinations(graph, 2) if b in graph[a]]
+    lines += [(v, ("leg", v)) for v in outer]
+    best, least = None, 10**9
+    for positions, directions in _candidates(graph, outer, edges):
+        rays: Positions = {("leg", v): positions[v] + 100 * unit(directions[v]) for v in outer}
+        if (count := clashes(positions | rays, lines)) < least:
+            best, least = (positions, directions), count
+        if not least:
+            break
+    assert best
+    return _with_legs(*best, legs)
 
 
-def _relaxed(
-    positions: Positions, distance: Mapping[Hashable, Mapping[Hashable, int]]
-) -> tuple[float, Positions]:
-    """Stress majorisation: move each vertex to where the others would have it."""
-    if len(positions) == 1:
-        return 0, positions
-    for _ in range(ROUNDS):
-        for v, row in distance.items():
-            wishes = [
-                (positions[u] + d * _unit(positions[v] - positions[u]), d**-2)
-                for u, d in row.items()
-                if d
-            ]
-            positions[v] = sum(z * w for z, w in wishes) / sum(w for _, w in wishes)
-    pairs = combinations(positions, 2)
-    return sum(
-        (abs(positions[u] - positions[v]) / distance[u][v] - 1) ** 2 for u, v in pairs
-    ), positions
+def _candidates(
+    graph: Neighbours, outer: Sequence[Hashable], edges: Sequence[Ends]
+) -> Iterator[tuple[Positions, Directions]]:
+    degrees = sorted(map(len, graph.values()))
+    if degrees[-1] <= 2 and degrees[0] < 2:
+        yield _in_a_row(graph, outer, edges)
+    if degrees[-1] > 2:
+        yield from on_rails(graph, outer)[:MOST_LAYOUTS]
+    yield from islice(in_rings(graph, outer), MOST_LAYOUTS)
+    found = by_springs(edges, {str(i): v for i, v in enumerate(outer)})
+    directions = {v: found["leg", str(i)] - found[v] for i, v in enumerate(outer)}
+    yield {v: found[v] for v in graph}, directions
 
 
-def _unit(z: complex) -> complex:
-    return z / abs(z) if z else 1
+def _in_a_row(
+    graph: Neighbours, outer: Sequence[Hashable], edges: Sequence[Ends]
+) -> tuple[Positions, Directions]:
+    """A chain of bubbles, with more room for one of many lines."""
+    row = [next(v for v in (*outer, *graph) if len(graph[v]) < 2)]
+    positions: Positions = {row[0]: 0j}
+    while following := [v for v in graph[row[-1]] if v not in row]:
+        count = sum({*edge} == {row[-1], following[0]} for edge in edges)
+        positions[following[0]] = positions[row[-1]] + max(0.8, 0.45 + 0.4 * count)
+        row += following
+    return positions, dict.fromkeys(row, -1j) | ({row[0]: -1, row[-1]: 1} if row[1:] else {})
 
 
-def _clashes(positions: Positions, lines: Sequence[Ends]) -> int:
-    """Lines that cross, and vertices that lie on another's line."""
-
-    def side(line: Ends, v: Hashable) -> complex:
-        return (positions[v] - positions[line[0]]) / (positions[line[1]] - positions[line[0]])
-
-    def straddles(one: Ends, other: Ends) -> bool:
-        return side(one, other[0]).imag * side(one, other[1]).imag < 0
-
-    crossings = sum(
-        straddles(a, b) and straddles(b, a) for a, b in combinations(lines, 2) if not {*a} & {*b}
-    )
-    near = (side(line, v) for line in lines for v in positions if v not in line)
-    return crossings + 3 * sum(0 < z.real < 1 and abs(z.imag) < 0.15 for z in near)
-
-
-def _upright(positions: Positions, lines: Sequence[Ends], first: Hashable) -> Positions:
-    """Centred, with the long axis level, or else with the lines along the axes; `first` on the left."""
-    centre = sum(positions.values()) / len(positions)
-    centred = {v: z - centre for v, z in positions.items()}
-    inner = [positions[a] - positions[b] for a, b in lines if not isinstance(b, tuple)]
-    spread, square = sum(z * z for z in centred.values()), sum(z**4 for z in inner)
-    if abs(spread) > 0.05 * sum(abs(z) ** 2 for z in centred.values()):
-        turn = _unit(spread) ** 0.5
-    elif abs(square) > 0.5:
-        turn = _unit(square) ** 0.25
-    else:
-        turn = -_unit(centred[first])
-    turned = {v: z / turn for v, z in centred.items()}
-    x, y = (-1 if turned[first].real > 0 else 1), (-1 if turned[first].imag < 0 else 1)
-    return {v: complex(x * z.real, y * z.imag) for v, z in turned.items()}
-
-
-def _fanned(
-    positions: Positions, legs: Mapping[str, Hashable], inner: Sequence[Hashable]
+def _with_legs(
+    positions: Positions, directions: Directions, legs: Mapping[str, Hashable]
 ) -> Positions:
-    """With one or two vertices the lines are arcs, so the legs must keep to the outer sides."""
-    if positions[inner[0]].real > positions[inner[-1]].real:
-        inner = inner[::-1]
-    result: Positions = {v: complex(i) for i, v in enumerate(inner)}
+    """Several legs at one vertex fan out."""
+    result = dict(positions)
     total, seen = Counter(legs.values()), Counter[Hashable]()
-    for name, vertex in legs.items():
-        if len(inner) == 1:
-            outward, opening = -1j, 2 * pi
-        else:
-            outward, opening = 2 * result[vertex] - 1, 0.8 * pi
-        share = (seen[vertex] + 0.5) / total[vertex] - 0.5
-        result["leg", name] = result[vertex] + outward * rect(1, share * opening)
-        seen[vertex] += 1
+    for name, v in legs.items():
+        opening = 2 * pi if len(positions) == 1 and total[v] == 2 else 0.75 * pi
+        share = (seen[v] + 0.5) / total[v] - 0.5
+        turn = rect(LEG, share * opening * (1 if directions[v].real <= 0 else -1))
+        result["leg", name] = positions[v] + unit(directions[v]) * turn
+        seen[v] += 1
     return result

@@ -16,7 +16,7 @@ from benchmarks.tuning import Sweep
 from feyn.brackets import derivation, search, symanzik
 from feyn.formats.diagram_file import parse
 from feyn.formats.point_table import PointTable
-from feyn.pictures import layout
+from feyn.pictures import crossings, springs
 
 REFERENCE = json.loads((ROOT / "tests/data/diagrams.json").read_text())
 
@@ -90,7 +90,7 @@ def _drawings() -> None:
         edges = [edge.ends for edge in diagram._edges]
         legs = {leg.name: vertex for leg, vertex in diagram._legs.items()}
         lines = [*edges, *((vertex, ("leg", leg)) for leg, vertex in legs.items())]
-        assert not layout._clashes(layout.layout(edges, legs), lines)
+        assert not crossings.clashes(springs.by_springs(edges, legs), lines)
 
 
 def _long_table() -> None:
@@ -114,8 +114,8 @@ SWEEPS = [
     Sweep("feyn.storage.cache.WORTH", (0.0, 0.03, 1.0), _twice),
     Sweep("feyn.evaluation.by_series.MOST_FORMS", (1, 4), _values),
     Sweep("mob.series.regions.TRIALS", (100, 200, 1000), _regions),
-    Sweep("feyn.pictures.layout.TRIES", (1, 4, 48), _drawings),
-    Sweep("feyn.pictures.layout.ROUNDS", (5, 20, 160), _drawings),
+    Sweep("feyn.pictures.springs.TRIES", (1, 4, 48), _drawings),
+    Sweep("feyn.pictures.springs.ROUNDS", (5, 20, 160), _drawings),
     Sweep("feyn.formats.point_table.BLOCK", (100, 10_000, 10**8), _long_table),
 ]
 
