@@ -111,7 +111,7 @@ class _BoxReader:
         box = self._nucleus(style)
         scripts, extra = {"_": "", "^": ""}, 0.0
         while self._peek() in scripts:
-            mark, script = self._take(), self._nucleus(max(style + 1, SCRIPT))
+            mark, script = self._take(), self._nucleus(SCRIPT if style < SCRIPT else SMALLEST)
             scripts[mark], extra = mark + script.text, max(extra, script.width + 0.5)
         if not extra:
             return box
