@@ -1,1 +1,21 @@
-"""Laurent coefficients in closed form."""
+"""Laurent coefficients in logarithms, polylogarithms and zeta values, for the region of a point.
+
+From the top:
+
+    method        the way for each kind of amplitude, and the check; the place to begin reading
+    task          what is asked for, with its `scaling` and its `numbers`
+    special       a point where none is given, and the surface that a singular point lies on
+    gammas        index 0: the Gammas are expanded
+    single_scale  no ratio of scales: the numbers are recognised
+    with_ratios   one to three ratios, by way of:
+      canonical/    the masters' differential equations, with eps as a factor
+      branch        the coordinates near the point, and the signs that keep a function off its cut
+      corners       a path to the point, along one coordinate at a time
+      solution      the amplitudes as sums of `words`, which are iterated integrals on that path
+      classical     the functions Li_n that the letters allow
+      substitution  words exchanged for those, in the basis of a good `choice`
+      exact         the constants recognised, and the terms in the user's scales by `writing`
+    restoring     the unit, Euler's constant and the convention put back, which gives a `formula`
+    check         that formula against the numbers at another point
+    polylogs/     the values of multiple polylogarithms, and the constants among them
+"""

@@ -32,7 +32,10 @@ class Scaling:
 
     def ratio(self, monomial: sp.Expr) -> sp.Expr:
         """A power of a scale, made a pure number."""
-        return monomial / self.unit ** _dimension(monomial, self.dimensions)
+        return monomial / self.unit ** self.dimension(monomial)
+
+    def dimension(self, monomial: sp.Expr) -> sp.Expr:
+        return _dimension(monomial, self.dimensions)
 
     def power(self, total: FamilySum) -> sp.Expr:
         """That of the unit in a sum of families. It is linear in eps."""

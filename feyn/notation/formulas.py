@@ -145,8 +145,9 @@ def sympy_text(expression: sp.Expr) -> str:
     return _SympyPrinter({"order": "none"}).doprint(expression)
 
 
-def plain_text(expression: sp.Expr) -> str:
-    return _TextPrinter().doprint(expression).replace("**", "^").replace("*", " ")
+def plain_text(expression: sp.Expr, keep_order: bool = False) -> str:
+    printer = _TextPrinter({"order": "none" if keep_order else None})
+    return printer.doprint(expression).replace("**", "^").replace("*", " ")
 
 
 def mathematica(expression: sp.Expr) -> str:
