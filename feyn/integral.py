@@ -301,13 +301,20 @@ class Integral:
         return results if diagram._is_list else results[0]
 
     def expand(
-        self, small: object | Sequence[object] = (), terms: int = 3, order: int | None = None
+        self,
+        small: object | Sequence[object] = (),
+        terms: int = 3,
+        order: int | None = None,
+        at: Mapping[Any, Any] | None = None,
     ) -> Any:
         """The exact `Expansion` in the first `terms` powers of a small scale, or of several alike.
 
-        It is exact in eps, or expanded through eps^order. At index 0 no scale need be small, and
-        `order` gives the Laurent coefficients in closed form. Open indices and `integrals` give a dict
-        and a list, as in `evaluate`.
+        It is exact in eps, or expanded through eps^order. Open indices and `integrals` give a dict and a
+        list, as in `evaluate`.
+
+        With no small scale it has the Laurent coefficients in closed form, for the region of the point
+        `at`, which is by default the diagram's first. Its `condition` says where they hold. At index 0
+        and without `at` they hold for any signs, and without `order` the formula is exact in eps.
 
         With two lines of mass 1, the bubble's finite part is -∫ log(1 - s·x·(1 - x)) dx over (0, 1):
 
@@ -315,14 +322,63 @@ class Integral:
         >>> bubble = Integral(Diagram(lines, {"p": 1, "q": 2}, {"p^2": "s"}), "msbar")
         >>> bubble.expand("s", terms=3, order=0).coefficients
         {-1: 1, 0: s**2/60 + s/6}
+
+        With one line of mass 1, above its threshold:
+
+        >>> lines = [(1, 2, {"mass2": 1}), (1, 2)]
+        >>> bubble = Integral(Diagram(lines, {"p": 1, "q": 2}, {"p^2": "s"}), "msbar")
+        >>> closed = bubble.expand(order=0, at={"s": 3})
+        >>> closed.coefficients[0], closed.condition
+        (2 + (s - 1)*(-log(s - 1) + I*pi)/s, s > 1)
         """
-        found = (x._expansions(small, terms, order).items() for x in self.integrals)
-        names = self.diagram._latex_names
-        each = [_unless_scalar({k: for_notebooks(x, names) for k, x in own}) for own in found]
+        each = [_unless_scalar(x._expanded(small, terms, order, at)) for x in self.integrals]
         return each if self.diagram._is_list else each[0]
 
+    def _expanded(
+        self,
+        small: object | Sequence[object],
+        terms: int,
+        order: int | None,
+        at: Mapping[Any, Any] | None,
+    ) -> dict[str, mob.Expansion]:
+        point = None if at is None else values.point(at, self.diagram.symbols)
+        if (
+            isinstance(small, list | tuple)
+            and not small
+            and (point is not None or order is not None or self.index)
+        ):
+            return self._closed(self.diagram.order if order is None else order, point)
+        found = self._expansions(small, terms, order, point)
+        return {name: for_notebooks(x, self.diagram._latex_names) for name, x in found.items()}
+
+    def _closed(self, order: int, point: values.Point | None) -> dict[str, mob.Expansion]:
+        # Closed forms load the reduction, and with it NumPy, which the other commands can do without.
+        from feyn.closed.check import require_everywhere
+        from feyn.closed.method import closed_forms
+        from feyn.closed.special import default_point
+        from feyn.closed.task import Task
+
+        diagram, names = self.diagram, self.diagram._latex_names
+        (amplitude,) = diagram._amplitudes
+        order = values.integer(order, -MOST_ORDER, MOST_ORDER)
+        taken = {symbol.name for symbol in diagram.symbols}
+        own = point or next(iter(diagram.points), None) or default_point(amplitude)
+        task = Task(amplitude, own, order, self.convention, self._budget, taken)
+        if point is None and not self.index:
+            found = self._expansions((), 1, order)
+            require_everywhere(task, found)
+            return {name: for_notebooks(x, names) for name, x in found.items()}
+        return {
+            name: replace(x, latex_names={**x.latex_names, **names})
+            for name, x in closed_forms(task).items()
+        }
+
     def _expansions(
-        self, small: object | Sequence[object], terms: int, order: int | None
+        self,
+        small: object | Sequence[object],
+        terms: int,
+        order: int | None,
+        point: values.Point | None = None,
     ) -> dict[str, mob.Expansion]:
         scales = [values.name(x) for x in (small if isinstance(small, list | tuple) else [small])]
         known = self.diagram._amplitudes[0].scales
@@ -331,13 +387,9 @@ class Integral:
         for symbol in set(scales) - known:
             hint = suggestion(symbol.name, (x.name for x in known))
             raise InputError(f"the diagram has no scale {symbol}; {hint}")
-        if self.index and not scales:
-            raise InputError(
-                f"an integral of index {self.index} is expanded in a small scale; name one"
-            )
         count = values.integer(terms, 1, MOST_ORDER)
         top = None if order is None else values.integer(order, -MOST_ORDER, MOST_ORDER)
-        point = self.diagram.points[0] if self.diagram.points else {}
+        point = point or next(iter(self.diagram.points), {})
         reach = 0 if self._is_limit else top
         each = [expansion(own, self._factor, scales, count, reach, point) for own in self._derived]
         if self._is_limit:

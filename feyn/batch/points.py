@@ -132,6 +132,14 @@ def assignments(text: str) -> Iterator[tuple[str, str]]:
         yield name, value
 
 
+def one_point(at: Sequence[str], symbols: Iterable[sp.Symbol]) -> values.Point | None:
+    """That of a command which takes --at at most once."""
+    if len(at) > 1:
+        raise InputError(f"one point is taken, and {advice_to_join(at)}")
+    with prefixed("--at"):
+        return values.point(dict(assignments(at[0])), symbols) if at else None
+
+
 def scan(at: Sequence[str], vary: Sequence[str], table: PointTable | None = None) -> Scan:
     """The scan that the texts of --at and --vary describe."""
     with prefixed("--at"):

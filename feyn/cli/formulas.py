@@ -7,11 +7,13 @@ from typing import Annotated
 import typer
 
 from feyn.batch.plan import diagrams
+from feyn.batch.points import one_point
 from feyn.batch.tasks import time_limit
 from feyn.brackets.search import BUDGET
 from feyn.cli import console, options
+from feyn.closed.formula import ClosedForm
 from feyn.errors import InputError, prefixed
-from feyn.formats import notes, records
+from feyn.formats import closed_forms, notes, records
 from feyn.formats.diagram_file import load
 from feyn.formats.steps import steps as derivation
 from feyn.formats.structure_labels import alike, usual_names
@@ -87,7 +89,10 @@ def _expansions(
     names = integral.diagram._latex_names
     for label, result in alike(results, usual_names(integral)):
         yield from notes.remark(label, style, names)
-        yield from notes.expansion(result, small, style, names)
+        if isinstance(result, ClosedForm):
+            yield from closed_forms.lines(result, style)
+        else:
+            yield from notes.expansion(result, small, style, names)
 
 
 def _closed_form(integral: Integral) -> dict[str, Expansion] | None:
@@ -103,6 +108,13 @@ def expand(
         list[str] | None,
         typer.Option(metavar="SCALE", help="The small scale; several are small alike."),
     ] = None,
+    at: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="s=-1,t=-2",
+            help="A point of the region that is wanted. Default: the file's first.",
+        ),
+    ] = None,
     terms: Annotated[int, typer.Option(help="How many powers of the small scale to keep.")] = 3,
     order: Annotated[
         int | None, typer.Option(help="Expand through this power of eps. Default: exact in eps.")
@@ -113,23 +125,23 @@ def expand(
     timeout: options.Timeout = None,
     as_json: options.Json = False,
 ) -> None:
-    """The exact expansion in a small scale, logarithms included.
-
-    Without --small, the Laurent coefficients of a diagram of index 0, in closed form.
+    """The Laurent coefficients in polylogarithms, or the exact expansion in a --small scale.
 
     \b
+    feyn expand box.yaml --order 2 --at s=3,t=-1
     feyn expand box.yaml --small t --terms 3
     feyn expand box.yaml --small t --terms 2 --order 0 --format latex
     """
     with console.reporting() as report, console.progress():
         whole = Integral(load(file), convention, budget)
         scales = [name.strip() for text in small or () for name in text.split(",")]
+        point = one_point(at or (), whole.diagram.symbols)
         if order is None and not scales:
             order = whole.diagram.order
         for integral in whole.integrals:
             try:
                 with prefixed(str(file)), time_limit(timeout):
-                    results = integral._expansions(scales, terms, order)
+                    results = integral._expanded(scales, terms, order, point)
             except Unreachable as error:
                 report.failed.append(
                     f"{notes.name(integral)}: {error}" if integral is not whole else str(error)
