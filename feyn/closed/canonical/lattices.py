@@ -49,16 +49,16 @@ class NormalBasis:
 
 def normal_basis(matrix: AnyRows, variable: int) -> NormalBasis:
     far = infinity(matrix, variable)
-    outer, _, own = _lattice(matrix, far)
+    outer, _, own = normal_at(matrix, far)
     change, fractions = identity(len(matrix), far.unit.context()), {far: own}
     for place in finite_places(matrix, variable):
-        step, matrix, fractions[place] = _lattice(matrix, place)
+        step, matrix, fractions[place] = normal_at(matrix, place)
         change = times(step, change)
     change, twists = _glued(change, inverted(outer), far)
     return NormalBasis(change, twists, {x: own for x, own in fractions.items() if any(own)})
 
 
-def _lattice(matrix: AnyRows, place: SingularPlace) -> tuple[QuotientMatrix, AnyRows, set[fmpq]]:
+def normal_at(matrix: AnyRows, place: SingularPlace) -> tuple[QuotientMatrix, AnyRows, set[fmpq]]:
     """A basis that is normal at one place, its matrix, and its exponents at eps = 0."""
     change = identity(len(matrix), place.unit.context())
     for _ in range(MOST_DIVISIONS):
