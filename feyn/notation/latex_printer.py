@@ -70,10 +70,12 @@ class _LatexPrinter(LatexPrinter):
         usual.sort(key=lambda x: not x.is_Number)
         if total is not self._ordered and terms == usual:
             terms = super()._as_ordered_terms(total, order)
-        return sorted(terms, key=lambda x: x.is_Order)
+        return sorted(map(_flat, terms), key=lambda x: x.is_Order)
 
     def _print_Mul(self, product: sp.Expr) -> str:  # noqa: N802
         """A coefficient as one fraction, and after it the powers, functions, brackets and sums."""
+        if (flat := _flat(product)) is not product:
+            return str(self._print(flat))
         factors = sp.Mul.make_args(product)
         late = sorted(filter(_place, factors), key=lambda x: (_place(x), x.sort_key()))
         if not late:
@@ -153,6 +155,17 @@ class _LatexPrinter(LatexPrinter):
         return self._series(
             f"F^{{{top}}}_{{{bottom}}}", next(rows), next(rows), self._list(at), exp
         )
+
+
+def _flat(term: sp.Expr) -> sp.Expr:
+    """A product of products that was left unevaluated, as one product with one number in front."""
+    if not term.is_Mul or not any(x.is_Mul for x in term.args):
+        return term
+    factors = [x for part in term.args for x in sp.Mul.make_args(_flat(part))]
+    number = sp.Mul(*(x for x in factors if x.is_Number))
+    return sp.Mul(
+        *[number] * (number != 1), *(x for x in factors if not x.is_Number), evaluate=False
+    )
 
 
 def _grouped(lists: list[str]) -> str:

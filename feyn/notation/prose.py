@@ -17,7 +17,7 @@ from feyn.notation.equations import display
 from feyn.notation.latex_printer import STRUCTURE, structure
 from feyn.notation.names import LatexNames, completed, factor, raised
 
-WIDEST_INLINE = 170  # points; a wider formula is displayed
+WIDEST_INLINE = 200  # points; a wider formula is displayed
 SHORT_LINE = 64  # characters of LaTeX that are sure to fit on a line
 
 _COMMANDS = """Γ Gamma φ phi Σ sum ∏ prod ∫ int ∞ infty oo infty π pi pi pi γ_E gamma_E EulerGamma gamma_E
@@ -44,7 +44,7 @@ def paragraph(line: str, names: LatexNames, is_bold: bool = False) -> list[str]:
         if is_word:
             words.append(text.replace("--", "-{}-"))
             continue
-        for clause in re.findall(r"\S.*?(?:[;:](?= |$)|$)", text):
+        for clause in _clauses(text):
             opening, formula, closing = _trimmed(clause)
             typeset = "{}" * (formula[:2] in ("+ ", "- ")) + transcribed(formula, names)
             if width(typeset) <= WIDEST_INLINE and "⟨" not in formula:
@@ -59,7 +59,7 @@ def _words(words: list[str], is_bold: bool) -> list[str]:
     """A paragraph of several lines is ragged, since its formulas leave few places for a break."""
     text = " ".join(words)
     if is_bold and text:
-        text = rf"{{\bfseries\boldmath {text}}}"
+        return [rf"\par\medskip{{\raggedright\bfseries\boldmath {text}\par}}"]
     if sum(map(len, words)) + len(words) > SHORT_LINE:
         return [rf"\par{{\raggedright {text}\par}}"]
     return [rf"\par\noindent {text}"] if text else []
@@ -81,6 +81,17 @@ def _classified(words: list[str], names: LatexNames) -> Iterator[tuple[str, bool
         is_operand = before in ("+", "-", "=") or words[i + 1 : i + 2] in (["+"], ["-"], ["="])
         is_operand = is_operand and word not in ("sums", "brackets", "index", "sum", "bracket")
         yield word, is_article or (plain[i] and not is_operand)
+
+
+def _clauses(text: str) -> Iterator[str]:
+    """The items of a list of formulas, between which a line may end."""
+    clause = ""
+    for part in re.split(r"(?<=[,;:]) ", text):
+        clause = f"{clause} {part}".lstrip()
+        if clause.count("(") <= clause.count(")"):
+            yield clause
+            clause = ""
+    yield from [clause] * bool(clause)
 
 
 def _trimmed(clause: str) -> tuple[str, str, str]:
@@ -156,4 +167,4 @@ def _call(name: str, inside: str) -> str:
         return rf"\sqrt{{{inside}}}" if name == "sqrt" else rf"\left|{inside}\right|"
     word = re.sub("[^A-Za-z0-9]", "", normalize("NFKC", name))
     head = _CALLS.get(name) or _SIGNS.get(name) or rf"\operatorname{{{word}}}"
-    return rf"{head}\left({inside}\right)"
+    return rf"{head.strip()}\left({inside}\right)"

@@ -31,7 +31,7 @@ SLOW = [
     "series hqet_cusp",
     "expand bubble_two_masses --small s --terms 3 --order 1",
     "expand sunrise_equal_masses --small m2 --terms 2",
-    "reduce box_bhabha",
+    "reduce sunrise_numerator",
 ]
 
 
@@ -60,6 +60,7 @@ def test_the_steps_are_typeset():
     [
         ("for a > 0 and m2^2 ≠ 1:", r"for $a > 0$ and $m^{4} \neq  1$:"),
         ("a pole (in m2^(-eps))", r"a pole (in $\left(m^2\right)^{-\epsilon}$)"),
+        ("poles of Γ(a), Γ(1, a)", r"poles of $\Gamma\left(a\right)$, $\Gamma\left(1, a\right)$"),
         ("1/2 a^(-1/2) 2*3^a", r"$\frac{1}{2} a^{-1/2} \cdot 2 \cdot 3^{a}$"),
     ],
 )

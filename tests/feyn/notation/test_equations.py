@@ -33,6 +33,8 @@ def formulas():
     yield from (random_formula(Random(seed), 3) for seed in range(14))
     yield sp.Rational(7**300, 11**200) * a - 2 * 3**eps * sp.Integer(5) ** 150
     yield -sp.expand((a - b + 1) ** 7) / sp.expand((a + 2 * b) ** 12)
+    yield a ** (m2**2 / b**3)
+    yield b + sp.Mul(-2 * a / m2, 3 * b / 4, sp.log(a) - b, evaluate=False)
     yield sp.exp(sp.expand((a - b) ** 12)) + m2 ** sp.expand((a - eps) ** 12)
 
 
