@@ -32,7 +32,7 @@ _WIDTHS = {
     for sign in signs.split()
 }
 _OTHER = 9.2  # m, and the widest capitals
-_UPRIGHT = 5.6  # a letter in a name such as log
+_UPRIGHT = 4.8  # a letter in a name such as log
 _ARGUMENTS = {"frac": 2, "binom": 2, "genfrac": 6, "sqrt": 1, "operatorname": 1, "text": 1}
 _MARKED = re.compile(r"\\(math..|mathcal|bar|hat|tilde|vec|dot|overline|widehat|widetilde)")
 _FUNCTION = re.compile(r"\\(log|exp|arg|max|min|(arc)?(sin|cos|tan|cot|sec|csc)h?)")

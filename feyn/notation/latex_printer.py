@@ -19,7 +19,7 @@ WIDEST_STACK = (
     210  # points; a function whose parameters need more has them in a row, which can break
 )
 STRUCTURE = re.compile(r"(\w+)\[([\w,]+)\]")  # one factor of a tensor structure
-_IN_FRACTIONS = (sp.gamma, sp.factorial, sp.exp, sp.Abs, sp.RisingFactorial, TrigonometricFunction)
+_IN_FRACTIONS = (sp.gamma, sp.factorial, sp.exp, sp.zeta, sp.Abs, sp.rf, TrigonometricFunction)
 
 
 def latex(expression: sp.Basic, names: Mapping[str, str] = {}, keep_order: bool = False) -> str:
@@ -89,7 +89,7 @@ class _LatexPrinter(LatexPrinter):
             return rf"\left[{self._print(part)}\right]"
         if part.is_Add and _place(part):
             return rf"\left[{self._print(part)}\right]"
-        if self._needs_mul_brackets(part, first=True, last=True):
+        if not part.is_Number and self._needs_mul_brackets(part, first=True, last=True):
             return rf"\left({self._print(part)}\right)"
         return self._print(part)
 

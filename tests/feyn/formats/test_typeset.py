@@ -19,6 +19,7 @@ QUICK = [
     "series box_1off --regions 1",
     "expand box --small t --terms 2 --order 1",
     "expand tadpole --order 3",
+    "expand vertex_qed --order 1",
     "reduce kite_integrals",
     "integrate besselj(0,a*x)*exp(-b_c*x)*x^mu x --steps",
     "integrate log(1+x)/x x=0:1",
@@ -31,6 +32,8 @@ SLOW = [
     "series hqet_cusp",
     "expand bubble_two_masses --small s --terms 3 --order 1",
     "expand sunrise_equal_masses --small m2 --terms 2",
+    "expand triangle_3off --order 1",
+    "expand box --order 3",
     "reduce sunrise_numerator",
 ]
 

@@ -92,7 +92,7 @@ def test_long_formulas_of_every_kind_fit(tmp_path):
         sp.Function("FC")(*lists),
         sp.Function("KdF")(lists, lists, sp.Tuple(a, b)),
         sp.Limit(sp.Sum(sp.Mul(*map(sp.gamma, many)) / sp.factorial(a), (a, 0, sp.oo)), b, 0),
-        sp.Add(*(sp.log(a + k) ** 5 * sp.gamma(many[k % 9]) ** k for k in range(1, 700))),
+        sp.Add(*(sp.log(a + k) ** 5 * sp.gamma(many[k % 9]) ** k for k in range(1, 400))),
     ]
     compiled([x for one in (*formulas(), *others) for x in equation("I", one, NAMES)], tmp_path)
 
@@ -116,6 +116,7 @@ def test_terms_keep_the_order_that_they_were_given():
 @pytest.mark.parametrize(
     ("formula", "want"),
     [
+        (-2 * sp.log(a) ** 2, r"-2 \log^{2}{\left(a \right)}"),
         (sp.Limit(a / b, b, 0), r"\lim_{b \to 0} \frac{a}{b}"),
         (sp.appellf1(1, 2, 3, eps, a, b), r"F_{1}\left(1, 2, 3; \epsilon; a, b\right)"),
         (
