@@ -24,15 +24,13 @@ from feyn.notation.latex_printer import latex
 from feyn.notation.names import of_diagram
 from feyn.notation.secdec import inputs as pysecdec
 from feyn.notation.secdec import tensors
-from feyn.pictures.drawing import drawing
 from feyn.pictures.figures import Figure, rendered
-from feyn.pictures.realisation import FeynmanGraph, realised
-from feyn.pictures.sketch import Sketch, sketch
-from feyn.pictures.tikz import tikz
 from mob.algebra.monomials import expression
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from feyn.pictures.sketch import Sketch
 
 __all__ = ["Diagram"]
 
@@ -344,6 +342,8 @@ class Diagram:
         >>> figure.axes[0].get_title()
         'tadpole'
         """
+        from feyn.pictures.drawing import drawing
+
         return drawing(self._sketch(), str(title))
 
     def tikz(self, title: str = "") -> str:
@@ -352,9 +352,15 @@ class Diagram:
         >>> print(Diagram([(1, 1, {"mass2": "m2"})]).tikz().splitlines()[-1])
         \\end{tikzpicture}
         """
+        from feyn.pictures.tikz import tikz
+
         return tikz(self._sketch(), str(title))
 
     def _sketch(self) -> Sketch:
+        # Pictures are imported late, since most commands draw none.
+        from feyn.pictures.realisation import FeynmanGraph, realised
+        from feyn.pictures.sketch import sketch
+
         if not self._edges:
             return sketch(realised(self._family), self._latex_names)
         powers = [edge.power for edge in self._edges] if self._is_list else self._powers[0]

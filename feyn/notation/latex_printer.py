@@ -40,7 +40,7 @@ def structure(text: str, names: LatexNames) -> str:
 
 class _LatexPrinter(LatexPrinter):
     def __init__(self, names: LatexNames, ordered: sp.Basic | None) -> None:
-        super().__init__()
+        super().__init__({"inv_trig_style": "full"})
         self._names, self._ordered = names, ordered
 
     def _list(self, items: Iterable[sp.Expr]) -> str:
