@@ -34,7 +34,7 @@ def laurent_balls(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> 
         if isinstance(answer, mob.Unreachable):
             raise answer
         by_sum = {i: answer[name] for name, i in components(amplitude).structures.items()}
-        found += [{k: _ball(x[k], x.errors[k]) for k in x} for _, x in sorted(by_sum.items())]
+        found += [{k: as_ball(x[k], x.errors[k]) for k in x} for _, x in sorted(by_sum.items())]
     return found
 
 
@@ -74,5 +74,5 @@ def times_exponential(series: Mapping[int, acb], rate: arb) -> BallSeries:
     }
 
 
-def _ball(value: mpmath.mpf | mpmath.mpc, error: mpmath.mpf) -> acb:
+def as_ball(value: mpmath.mpf | mpmath.mpc, error: mpmath.mpf) -> acb:
     return acb(arb(arb(value.real), arb(error)), arb(arb(value.imag), arb(error)))
