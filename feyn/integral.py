@@ -19,7 +19,7 @@ from feyn.diagram import Diagram
 from feyn.errors import InputError, suggestion
 from feyn.evaluation import lists, whole_values
 from feyn.evaluation.dimensions import regulated
-from feyn.evaluation.expansions import expansion, for_notebooks
+from feyn.evaluation.expansions import best_of, expansion, for_notebooks
 from feyn.evaluation.fixed_formulas import expansion_at_zero, formula_at_zero, needs_limit
 from feyn.evaluation.numerics import Goal
 from feyn.evaluation.request import method_name
@@ -390,11 +390,28 @@ class Integral:
         count = values.integer(terms, 1, MOST_ORDER)
         top = None if order is None else values.integer(order, -MOST_ORDER, MOST_ORDER)
         point = point or next(iter(self.diagram.points), {})
-        reach = 0 if self._is_limit else top
-        each = [expansion(own, self._factor, scales, count, reach, point) for own in self._derived]
-        if self._is_limit:
-            each = [expansion_at_zero(x, top, self.diagram._family) for x in each]
-        return self._components.by_structure(each)
+        scales = list(dict.fromkeys(scales))
+
+        def by_series() -> list[mob.Expansion]:
+            reach, family = 0 if self._is_limit else top, self.diagram._family
+            each = [expansion(x, self._factor, scales, count, reach, point) for x in self._derived]
+            return [expansion_at_zero(x, top, family) for x in each] if self._is_limit else each
+
+        def by_equations() -> list[mob.Expansion]:
+            # They load the reduction, as closed forms do.
+            from feyn.closed.limits.method import expansions
+            from feyn.closed.task import Task
+
+            (amplitude,), order = (
+                self.diagram._amplitudes,
+                self.diagram.order if top is None else top,
+            )
+            task = Task(amplitude, point, order, self.convention, self._budget, set())
+            return expansions(task, scales, count)
+
+        return self._components.by_structure(
+            best_of(by_series, by_equations) if scales else by_series()
+        )
 
     def _repr_latex_(self) -> str | None:
         if self.diagram._is_list:

@@ -21,6 +21,8 @@ from feyn.integral import MOST_REGIONS, Integral
 from feyn.limits import MOST_SEARCH
 from mob import Expansion, Unreachable
 
+NOT_EXACT = "No form that is exact in eps was found, so the order is that of the file."
+
 
 def series(
     files: options.Files,
@@ -87,12 +89,13 @@ def _expansions(
     integral: Integral, results: dict[str, Expansion], small: list[str], style: str
 ) -> Iterator[str]:
     names = integral.diagram._latex_names
+    masses = {str(line.mass2) for line in integral.diagram._family.lines}
     for label, result in alike(results, usual_names(integral)):
         yield from notes.remark(label, style, names)
         if isinstance(result, ClosedForm):
             yield from closed_forms.lines(result, style)
         else:
-            yield from notes.expansion(result, small, style, names)
+            yield from notes.expansion(result, small, style, names, masses)
 
 
 def _closed_form(integral: Integral) -> dict[str, Expansion] | None:
@@ -155,4 +158,6 @@ def expand(
                 if style == "text"
                 else [notes.title(integral, style)]
             )
+            if order is None and any(x.order is not None for x in results.values()):
+                opening += notes.remark(NOT_EXACT, style)
             console.say([*opening, *_expansions(integral, results, scales, style)])

@@ -17,5 +17,6 @@ From the top:
       exact         the constants recognised, and the terms in the user's scales by `writing`
     restoring     the unit, Euler's constant and the convention put back, which gives a `formula`
     check         that formula against the numbers at another point
+    limits/       expansions in a small scale, where bracket series leave sums
     polylogs/     the values of multiple polylogarithms, and the constants among them
 """

@@ -1,6 +1,7 @@
 """Exact expansions of a diagram: large masses, small masses, Regge limits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import fields
 from math import prod
 from types import MappingProxyType
@@ -13,6 +14,8 @@ from feyn.brackets.derivation import Term
 from feyn.model.values import Point
 from feyn.notation.formulas import with_i0
 from feyn.notation.latex_printer import latex
+
+Route = Callable[[], list[mob.Expansion]]  # gives an expansion for each sum of an amplitude
 
 MOST_TRIES = 8  # representations; a limit on the wait for a refusal
 
@@ -62,4 +65,22 @@ def expansion(
             return _DiagramExpansion(**vars(mob.expand(products, small, count, order, point)))
         except mob.Unreachable as error:
             failures.append(error)
-    raise mob.Unreachable(f"there is no exact expansion: {failures[0]}; try more scales as small")
+    raise failures[0]
+
+
+def best_of(by_series: Route, by_equations: Route) -> list[mob.Expansion]:
+    """Bracket series derive their constants, so they go first. Sums that they leave are a last resort."""
+    try:
+        found = by_series()
+    except mob.Unreachable as first:
+        try:
+            return by_equations()
+        except mob.Unreachable as second:
+            raise mob.Unreachable(
+                f"there is no exact expansion; by bracket series: {first}; by differential "
+                f"equations: {second}"
+            ) from None
+    if any(x.order is not None and x.expression.has(sp.Sum) for x in found):
+        with suppress(mob.Unreachable):
+            return by_equations()
+    return found

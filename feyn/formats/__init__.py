@@ -10,6 +10,8 @@
              plot                         coefficients along a range, as a figure
              notes, steps                 the text that the commands print
                structure_labels             which tensor structures a result in it belongs to
+               remainders                   the order of an expansion's terms, and its O(…)
+               text_lines                   where a long formula breaks
                typeset                      the same in LaTeX
              reductions                   sums of masters, as JSON, text or code
 

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from textwrap import wrap
 
 import sympy as sp
 
 import mob
 from feyn.evaluation.whole_values import fragile
-from feyn.formats import typeset
+from feyn.formats import remainders, typeset
 from feyn.formats.records import Record
 from feyn.formats.structure_labels import WIDTH, alike, labelled, legend, usual_names
+from feyn.formats.text_lines import at_signs
 from feyn.integral import Integral, Region
 from feyn.model.amplitude import NO_NUMERATOR
 from feyn.model.conventions import meaning
@@ -189,39 +190,62 @@ def sum_lines(left: str, expression: sp.Expr) -> Iterator[str]:
 
 
 def expansion(
-    result: mob.Expansion, small: Sequence[str], style: str, names: Mapping[str, str] = {}
+    result: mob.Expansion,
+    small: Sequence[str],
+    style: str,
+    names: Mapping[str, str] = {},
+    masses: Collection[str] = (),
 ) -> Iterator[str]:
     """An exact expansion, with what it leaves out."""
-    scale = small[0] if len(small) == 1 else f"({', '.join(small)})"
-    notes = []
-    if (power := result.remainder) is not None:
-        shown = power if power.is_number else f"({plain_text(power)})"
-        notes.append(f"up to terms of order {scale}^{shown}")
-    notes.append("exact in eps" if result.order is None else f"through eps^{result.order}")
+    notes = ["exact in eps" if result.order is None else f"through eps^{result.order}"]
     if result.small:
         notes.append(condition(result))
-    if result.condition != sp.true:
-        notes.append(_generic(result.condition))
+    notes += _requirements(result.condition)
+    opening, caveats = ", ".join(notes), list(remainders.caveats(result, small, masses))
     if style == "latex":
-        yield from [*paragraph(f"{', '.join(notes)}:", names), *typeset.expansion(result, names)]
-        return
-    if style != "text":
-        opening, closing = COMMENTS[style]
-        yield opening + comment(", ".join(notes)) + closing
-        yield _printed(result.expression, style)
-        return
-    yield from wrap(f"{', '.join(notes)}:", WIDTH, break_on_hyphens=False)
-    for k, value in result.coefficients.items():
-        if result.order is None:
-            yield from sum_lines("I", with_i0(value))
-        else:
-            yield from _wrapped(f"  {f'eps^{k}':<8}", _printed(value, style))
+        yield from [*paragraph(f"{opening}:", names), *typeset.expansion(result, small, names)]
+        yield from paragraph(" ".join(caveats), names)
+    elif style == "text":
+        yield from wrap(f"{opening}:", WIDTH, break_on_hyphens=False)
+        for k, value in result.coefficients.items():
+            start = "  I = " if result.order is None else f"  {f'eps^{k}':<8}"
+            terms = [x for x in remainders.rising(value, small) if x != 0]
+            yield from _term_lines(start, terms + remainders.left_out(result, small))
+        yield from (f"  {sentence}" for sentence in caveats)
+    else:
+        yield from remark(" ".join([f"{opening}." if caveats else opening, *caveats]), style)
+        # As a term, O(…) would swallow others, and numbers could no longer be put in.
+        rest = remainders.left_out_in_code(result, small, style) if small else ""
+        yield _printed(result.expression, style) + (
+            f"  {rest.join(COMMENTS[style])}" if rest else ""
+        )
 
 
-def _generic(off_poles: sp.Basic) -> str:
-    """An expansion's condition on the parameters, in words."""
-    names = ", ".join(sorted(map(str, off_poles.free_symbols)))
-    return f"for generic {names} (values that put a Γ at a pole must be written in the file)"
+def _term_lines(start: str, terms: Sequence[sp.Expr]) -> Iterator[str]:
+    """A sum on one line if it fits, and otherwise with a new line for each term."""
+    first, *others = list(map(plain_text, terms)) or ["0"]
+    signed = [f"- {x[1:]}" if x.startswith("-") else f"+ {x}" for x in others]
+    if len(whole := " ".join([start + first, *signed])) <= WIDTH:
+        yield whole
+        return
+    yield from _long_term(start, first)
+    for text in signed:
+        yield from _long_term(" " * (len(start) - 2) + text[:2], text[2:])
+
+
+def _long_term(start: str, text: str) -> list[str]:
+    lines = list(at_signs(start, text))
+    return lines if max(map(len, lines)) <= WIDTH else _wrapped(start, text)
+
+
+def _requirements(condition: sp.Basic) -> Iterator[str]:
+    """An expansion's condition in words: the signs of scales, and parameters that avoid poles."""
+    parts = () if condition == sp.true else sp.And.make_args(condition)
+    signs = [x for x in parts if not x.has(sp.floor)]
+    if signs:
+        yield f"for {', '.join(sorted(map(plain_text, signs)))}"
+    if names := sorted({x.name for part in parts if part not in signs for x in part.free_symbols}):
+        yield f"for generic {', '.join(names)} (values that put a Γ at a pole must be written in the file)"
 
 
 def point(record: Record, names: Mapping[str, str] = {}) -> Iterator[str]:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import sympy as sp
 
 import mob
+from feyn.formats import remainders
 from feyn.integral import Integral
 from feyn.model.values import EPS
 from feyn.notation.equations import equation
-from feyn.notation.formulas import with_i0
 from feyn.notation.names import LatexNames
 from feyn.notation.prose import paragraph
 
@@ -32,10 +32,17 @@ def in_order(total: sp.Expr) -> sp.Expr:
     return sp.Add(*total.as_ordered_terms(), evaluate=False)
 
 
-def expansion(result: mob.Expansion, names: LatexNames) -> list[str]:
-    """One equation, in rising powers of eps."""
-    terms = [with_i0(x) * EPS**k for k, x in sorted(result.coefficients.items()) if x != 0]
-    if result.order is None:
-        return equation("I", sp.Add(*terms), names)
-    rest = sp.Order(EPS ** (result.order + 1), EPS)
-    return equation("I", sp.Add(*terms, rest, evaluate=False), names)
+def expansion(result: mob.Expansion, small: Sequence[str], names: LatexNames) -> list[str]:
+    """One equation, in rising powers of eps and of the small scales."""
+    terms = []
+    for k, value in sorted(result.coefficients.items()):
+        own = remainders.rising(value, small) if value != 0 else []
+        if k and len(own) > 1:
+            own = [sp.Mul(EPS**k, sp.Add(*own, evaluate=False), evaluate=False)]
+        elif own and k:
+            own = [own[0] * EPS**k]
+        terms += own
+    terms += remainders.left_out(result, small)
+    if result.order is not None:
+        terms.append(sp.Order(EPS ** (result.order + 1), EPS))
+    return equation("I", sp.Add(*terms, evaluate=False), names)

@@ -22,7 +22,7 @@ SHORT_LINE = 64  # characters of LaTeX that are sure to fit on a line
 
 _COMMANDS = """Γ Gamma φ phi Σ sum ∏ prod ∫ int ∞ infty oo infty π pi pi pi γ_E gamma_E EulerGamma gamma_E
     ≠ neq ≤ leq <= leq ≥ geq >= geq ± pm · cdot → to … dots"""
-_SIGNS = {x: x for x in "+-=<>,;:/|.!()[] "} | {"*": " ", "dx": r"dx\, "}
+_SIGNS = {x: x for x in "+-=<>,;:/|.!()[] "} | {"*": " ", "i0": "i0", "dx": r"dx\, "}
 _SIGNS |= {sign: rf"\{name} " for sign, name in re.findall(r"(\S+) (\S+)", _COMMANDS)}
 _CALLS = {"gamma": r"\Gamma", "ζ": r"\zeta", "O": "O", "G": "G"}
 _CALLS |= {x: "\\" + x for x in ("log", "exp", "sin", "cos", "tan")}

@@ -6,6 +6,8 @@ canonical form is needed, so elliptic diagrams are served too. From the top:
     method     the stages in their order, and the check; the place to begin reading
     approach   the unit scale, the side from which the limit is approached, and where the result holds
     matching   the coefficients as numbers, from the masters' values at one point
+      solutions  the series of `frobenius` summed, at one eps
     constants  a few of them recognised, and the others from exact relations
+    writing    the unit, the convention and the file's symbols put back
     frobenius  the solutions about the limit, exact in eps
 """

@@ -50,7 +50,11 @@ class Side:
     def power(self, exponent: sp.Expr) -> sp.Expr:
         """Likewise."""
         whole = sp.floor(exponent)
-        root = (1 / self.base, whole - exponent) if self.is_continued else (self.base, exponent - whole)
+        root = (
+            (1 / self.base, whole - exponent)
+            if self.is_continued
+            else (self.base, exponent - whole)
+        )
         return self.sign**whole * self.symbol**whole * sp.Pow(*root)
 
 

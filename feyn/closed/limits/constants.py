@@ -8,7 +8,7 @@ also tested on the numbers.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import combinations, combinations_with_replacement
 from math import prod
@@ -38,12 +38,18 @@ class Unrecognised(Unreachable):
 
 
 def exact_coefficients(
-    rows: AnyRows, numbers: Sequence[BallSeries], loops: int, primes: Sequence[int]
+    rows: AnyRows,
+    numbers: Sequence[BallSeries],
+    weight: Callable[[int], int],
+    primes: Sequence[int],
 ) -> list[ExactSeries]:
-    """The `numbers`, which are the rows times b. Logarithms and roots of the `primes` may occur."""
+    """The `numbers`, which are the rows times b and have at most this `weight` at each power of eps.
+
+    Logarithms and roots of the `primes` may occur.
+    """
     places, coordinates = _basis(rows)
     known = {
-        slot: {k: _recognised(x, 2 * loops + k, primes) for k, x in numbers[i].items()}
+        slot: {k: _recognised(x, weight(k), primes) for k, x in numbers[i].items()}
         for slot, i in places.items()
     }
     found = []
@@ -76,7 +82,9 @@ def _basis(rows: AnyRows) -> tuple[dict[int, int], list[QuotientRow]]:
         slots = [j for j, x in enumerate(row) if x and (j not in places or valuation(x, 0) < 0)]
         if slots:
             slot = min(slots, key=lambda j: (j in places, valuation(row[j], 0)))
-            step = [((x * 0 + 1 if j == slot else x * 0) - x) / row[slot] for j, x in enumerate(row)]
+            step = [
+                ((x * 0 + 1 if j == slot else x * 0) - x) / row[slot] for j, x in enumerate(row)
+            ]
             table = [added(x, x[slot], step) if x[slot] else x for x in table]
             places[slot] = i
     return places, table
@@ -94,7 +102,9 @@ def _real(number: arb, weight: int, primes: Sequence[int]) -> sp.Expr:
         for surd in surds if is_common else [1]:
             found = fit(number / arb(surd).sqrt(), _candidates(weight, is_common))
             if found is not None:
-                return sp.sqrt(surd) * sp.Add(*(to_sympy(c) * expression(x) for x, c in found.items()))
+                return sp.sqrt(surd) * sp.Add(
+                    *(to_sympy(c) * expression(x) for x, c in found.items())
+                )
     for products in _of_logarithms(min(weight + 1, LOGARITHMS_WEIGHT), primes):
         for surd in surds:
             with ctx.workprec(ctx.prec + 2 * GUARD_BITS):

@@ -102,7 +102,9 @@ def laurent_terms(function: Quotient, generator: int, first: int, last: int) -> 
     return found
 
 
-def term_rows(system: FuchsianSystem, reach: int, logs: int) -> list[dict[PowerAndLog, QuotientRow]]:
+def term_rows(
+    system: FuchsianSystem, reach: int, logs: int
+) -> list[dict[PowerAndLog, QuotientRow]]:
     """For each target, the rows that take b to its coefficients, without those that are zero.
 
     They hold the powers below `end(system, reach)`, and the logarithms through `logs`.

@@ -11,13 +11,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
 
-from flint import acb, acb_mat, arb, ctx, fmpq
+import sympy as sp
+from flint import acb, acb_mat, ctx, fmpq
 
 from feyn.closed.canonical.matrices import AnyRows
 from feyn.closed.limits.solutions import LocalSolutions, at
 from feyn.closed.numbers import BallSeries, as_ball, bits_for
 from feyn.evaluation.request import Sampler
+from feyn.model.values import EPS
 from mob import Unreachable
+from mob.balls.expressions import compiled
 from mob.balls.laurent import laurents
 from mob.balls.sizes import largest, smallness, uncertainty
 
@@ -32,14 +35,14 @@ _OFFSET = fmpq(1009, 997)
 class Matching:
     """The `masters` are known at v = `near`. The targets are also wanted at v = `trial`, for a check.
 
-    All results are multiplied by exp(euler·γ·eps).
+    All results are multiplied by `factor`, a function of eps.
     """
 
     solutions: LocalSolutions
     masters: Sampler
     near: fmpq
     trial: fmpq
-    euler: fmpq
+    factor: sp.Expr
 
     def series(self, rows: AnyRows, powers: range, digits: int) -> list[BallSeries]:
         """These `powers` of eps, of which none is lower, in each row times b and then in each target."""
@@ -57,17 +60,17 @@ class Matching:
 
     def weights(self, rows: AnyRows, eps: fmpq, bits: int) -> acb_mat:
         """The matrix that takes the masters to the results, each entry to 2^-bits or better."""
-        system, precision = self.solutions.system, 2 * bits
-        for _ in range(MOST_DOUBLINGS):
+        system, precision = self.solutions.system, 2 * bits + 4 * smallness(eps)
+        for attempt in range(1, MOST_DOUBLINGS + 1):
+            reach = bits + attempt * (bits // 4 + 2 * smallness(eps))
             with ctx.workprec(precision):
-                here, there = self.solutions.values(eps, [self.near, self.trial], precision * 3 // 4)
+                here, there = self.solutions.values(eps, [self.near, self.trial], reach)
                 basis = acb_mat(at(system.from_masters, eps, self.near))
                 targets = acb_mat(at(system.targets, eps, self.trial)) * there
                 every = acb_mat([*at(rows, eps, self.near).tolist(), *targets.tolist()])
-                factor = (arb.const_euler() * self.euler * eps).exp()
+                factor = compiled(self.factor, [EPS])([acb(eps)])
                 result = every * here.solve(basis, nonstop=True) * factor
-            # The series were cut at three quarters of the precision.
-            if max(map(uncertainty, result.entries())) + precision / 4 < -bits:
+            if max(map(uncertainty, result.entries())) < -bits:
                 return result
             precision *= 2
         raise Unreachable("the solutions about the limit lose all their digits")

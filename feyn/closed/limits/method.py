@@ -16,10 +16,9 @@ from dataclasses import dataclass, replace
 from math import floor
 
 import sympy as sp
-from flint import acb, arb, ctx, fmpq
+from flint import acb, ctx, fmpq
 
 import mob
-from feyn.brackets.components import components
 from feyn.closed.canonical.functions import Quotient
 from feyn.closed.canonical.matrices import AnyRows, QuotientRow, mapped
 from feyn.closed.canonical.system import MasterSystem, master_system
@@ -28,17 +27,18 @@ from feyn.closed.limits.constants import Unrecognised, exact_coefficients, prime
 from feyn.closed.limits.frobenius import FuchsianSystem, PowerAndLog, end, fuchsian, term_rows
 from feyn.closed.limits.matching import Matching
 from feyn.closed.limits.solutions import LocalSolutions
-from feyn.closed.limits.writing import Writer
-from feyn.closed.numbers import BallSeries, bits_for, euler_power, laurent_balls
+from feyn.closed.limits.writing import Writer, usual_factor
+from feyn.closed.numbers import BallSeries, bits_for, laurent_balls
 from feyn.closed.polylogs.function import ball
+from feyn.closed.task import Task
 from feyn.evaluation.by_flow import FlowOffer
+from feyn.evaluation.dimensions import regulated
+from feyn.evaluation.fixed_formulas import expansion_at_zero
 from feyn.evaluation.numerics import Goal
 from feyn.evaluation.request import Request
-from feyn.model.amplitude import Amplitude, alone
-from feyn.model.family import Line, Numerator
+from feyn.model.amplitude import alone
+from feyn.model.family import Line
 from feyn.model.values import Point
-from feyn.reduction.topology import LinePowers
-from mob.algebra.rationals import rational, to_sympy
 from mob.balls.sizes import largest, magnitude
 from mob.balls.threads import EXCLUSIVE
 
@@ -52,22 +52,21 @@ NEAR_BITS = 3
 SPARE_POWERS = 1  # that are sought beyond those asked for, to name the first that is left out
 
 
-def by_equations(
-    amplitude: Amplitude,
-    propagators: Sequence[Line | Numerator],
-    powers: LinePowers,
-    small: Sequence[sp.Symbol],
-    count: int,
-    goal: Goal,
-    point: Point,
-) -> list[mob.Expansion]:
-    """`count` powers of the small scale, for each of the sums of its `components`."""
-    way = approach(amplitude, small, point)
-    system = master_system(amplitude, propagators, [powers], way.scales.fixed)
+def expansions(task: Task, small: Sequence[sp.Symbol], count: int) -> list[mob.Expansion]:
+    """`count` powers of the small scale in each of the task's sums. Its point only gives signs."""
+    amplitude, family = task.amplitude, task.amplitude.family
+    if family.parameters or not family.has_whole_powers or not task.dimension.is_Integer:
+        raise mob.Unreachable("they need whole powers, and a whole dimension at eps = 0")
+    if not family.is_regulated:
+        moving = replace(task, amplitude=replace(amplitude, family=regulated(family)), order=0)
+        return [expansion_at_zero(x, task.order, family) for x in expansions(moving, small, count)]
+    way = approach(amplitude, small, task.point)
+    powers = (int(x.power.constant.p) if isinstance(x, Line) else -x.degree for x in family.factors)
+    system = master_system(amplitude, family.factors, [tuple(powers)], way.scales.fixed)
     if len(system.variables) != 1 or not system.masters:
         raise mob.Unreachable(f"the masters do not depend on {small[0]}")
     with EXCLUSIVE:
-        limit = _Limit.of(amplitude, system, way, count, goal)
+        limit = _Limit.of(task, system, way, count)
         for digits in DIGITS[:-1]:
             try:
                 return limit.expansions(digits)
@@ -80,37 +79,33 @@ def by_equations(
 class _Limit:
     """All that does not depend on the digits. The variable v is the small scale's base to `step`."""
 
+    task: Task
     matching: Matching
     rows: list[dict[PowerAndLog, QuotientRow]]
     powers: range  # of eps
     count: int
-    loops: int
     writers: list[Writer]
     trial_point: Point
     trial_values: list[BallSeries]
 
     @staticmethod
-    def of(
-        amplitude: Amplitude, system: MasterSystem, way: Approach, count: int, goal: Goal
-    ) -> _Limit:
-        family, step = amplitude.family, int(system.variables[0].as_base_exp()[1])
+    def of(task: Task, system: MasterSystem, way: Approach, count: int) -> _Limit:
+        goal = Goal(task.convention, task.order, CHECK_DIGITS + 2, task.budget)
+        family, step = task.amplitude.family, int(system.variables[0].as_base_exp()[1])
         solutions = LocalSolutions(_about_limit(system, way.small.sign**step))
         near = fmpq(2) ** floor((solutions.radius - NEAR_BITS) / step)
         trial = near * fmpq(-7 if way.small.is_continued else 7, 8)
         trial_point = way.moved(way.point(trial))
         with ctx.workprec(bits_for(CHECK_DIGITS)):
-            values = laurent_balls([amplitude], trial_point, replace(goal, digits=CHECK_DIGITS + 2))
+            values = laurent_balls([task.amplitude], trial_point, goal)
         powers = range(min(goal.order, *map(min, values)), goal.order + 1)
         sums = tuple(map(alone, system.masters))
         request = Request(sums, (sp.S.One,) * len(sums), family, way.point(near), goal.budget, 0, 0)
-        euler = rational(euler_power(family))
-        matching = Matching(solutions, FlowOffer(request).sampler(), near**step, trial**step, euler)
-        rows = term_rows(solutions.system, count + SPARE_POWERS, _most_logs(family.loops, powers))
-        writers = [
-            Writer.of(way, step, total, family, goal.convention, powers)
-            for total in components(amplitude).sums
-        ]
-        return _Limit(matching, rows, powers, count, family.loops, writers, trial_point, values)
+        masters = FlowOffer(request).sampler()
+        matching = Matching(solutions, masters, near**step, trial**step, 1 / usual_factor(task))
+        rows = term_rows(solutions.system, count + SPARE_POWERS, _most_logs(task))
+        writers = [Writer.of(task, way, step, total, powers) for total in task.sums]
+        return _Limit(task, matching, rows, powers, count, writers, trial_point, values)
 
     def expansions(self, digits: int) -> list[mob.Expansion]:
         every = [row for own in self.rows for row in own.values()]
@@ -123,15 +118,17 @@ class _Limit:
         self, target: int, numbers: Mapping[PowerAndLog, BallSeries], at_trial: BallSeries
     ) -> mob.Expansion:
         solutions, writer = self.matching.solutions, self.writers[target]
-        present = [term for term, own in numbers.items() if not all(x.contains(0) for x in own.values())]
-        if any(log == _most_logs(self.loops, self.powers) for _, log in present):
+        present = [
+            term for term, own in numbers.items() if not all(x.contains(0) for x in own.values())
+        ]
+        if any(log == _most_logs(self.task) for _, log in present):
             raise mob.Unreachable("it has more logarithms than a diagram should")
         beyond = fmpq(end(solutions.system, self.count + SPARE_POWERS))
         remainder = [*sorted({power for power, _ in present})[self.count :], beyond][0]
         kept = {term: numbers[term] for term in present if term[0] < remainder}
         primes = primes_of([x.coeffs() for x in solutions.singular])
         rows = [self.rows[target][term] for term in kept]
-        exact = exact_coefficients(rows, list(kept.values()), self.loops, primes)
+        exact = exact_coefficients(rows, list(kept.values()), self.task.weight, primes)
         coefficients = writer.coefficients(dict(zip(kept, exact, strict=True)))
         self._check(target, coefficients, _without(at_trial, kept, self.matching.trial))
         return writer.expansion(coefficients, remainder)
@@ -160,9 +157,9 @@ def _about_limit(system: MasterSystem, sign: int) -> FuchsianSystem:
     return fuchsian(turned(system.matrices[0], sign), turned(system.targets, 1))
 
 
-def _most_logs(loops: int, powers: range) -> int:
+def _most_logs(task: Task) -> int:
     """One more than the greatest weight, so its terms must vanish."""
-    return max(2 * loops + powers[-1], len(powers)) + 1
+    return max(task.weight(task.order), 0) + 1
 
 
 def _without(total: BallSeries, terms: Mapping[PowerAndLog, BallSeries], v: fmpq) -> BallSeries:

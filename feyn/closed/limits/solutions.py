@@ -1,6 +1,8 @@
 """The fundamental solution H(v)·v^R of `frobenius` as balls, at one small rational eps.
 
 Over a common denominator the system is q·v·Z' = P·Z, so each term of H follows from the last few.
+Balls would grow much faster than the errors of that recurrence, so it runs on midpoints. The size of
+the last terms is taken as the error: it shows both the cut and any rounding that has grown.
 """
 
 from __future__ import annotations
@@ -15,6 +17,7 @@ from feyn.closed.canonical.matrices import AnyRows, times
 from feyn.closed.canonical.places import denominator_factors
 from feyn.closed.limits.frobenius import FuchsianSystem
 from mob import checkpoint
+from mob.balls.sizes import largest
 
 SPARE_TERMS = 12  # a margin, for terms that grow like a power of their number
 
@@ -48,13 +51,17 @@ class LocalSolutions:
 
     def values(self, eps: fmpq, points: Sequence[fmpq], bits: int) -> list[acb_mat]:
         """At points well inside the radius, with the working precision. A negative one is v - i0."""
-        largest = max(log2(abs(int(v.p))) - log2(int(v.q)) for v in points)
-        terms = self._terms(eps, ceil(bits / (self.radius - largest)) + SPARE_TERMS)
+        size = len(self.system.matrix)
+        farthest = max(log2(abs(int(v.p))) - log2(int(v.q)) for v in points)
+        terms = self._terms(eps, ceil(bits / (self.radius - farthest)) + SPARE_TERMS)
         found = []
         for v in points:
             total = terms[-1]
             for term in reversed(terms[:-1]):
                 total = total * v + term
+            tail = largest(x for term in terms[-SPARE_TERMS:] for x in term.entries())
+            error = max(tail + farthest * (len(terms) - SPARE_TERMS), -ctx.prec * 3 / 4)
+            total = total + arb_mat(size, size, [arb(0, arb(2) ** ceil(error))] * size**2)
             logarithm = acb(v).log().conjugate()
             found.append(acb_mat(total) * (acb_mat(self._residue(eps)) * logarithm).exp())
         return found
@@ -81,6 +88,7 @@ class LocalSolutions:
                 pairs = zip(drive.entries(), gaps, strict=True)
                 part = arb_mat(size, size, [x / (gap + n) for x, gap in pairs])
                 term, drive = term + part, nilpotent * part - part * nilpotent
+            term = term.mid()
             terms.append(term)
             slopes.append(term * n + term * residue)
         return terms

@@ -13,11 +13,17 @@ from feyn.closed.limits.approach import Approach
 from feyn.closed.limits.constants import ExactSeries
 from feyn.closed.limits.frobenius import PowerAndLog
 from feyn.closed.numbers import euler_power
+from feyn.closed.task import Task
 from feyn.model import conventions
 from feyn.model.amplitude import FamilySum
-from feyn.model.family import Family
 from feyn.model.values import EPS
 from mob.algebra.rationals import to_sympy
+
+
+def usual_factor(task: Task) -> sp.Expr:
+    """The integral over this holds neither Euler's constant nor a root of π."""
+    euler = sp.exp(-euler_power(task.amplitude.family) * sp.EulerGamma * EPS)
+    return euler * sp.sqrt(sp.pi) ** task.roots_of_pi
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +40,13 @@ class Writer:
     powers: range  # of eps
 
     @staticmethod
-    def of(
-        way: Approach, step: int, total: FamilySum, family: Family, convention: str, powers: range
-    ) -> Writer:
+    def of(task: Task, way: Approach, step: int, total: FamilySum, powers: range) -> Writer:
         power = sp.expand(way.in_units(way.scales.power(total)))
-        euler = sp.exp(-euler_power(family) * sp.EulerGamma * EPS)
         rate = sp.Dummy()
         scaled = mob.Mellin.of((), (), (), [(sp.exp(rate), mob.Affine.of(power.coeff(EPS) * EPS))])
-        factor = sp.powsimp(conventions.factor(convention, family) * euler)
+        factor = sp.powsimp(
+            conventions.factor(task.convention, task.amplitude.family) * usual_factor(task)
+        )
         series = mob.expand([(factor, scaled)], order=len(powers) - 1).coefficients
         logarithm = way.unit.logarithm if way.unit else sp.S.Zero
         factors = [
@@ -73,7 +78,7 @@ class Writer:
             scales = small.power(exponent) * self._unit(self.whole - ratio * exponent)
             for k in self.powers:
                 parts = (self.factors[k - j] * x for j, x in polynomials.items() if j <= k)
-                found[k] += scales * sp.Add(*parts)
+                found[k] += scales * _shorter(sp.Add(*parts))
         return found
 
     def expansion(self, coefficients: ExactSeries, remainder: fmpq) -> mob.Expansion:
@@ -82,3 +87,8 @@ class Writer:
         shown = {k: coefficients.get(k, sp.S.Zero) for k in range(first, order + 1)}
         left_out = to_sympy(remainder) * self.step
         return mob.Expansion(shown, order, left_out, (), self.way.condition, fitted=True)
+
+
+def _shorter(polynomial: sp.Expr) -> sp.Expr:
+    """As it is, in the ratio's logarithm and the unit's; or multiplied out, where terms then cancel."""
+    return min(sp.expand(polynomial, log=False), polynomial, key=sp.count_ops)
