@@ -15,7 +15,9 @@ from feyn.model.values import Point
 from feyn.notation.formulas import with_i0
 from feyn.notation.latex_printer import latex
 
-Route = Callable[[], list[mob.Expansion]]  # gives an expansion for each sum of an amplitude
+ExpansionRoute = Callable[
+    [], list[mob.Expansion]
+]  # gives an expansion for each sum of an amplitude
 
 MOST_TRIES = 8  # representations; a limit on the wait for a refusal
 
@@ -68,7 +70,7 @@ def expansion(
     raise failures[0]
 
 
-def best_of(by_series: Route, by_equations: Route) -> list[mob.Expansion]:
+def best_of(by_series: ExpansionRoute, by_equations: ExpansionRoute) -> list[mob.Expansion]:
     """Bracket series derive their constants, so they go first. Sums that they leave are a last resort."""
     try:
         found = by_series()

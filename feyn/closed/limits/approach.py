@@ -25,7 +25,7 @@ from mob.algebra.rationals import to_sympy
 
 
 @dataclass(frozen=True)
-class Side:
+class SignedScale:
     """A scale, and the sign that it is given. If it `is_continued`, the other is served too."""
 
     symbol: sp.Symbol
@@ -62,8 +62,8 @@ class Side:
 class Approach:
     """The `small` scale and the `unit`, which a file that has numbers for its other scales lacks."""
 
-    small: Side
-    unit: Side | None
+    small: SignedScale
+    unit: SignedScale | None
     scales: Scaling
 
     @property
@@ -99,15 +99,15 @@ def approach(amplitude: Amplitude, small: Sequence[sp.Symbol], point: Point) -> 
     return Approach(sides[small[0]], next((sides[x] for x in scales.fixed), None), scales)
 
 
-def _side(amplitude: Amplitude, symbol: sp.Symbol, point: Point, is_small: bool) -> Side:
+def _side(amplitude: Amplitude, symbol: sp.Symbol, point: Point, is_small: bool) -> SignedScale:
     family = amplitude.family
     slopes = {sp.expand(sp.diff(c, symbol)) for c in symanzik(family).f().values()} - {sp.S.Zero}
     signs = {int(sp.sign(x)) if x.is_Rational else 0 for x in slopes}
     if signs in ({1}, {-1}):
-        return Side(symbol, signs.pop(), True)
+        return SignedScale(symbol, signs.pop(), True)
     value = point.get(symbol, sp.S.Zero)
     if value.is_real and value != 0:
-        return Side(symbol, int(sp.sign(value)), False)
+        return SignedScale(symbol, int(sp.sign(value)), False)
     # Without a point, an invariant that is small is taken as a momentum transfer.
     is_mass = any(line.mass2.has(symbol) for line in family.lines)
-    return Side(symbol, -1 if is_small and not is_mass and 0 not in signs else 1, False)
+    return SignedScale(symbol, -1 if is_small and not is_mass and 0 not in signs else 1, False)

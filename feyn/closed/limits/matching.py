@@ -15,7 +15,7 @@ import sympy as sp
 from flint import acb, acb_mat, ctx, fmpq
 
 from feyn.closed.canonical.matrices import AnyRows
-from feyn.closed.limits.solutions import LocalSolutions, at
+from feyn.closed.limits.solutions import LimitSolutions, at
 from feyn.closed.numbers import BallSeries, as_ball, bits_for
 from feyn.evaluation.request import Sampler
 from feyn.model.values import EPS
@@ -38,7 +38,7 @@ class Matching:
     All results are multiplied by `factor`, a function of eps.
     """
 
-    solutions: LocalSolutions
+    solutions: LimitSolutions
     masters: Sampler
     near: fmpq
     trial: fmpq

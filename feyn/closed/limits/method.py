@@ -26,7 +26,7 @@ from feyn.closed.limits.approach import Approach, approach
 from feyn.closed.limits.constants import Unrecognised, exact_coefficients, primes_of
 from feyn.closed.limits.frobenius import FuchsianSystem, PowerAndLog, end, fuchsian, term_rows
 from feyn.closed.limits.matching import Matching
-from feyn.closed.limits.solutions import LocalSolutions
+from feyn.closed.limits.solutions import LimitSolutions
 from feyn.closed.limits.writing import Writer, usual_factor
 from feyn.closed.numbers import BallSeries, bits_for, laurent_balls
 from feyn.closed.polylogs.function import ball
@@ -92,7 +92,7 @@ class _Limit:
     def of(task: Task, system: MasterSystem, way: Approach, count: int) -> _Limit:
         goal = Goal(task.convention, task.order, CHECK_DIGITS + 2, task.budget)
         family, step = task.amplitude.family, int(system.variables[0].as_base_exp()[1])
-        solutions = LocalSolutions(_about_limit(system, way.small.sign**step))
+        solutions = LimitSolutions(_about_limit(system, way.small.sign**step))
         near = fmpq(2) ** floor((solutions.radius - NEAR_BITS) / step)
         trial = near * fmpq(-7 if way.small.is_continued else 7, 8)
         trial_point = way.moved(way.point(trial))

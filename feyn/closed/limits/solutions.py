@@ -31,7 +31,7 @@ def _in_v(polynomial: fmpq_mpoly, eps: fmpq) -> fmpq_poly:
     return fmpq_poly([terms.get(k, 0) for k in range(max(terms, default=0) + 1)])
 
 
-class LocalSolutions:
+class LimitSolutions:
     def __init__(self, system: FuchsianSystem) -> None:
         self.system = system
 
