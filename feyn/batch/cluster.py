@@ -19,7 +19,7 @@ from typing import Any
 import mob
 from feyn.batch.connection import Connection, connected
 from feyn.batch.local import GRACE, TICK, Results, Stalled
-from feyn.batch.tasks import Job, PointText, Task, compute, failure
+from feyn.batch.tasks import Job, PointTask, PointText, compute, failure
 from feyn.formats.records import Record
 from feyn.version import fingerprint
 
@@ -32,7 +32,7 @@ TRIES = 3  # for a task that has lost all its workers, of which it may be the ca
 
 
 def results(
-    tasks: Iterable[Task],
+    tasks: Iterable[PointTask],
     address: str,
     wait: float = WAIT,
     tell: Callable[[str], None] = lambda message: None,
@@ -57,7 +57,7 @@ def _compute(code: str, job: Job, point: PointText) -> Record:
 
 @dataclass(frozen=True)
 class _Sent:
-    task: Task
+    task: PointTask
     workers: frozenset[str]
     tries: int
 
@@ -66,13 +66,13 @@ class _Dispatch:
     def __init__(
         self,
         connection: Connection,
-        tasks: Iterator[Task],
+        tasks: Iterator[PointTask],
         wait: float,
         tell: Callable[[str], None],
     ) -> None:
         self._connection, self._tasks, self._wait, self._tell = connection, tasks, wait, tell
         self._workers: dict[str, int] = {}
-        self._unsent: deque[tuple[Task, int]] = deque()  # with the number of tries so far
+        self._unsent: deque[tuple[PointTask, int]] = deque()  # with the number of tries so far
         self._sent: dict[Any, _Sent] = {}
         self._finished: SimpleQueue[Any] = SimpleQueue()
 
@@ -150,7 +150,7 @@ class _Dispatch:
                 raise self._connection.lost() from None
             self._sent[future] = _Sent(task, workers, tries + 1)
 
-    def _received(self) -> tuple[Task, Record] | None:
+    def _received(self) -> tuple[PointTask, Record] | None:
         """A result, unless none comes within a tick."""
         with suppress(Empty):
             future = self._finished.get(timeout=TICK)

@@ -16,7 +16,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 import mob
-from feyn.batch.tasks import Task, compute, failure
+from feyn.batch.tasks import PointTask, compute, failure
 from feyn.formats.records import Record
 
 # multiprocessing is imported where it is used, since a single point needs no worker.
@@ -28,7 +28,7 @@ TICK = 0.1  # seconds between two reports of progress, while there is only waiti
 SLOW = 0.3  # seconds after which a point shows its stage
 COMPUTING = "computing points"
 PIPE_BYTES = 2**16  # what a pipe holds
-Results = Generator[tuple[Task, Record], None, None]
+Results = Generator[tuple[PointTask, Record], None, None]
 
 
 class Stalled(mob.Unreachable):
@@ -40,7 +40,7 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def results(tasks: Iterable[Task], jobs: int | None, isolated: bool = False) -> Results:
+def results(tasks: Iterable[PointTask], jobs: int | None, isolated: bool = False) -> Results:
     """Each task with its record, as it finishes. A task whose worker dies is tried once more.
 
     `jobs` is the number of workers, by default one for each core.
@@ -72,7 +72,7 @@ def results(tasks: Iterable[Task], jobs: int | None, isolated: bool = False) -> 
             worker.stop()
 
 
-def _finished(workers: list[_Worker]) -> tuple[_Worker, Task, Record]:
+def _finished(workers: list[_Worker]) -> tuple[_Worker, PointTask, Record]:
     from multiprocessing.connection import wait
 
     while True:
@@ -125,7 +125,7 @@ class _Worker:
         self.stop()
         self._start()
 
-    def begin(self, task: Task, again: bool = False) -> None:
+    def begin(self, task: PointTask, again: bool = False) -> None:
         self.listen()  # what is left from the last task
         self.task, self._again, self.began = task, again, time.monotonic()
         self.stage = COMPUTING

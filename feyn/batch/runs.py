@@ -10,12 +10,12 @@ from operator import itemgetter
 
 from feyn.batch.local import Results, Stalled
 from feyn.batch.plan import Entry, Report
-from feyn.batch.tasks import Slot, Task, failure, unpacked
+from feyn.batch.tasks import PointTask, Slot, failure, unpacked
 from feyn.formats.notes import counted
 from feyn.formats.records import Record
 from feyn.formats.results_file import ResultsFile, identity, key
 
-Executor = Callable[[Iterable[Task]], Results]
+Executor = Callable[[Iterable[PointTask]], Results]
 
 
 def _finished(
@@ -27,7 +27,7 @@ def _finished(
             yield from unpacked(task, record)
 
 
-def _tasks(entries: Sequence[Entry], slots: Iterable[Slot]) -> Iterator[Task]:
+def _tasks(entries: Sequence[Entry], slots: Iterable[Slot]) -> Iterator[PointTask]:
     """One for each point. The entries of a list share theirs, and so their work."""
     for whole, own in groupby(slots, key=lambda slot: entries[slot[0]].whole):
         groups: Iterable[Iterable[Slot]] = ([slot] for slot in own)
@@ -37,7 +37,7 @@ def _tasks(entries: Sequence[Entry], slots: Iterable[Slot]) -> Iterator[Task]:
             members = [entries[i] for i, _ in group]
             members[0].derivation  # noqa: B018  # workers inherit it, or find it in the cache
             job = replace(members[0].job, amplitudes=tuple(x.job.amplitudes[0] for x in members))
-            yield Task(group, job, members[0].points[group[0][1]])
+            yield PointTask(group, job, members[0].points[group[0][1]])
 
 
 def _slots(entries: Sequence[Entry]) -> Iterator[Slot]:

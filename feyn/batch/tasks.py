@@ -37,7 +37,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Task:
+class PointTask:
     """A job at one point, and the slots of the run that its results fill."""
 
     slots: tuple[Slot, ...]
@@ -91,6 +91,6 @@ def _record(answer: Answer, point: PointText) -> Record:
     return {"point": point, "status": "ok"} | records.evaluated(answer)
 
 
-def unpacked(task: Task, record: Record) -> Iterator[tuple[Slot, Record]]:
+def unpacked(task: PointTask, record: Record) -> Iterator[tuple[Slot, Record]]:
     """Each slot of a task with its own record. A failure of the whole task is that of each."""
     return zip(task.slots, record.get("each") or [record] * len(task.slots), strict=True)
