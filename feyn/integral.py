@@ -329,7 +329,7 @@ class Integral:
         >>> bubble = Integral(Diagram(lines, {"p": 1, "q": 2}, {"p^2": "s"}), "msbar")
         >>> closed = bubble.expand(order=0, at={"s": 3})
         >>> closed.coefficients[0], closed.condition
-        (2 + (s - 1)*(-log(s - 1) + I*pi)/s, s > 1)
+        (2 + (1 - s)*(log(s - 1) - I*pi)/s, s > 1)
         """
         each = [_unless_scalar(x._expanded(small, terms, order, at)) for x in self.integrals]
         return each if self.diagram._is_list else each[0]

@@ -11,6 +11,8 @@ From the top:
       canonical/    the masters' differential equations, with eps as a factor
       branch        the coordinates near the point, and the signs that keep a function off its cut
       corners       a path to the point, along one coordinate at a time
+      fitting       the search for a corner and a precision that give the result
+      basis_values  the canonical integrals at the point, with their rational functions `in_eps`
       solution      the amplitudes as sums of `words`, which are iterated integrals on that path
       classical     the functions Li_n that the letters allow
       substitution  words exchanged for those, in the basis of a good `choice`

@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from flint import acb, fmpq, fmpq_mat
 
 from feyn.closed.classical import Classical
-from feyn.closed.corners import Corner
+from feyn.closed.corners import CornerPath
 from feyn.closed.words import Letters, is_nothing
 from mob import checkpoint
 
@@ -23,7 +23,7 @@ MemberShares = dict[Member, dict[Letters, fmpq]]
 def fewest(
     gradient: Mapping[Letters, acb],
     offered: Mapping[Classical, Mapping[Letters, fmpq]],
-    corner: Corner,
+    corner: CornerPath,
 ) -> MemberShares:
     """The members that are needed, and the share of each in each word of the gradient.
 

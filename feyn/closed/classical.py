@@ -22,7 +22,7 @@ from feyn.closed.canonical.functions import Quotient
 from feyn.closed.corners import size
 from mob import checkpoint
 
-LetterPowers = tuple[int, ...]
+LetterExponents = tuple[int, ...]
 
 # Limits on the search. Degree 2 is always searched, and is enough for the usual one-loop results.
 MOST_DEGREE, MOST_PRODUCTS = 4, 300
@@ -38,8 +38,8 @@ class Classical:
     """
 
     argument: Quotient
-    outer: LetterPowers
-    inner: LetterPowers | None
+    outer: LetterExponents
+    inner: LetterExponents | None
     signs: Signs
     foreign: int
     has_roots: bool
@@ -51,7 +51,7 @@ class Classical:
         return -(1 - at).log() if weight == 1 else at.polylog(weight)
 
 
-class Alphabet:
+class ClassicalFunctions:
     """The functions that are analytic at the branch's point, with the most natural first.
 
     Those are the ones whose cuts lie at the `thresholds`, since they hold in the largest region.
@@ -85,14 +85,19 @@ class Alphabet:
                     part, powers[k] = part / letter, powers[k] + sign
             if not part.is_constant():
                 return None
-        sign = -1 if self._branch.value(argument).real < 0 else 1
+        # Where both signs will do, 1 - z is better than z - 1.
+        sign = 1 if argument.above.coeffs()[-1] * argument.below.coeffs()[-1] > 0 else -1
         for own in (sign * argument, -sign * argument):
             if (signs := self._branch.for_logarithm(own)) is not None:
                 return self._function(own, tuple(powers), None, signs)
         return None
 
     def _function(
-        self, argument: Quotient, outer: LetterPowers, inner: LetterPowers | None, signs: Signs
+        self,
+        argument: Quotient,
+        outer: LetterExponents,
+        inner: LetterExponents | None,
+        signs: Signs,
     ) -> Classical:
         foreign = len(signs - self._thresholds) + len(signs - self._thresholds - self._singular)
         return Classical(
@@ -107,7 +112,7 @@ class Alphabet:
 
 def _arguments(
     letters: Sequence[fmpq_mpoly],
-) -> Iterator[tuple[Quotient, LetterPowers, LetterPowers]]:
+) -> Iterator[tuple[Quotient, LetterExponents, LetterExponents]]:
     """Each r, with the powers of the letters in r and in 1 - r."""
     context = letters[0].context()
     for triple in _related(letters):
@@ -125,7 +130,7 @@ def _arguments(
             yield Quotient.of(-terms[above], terms[below]), outer, inner
 
 
-def _related(letters: Sequence[fmpq_mpoly]) -> Iterator[tuple[LetterPowers, ...]]:
+def _related(letters: Sequence[fmpq_mpoly]) -> Iterator[tuple[LetterExponents, ...]]:
     random, count = Random(0), letters[0].context().nvars()
     places = [[random.randrange(PRIME) for _ in range(count)] for _ in range(3)]
     values = [[x(*place) for x in letters] for place in places]
@@ -138,7 +143,7 @@ def _related(letters: Sequence[fmpq_mpoly]) -> Iterator[tuple[LetterPowers, ...]
     every = list(points.items())
     for i, (first, (x, y)) in enumerate(every):
         checkpoint("seeking arguments for polylogarithms")
-        lines: dict[int, list[LetterPowers]] = {}
+        lines: dict[int, list[LetterExponents]] = {}
         for second, (u, v) in every[:i]:
             if not support[first] & support[second]:
                 lines.setdefault((v - y) * pow(u - x, -1, PRIME) % PRIME, []).append(second)
@@ -148,10 +153,10 @@ def _related(letters: Sequence[fmpq_mpoly]) -> Iterator[tuple[LetterPowers, ...]
             )
 
 
-def _products(degrees: Sequence[int]) -> list[LetterPowers]:
-    found: list[LetterPowers] = []
+def _products(degrees: Sequence[int]) -> list[LetterExponents]:
+    found: list[LetterExponents] = []
     for most in range(2, MOST_DEGREE + 1):
-        partial: list[tuple[LetterPowers, int]] = [((), most)]
+        partial: list[tuple[LetterExponents, int]] = [((), most)]
         for degree in degrees:
             partial = [
                 ((*own, k), left - k * degree)

@@ -18,7 +18,7 @@ from itertools import permutations, product
 from math import prod
 
 import sympy as sp
-from flint import acb, fmpq, fmpq_mat, fmpq_mpoly
+from flint import acb, acb_mat, fmpq, fmpq_mat, fmpq_mpoly
 
 from feyn.closed.branch import Branch, Signs, factors
 from feyn.closed.canonical.form import CanonicalForm
@@ -59,7 +59,7 @@ class PathLetter:
 
 
 @dataclass(frozen=True, eq=False)
-class Corner:
+class CornerPath:
     """The `letters` of a path, and for each letter of the system the multiples of them in its dlog."""
 
     branch: Branch
@@ -76,6 +76,9 @@ class Corner:
         pairs = list(zip(powers, self.multiples, strict=True))
         totals = (sum(k * own.get(a, 0) for k, own in pairs) for a in range(len(self.letters)))
         return {a: total for a, total in enumerate(totals) if total}
+
+    def ball_residues(self) -> dict[int, acb_mat]:
+        return {letter: acb_mat(residue) for letter, residue in self.residues.items()}
 
     def is_formal(self, word: Letters) -> bool:
         return any(self.letters[a].signs is None for a in word)
@@ -121,15 +124,15 @@ def by_power(polynomial: Quotient, slot: int) -> list[Quotient]:
     return found
 
 
-def any_corner(form: CanonicalForm, branch: Branch) -> Corner:
+def any_corner(form: CanonicalForm, branch: Branch) -> CornerPath:
     """One whose letters are all formal, which is enough where classical polylogarithms are."""
     return next(_corners(form, branch))
 
 
-def best_corners(form: CanonicalForm, branch: Branch) -> list[Corner]:
+def best_corners(form: CanonicalForm, branch: Branch) -> list[CornerPath]:
     """Those with the fewest formal letters first, and then with the simplest."""
 
-    def cost(corner: Corner) -> tuple[int, int, int]:
+    def cost(corner: CornerPath) -> tuple[int, int, int]:
         formal = sum(letter.signs is None for letter in corner.letters)
         parts = [*{x.local for x in corner.letters}, *(x.polynomial for x in corner.letters)]
         return formal, len(corner.letters), sum(map(size, parts))
@@ -153,7 +156,7 @@ def size(function: Quotient) -> int:
     return 2 * terms + len(below) + sum(2 * int(abs(c.p * c.q).bit_length() - 1) for c in numbers)
 
 
-def _corners(form: CanonicalForm, branch: Branch) -> Iterator[Corner]:
+def _corners(form: CanonicalForm, branch: Branch) -> Iterator[CornerPath]:
     letters = list(map(Quotient.of, form.letters))
     for slots in permutations(range(1, len(branch.point))):
         for pieces in _paths(letters, set(form.odd), slots, branch):
@@ -170,7 +173,7 @@ def _corners(form: CanonicalForm, branch: Branch) -> Iterator[Corner]:
                     multiples[k][a] = int(factor)
                 own = (form.odd[k] if letter.is_odd else form.residues[k]) * factor
                 residues[a] = residues[a] + own if a in residues else own
-            yield Corner(branch, tuple(path), tuple(multiples), residues)
+            yield CornerPath(branch, tuple(path), tuple(multiples), residues)
 
 
 def _paths(

@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_mat
 
 from feyn.closed.branch import Branch, Signs, factors
 from feyn.closed.canonical.functions import Quotient
-from feyn.closed.corners import Corner, size
+from feyn.closed.corners import CornerPath, size
 from feyn.closed.polylogs.constants import recognise
 from feyn.closed.polylogs.function import MPL
 from feyn.closed.solution import Amplitudes, common_numerators
@@ -26,7 +26,7 @@ from mob.algebra.rationals import rational, to_sympy
 Brackets = dict[int, dict[sp.Expr, list[sp.Expr]]]
 # For an amplitude, a power of eps, a product of functions and one of constants: shares of the prefactors.
 _Shares = dict[tuple[int, int, FunctionProduct, sp.Expr], dict[int, fmpq]]
-_Part = tuple[tuple[int, ...], Quotient]  # some roots, times a function of the ratios
+_RootTerm = tuple[tuple[int, ...], Quotient]  # some roots, times a function of the ratios
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ def recognised(
 def exact_sums(
     shares: _Shares,
     amplitudes: Amplitudes,
-    corner: Corner,
+    corner: CornerPath,
     writer: ChartWriter,
     count: int,
 ) -> ExactSums:
@@ -67,7 +67,7 @@ def exact_sums(
     branch = corner.branch
     written = cache(lambda key: _written(key, corner, writer))
     brackets: list[Brackets] = [{} for _ in range(count)]
-    parts: set[_Part] = set()
+    parts: set[_RootTerm] = set()
     for number, own in enumerate(brackets):
         rows = {
             key: shares[key] for key in sorted(shares, key=lambda key: key[1]) if key[0] == number
@@ -97,7 +97,7 @@ def _simplest(
     orders: Sequence[int],
     prefactors: Sequence[Quotient],
     branch: Branch,
-) -> dict[_Part, list[fmpq]]:
+) -> dict[_RootTerm, list[fmpq]]:
     """New prefactors, in the ratios and the roots, each with its weight in every row.
 
     They are chosen among those that the rows have: the lowest orders first, and of those the shortest.
@@ -129,7 +129,7 @@ def _simplest(
     return found
 
 
-def _prefactor(part: _Part, writer: ChartWriter, branch: Branch) -> sp.Expr:
+def _prefactor(part: _RootTerm, writer: ChartWriter, branch: Branch) -> sp.Expr:
     """A root stands below if its radicand does."""
     roots, function = part
     result = sp.S.One
@@ -144,7 +144,7 @@ def _prefactor(part: _Part, writer: ChartWriter, branch: Branch) -> sp.Expr:
     return result * writer.ratios.expression(function)
 
 
-def _written(key: FunctionProduct, corner: Corner, writer: ChartWriter) -> tuple[sp.Expr, ...]:
+def _written(key: FunctionProduct, corner: CornerPath, writer: ChartWriter) -> tuple[sp.Expr, ...]:
     """As a sum, since a quadratic letter has two zeros."""
     arguments = (
         (weight, writer.expression(function.argument)) for weight, function in key.classical
@@ -159,7 +159,7 @@ def _written(key: FunctionProduct, corner: Corner, writer: ChartWriter) -> tuple
     return tuple(number * rest for rest, number in terms.items())
 
 
-def _polylogarithms(word: Letters, corner: Corner, writer: ChartWriter) -> list[sp.Expr]:
+def _polylogarithms(word: Letters, corner: CornerPath, writer: ChartWriter) -> list[sp.Expr]:
     """The terms of a Lyndon word, which ends in 0 only if that is all of it."""
     local = corner.letters[word[0]].local
     end, terms = writer.expression(local), []

@@ -121,7 +121,7 @@ def _single_scale(task: Task) -> list[Brackets]:
     @cache
     def numbers(digits: int) -> list[BallSeries]:
         with ctx.workprec(bits_for(digits)):
-            return task.numbers([task.amplitude], task.order, digits)
+            return task.numbers([task.amplitude], [task.order], digits)
 
     def of_sum(number: int, digits: int) -> BallSeries:
         return numbers(digits)[number]

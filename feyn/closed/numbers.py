@@ -42,19 +42,26 @@ def normalised_balls(
     amplitudes: Sequence[Amplitude],
     point: Point,
     scales: Scaling,
-    order: int,
+    orders: Sequence[int],
     digits: int,
     budget: int,
 ) -> list[BallSeries]:
-    """Likewise, where the unit is 1 and with Euler's constant taken out, as exp(L·γ·eps) does."""
-    found = laurent_balls(amplitudes, point, Goal("default", order, digits, budget))
+    """Likewise, where the unit is 1 and with Euler's constant taken out, as exp(L·γ·eps) does.
+
+    Each has its own order. The cost grows with the most coefficients that any of them needs.
+    """
+    shifts = tuple(order - min(orders) for order in orders)
+    found = laurent_balls(
+        amplitudes, point, Goal("default", min(orders), digits, budget, shifts=shifts)
+    )
     unit = arb(rational(scales.unit.xreplace(point)))
     euler = rational(euler_power(amplitudes[0].family)) * arb.const_euler()
-    powers = (scales.power(total) for x in amplitudes for total in components(x).sums)
+    pairs = zip(amplitudes, shifts, strict=True)
+    powers = [(scales.power(total), shift) for x, shift in pairs for total in components(x).sums]
     results = []
-    for series, power in zip(found, powers, strict=True):
+    for series, (power, shift) in zip(found, powers, strict=True):
         whole, slope = (rational(power.coeff(EPS, k)) for k in (0, 1))
-        scaled = {k: x * unit**-whole for k, x in series.items()}
+        scaled = {k + shift: x * unit**-whole for k, x in series.items()}
         results.append(times_exponential(scaled, euler - slope * unit.log()))
     return results
 

@@ -19,8 +19,8 @@ from typing import NamedTuple
 from flint import acb, acb_mat, fmpq
 
 from feyn.closed.choice import Member, fewest
-from feyn.closed.classical import Alphabet, Classical
-from feyn.closed.corners import Corner
+from feyn.closed.classical import Classical, ClassicalFunctions
+from feyn.closed.corners import CornerPath
 from feyn.closed.words import (
     Letters,
     LyndonProduct,
@@ -54,11 +54,11 @@ class FunctionProduct(NamedTuple):
 FunctionSum = dict[FunctionProduct, Weight]
 
 
-class Substitution:
+class Rewriter:
     """For the words of one corner, at the working precision."""
 
-    def __init__(self, corner: Corner, alphabet: Alphabet) -> None:
-        self._corner, self._alphabet = corner, alphabet
+    def __init__(self, corner: CornerPath, classical: ClassicalFunctions) -> None:
+        self._corner, self._classical = corner, classical
         self._linear = cache(partial(_linear_part, corner=corner))
         self._function = cache(partial(_as_function, corner=corner))
 
@@ -70,7 +70,7 @@ class Substitution:
                 continue
             used = dict.fromkeys(function for key in total for _, function in key.classical)
             offered = (
-                self._alphabet.polylogarithms if weight > 1 else self._alphabet.logarithms(used)
+                self._classical.polylogarithms if weight > 1 else self._classical.logarithms(used)
             )
             basis = fewest(slopes, {x: self._linear(x, weight) for x in offered}, self._corner)
             if any(not isinstance(x, Classical) and self._corner.is_formal(x) for x in basis):
@@ -89,7 +89,7 @@ class Substitution:
         return {FunctionProduct((), (member,)): acb(1)}
 
 
-def _polynomial(words: Mapping[Letters, Weight], corner: Corner) -> FunctionSum:
+def _polynomial(words: Mapping[Letters, Weight], corner: CornerPath) -> FunctionSum:
     return {FunctionProduct((), x): c for x, c in in_lyndon_words(words, corner.legs).items()}
 
 
@@ -108,7 +108,7 @@ def _slopes(total: FunctionSum, weight: int) -> dict[Letters, acb]:
     return slopes
 
 
-def _forms(function: Classical, weight: int, corner: Corner) -> list[dict[int, int]]:
+def _forms(function: Classical, weight: int, corner: CornerPath) -> list[dict[int, int]]:
     """Those that are integrated in turn."""
     outer = corner.form(function.outer)
     if function.inner is None:
@@ -116,7 +116,7 @@ def _forms(function: Classical, weight: int, corner: Corner) -> list[dict[int, i
     return [corner.form([-k for k in function.inner]), *[outer] * (weight - 1)]
 
 
-def _linear_part(function: Classical, weight: int, corner: Corner) -> dict[Letters, fmpq]:
+def _linear_part(function: Classical, weight: int, corner: CornerPath) -> dict[Letters, fmpq]:
     """Words with letters of two legs are products, so each leg is taken alone."""
     linear: dict[Letters, fmpq] = {}
     for leg in set(corner.legs):
@@ -129,7 +129,7 @@ def _linear_part(function: Classical, weight: int, corner: Corner) -> dict[Lette
     return linear
 
 
-def _as_function(function: Classical, weight: int, corner: Corner) -> FunctionSum:
+def _as_function(function: Classical, weight: int, corner: CornerPath) -> FunctionSum:
     """Its linear part, as the function itself less all the rest."""
     words: dict[Letters, acb] = {(): acb(1)}
     for own, form in enumerate(_forms(function, weight, corner), 1):

@@ -49,8 +49,10 @@ class Task:
         """A bound on the weight at this power of eps: D/2 for each loop, and at least 2."""
         return power + self.amplitude.family.loops * max(2, int(sp.ceiling(self.dimension / 2)))
 
-    def numbers(self, amplitudes: Sequence[Amplitude], order: int, digits: int) -> list[BallSeries]:
+    def numbers(
+        self, amplitudes: Sequence[Amplitude], orders: Sequence[int], digits: int
+    ) -> list[BallSeries]:
         """At the point, without the unit, Euler's constant and the `roots_of_pi`."""
-        found = normalised_balls(amplitudes, self.point, self.scales, order, digits, self.budget)
+        found = normalised_balls(amplitudes, self.point, self.scales, orders, digits, self.budget)
         factor = arb.pi().sqrt() ** self.roots_of_pi
         return [{k: x / factor for k, x in series.items()} for series in found]

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import sympy as sp
-from flint import acb_mat, ctx, fmpq
+from flint import fmpq
 
 from feyn.brackets.symanzik import symanzik
 from feyn.closed import solution
@@ -14,24 +13,14 @@ from feyn.closed.branch import Branch, Signs, factors
 from feyn.closed.canonical.form import CanonicalForm, canonical_form
 from feyn.closed.canonical.functions import Quotient
 from feyn.closed.canonical.system import MasterSystem, master_system
-from feyn.closed.classical import Alphabet
-from feyn.closed.corners import Corner, any_corner, best_corners
-from feyn.closed.exact import ExactSums, exact_sums, recognised
-from feyn.closed.numbers import bits_for
-from feyn.closed.substitution import FunctionSum, Substitution
+from feyn.closed.exact import ExactSums
+from feyn.closed.fitting import Fitting
 from feyn.closed.task import Task
-from feyn.closed.words import Letters
 from feyn.closed.writing import ChartWriter, RatioWriter
 from feyn.model.amplitude import Amplitude
 from feyn.model.family import Family, Line
-from mob import Unreachable
 from mob.algebra.cells import cell, points_inside
 from mob.algebra.rationals import rational
-
-# Digits of the masters, tried in turn. The first do for the results of one loop through weight 4, and
-# for the double boxes; the last are a limit.
-DIGITS = (48, 90, 170, 320)
-MOST_CORNERS = 4  # a limit
 
 
 class OnSingularity(Exception):
@@ -73,7 +62,7 @@ def solved(task: Task) -> tuple[ExactSums, ChartWriter, Signs]:
     if vanishing := branch.vanishing(singular):
         raise OnSingularity(vanishing)
     writer = ChartWriter(branch, RatioWriter(task.scales, system.variables), task.taken)
-    sums = _fitted(task, system, form, branch, writer)
+    sums = Fitting(task, system, form, branch, writer).result()
     if not _has_one_side(task.amplitude.family.substitute(task.scales.fixed), system.variables):
         letters = (branch.nonzero(Quotient.of(x)) for x in form.letters)
         sums = ExactSums(sums.brackets, sums.signs.union(*letters), sums.poles)
@@ -106,58 +95,3 @@ def _has_one_side(family: Family, variables: tuple[sp.Expr, ...]) -> bool:
     return all(
         all(x.is_nonnegative for x in own) or all(x.is_nonpositive for x in own) for own in slopes
     )
-
-
-def _fitted(
-    task: Task, system: MasterSystem, form: CanonicalForm, branch: Branch, writer: ChartWriter
-) -> ExactSums:
-    masters, top = list(map(Amplitude, system.masters)), solution.order_of_masters(form, task.order)
-    alphabet: Alphabet | None = None
-    for digits in DIGITS:
-        with ctx.workprec(bits_for(digits)):
-            values = solution.canonical_values(
-                form, branch, task.numbers(masters, top, digits), task.order
-            )
-            if not values:
-                return ExactSums([{} for _ in form.targets], Signs(), Signs())
-            amplitudes = solution.Amplitudes(form, min(values), task.order)
-            alphabet = alphabet or Alphabet(
-                form.letters, branch, solution.thresholds(form, branch, values[min(values)])
-            )
-            is_written = False
-            for corner in _corners(form, branch):
-                if (
-                    totals := _in_functions(amplitudes.words(corner, values), corner, alphabet)
-                ) is None:
-                    continue
-                is_written = True
-                if (shares := recognised(totals, amplitudes, task.weight)) is not None:
-                    return exact_sums(shares, amplitudes, corner, writer, len(form.targets))
-                if not any(key.words for total in totals.values() for key in total):
-                    break  # no corner changes it
-        if not is_written:
-            raise Unreachable(
-                "in this region every path for the multiple polylogarithms meets a letter; "
-                "try a Euclidean point, or a lower order"
-            )
-    raise Unreachable(
-        f"{DIGITS[-1]} digits do not show the constants among the values of polylogarithms at roots "
-        "of unity; try a lower order, or another region"
-    )
-
-
-def _in_functions(
-    words: Mapping[int, Mapping[Letters, acb_mat]], corner: Corner, alphabet: Alphabet
-) -> dict[int, FunctionSum] | None:
-    """Each power of eps gets the functions that suit it, whatever others are asked for."""
-    substitution, totals = Substitution(corner, alphabet), {}
-    for k in sorted(words, reverse=True):
-        if (total := substitution(words[k])) is None:
-            return None
-        totals[k] = total
-    return totals
-
-
-def _corners(form: CanonicalForm, branch: Branch) -> Iterator[Corner]:
-    yield any_corner(form, branch)
-    yield from best_corners(form, branch)[:MOST_CORNERS]

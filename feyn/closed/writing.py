@@ -104,7 +104,7 @@ class ChartWriter:
         own, write = (
             (function, self._in_letters) if plain is None else (plain, self.ratios.expression)
         )
-        if own != 1 and size(own - 1) < size(own):
+        if len(own.above) > 1 and size(own - 1) < size(own):
             return 1 + write(own - 1)
         return write(own)
 

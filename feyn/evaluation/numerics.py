@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, repeat
 
 import mpmath
 
@@ -37,13 +37,17 @@ _ONE_SIDED = (
 
 @dataclass(frozen=True)
 class Goal:
-    """What is wanted besides the point. Without a `method`, the cheapest is taken."""
+    """What is wanted besides the point. Without a `method`, the cheapest is taken.
+
+    With `shifts`, each amplitude is divided by such a power of eps, and so is had to a higher order.
+    """
 
     convention: str
     order: int
     digits: int
     budget: int
     method: str | None = None
+    shifts: tuple[int, ...] = ()
 
 
 def evaluate(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[Answer]:
@@ -81,9 +85,11 @@ def _solved(
     require_finite(amplitudes, point)
     each = list(map(components, amplitudes))
     sums, factors = list[FamilySum](), []
-    for amplitude, own in zip(amplitudes, each, strict=True):
+    for amplitude, own, shift in zip(amplitudes, each, goal.shifts or repeat(0), strict=False):
         sums += own.sums
-        factors += [conventions.factor(goal.convention, amplitude.family)] * len(own.sums)
+        factors += [conventions.factor(goal.convention, amplitude.family) / EPS**shift] * len(
+            own.sums
+        )
     largest = max((x.family for x in amplitudes), key=lambda family: len(family.lines))
     family = with_parameters(largest, point)
     request = Request(tuple(sums), tuple(factors), family, point, goal.budget, bits, count)

@@ -1,0 +1,112 @@
+"""The search for a corner and a precision with which every constant of a result is recognised."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from flint import ctx
+
+from feyn.closed.basis_values import BasisValues
+from feyn.closed.branch import Branch, Signs
+from feyn.closed.canonical.form import CanonicalForm
+from feyn.closed.canonical.system import MasterSystem
+from feyn.closed.classical import ClassicalFunctions
+from feyn.closed.corners import CornerPath, any_corner, best_corners
+from feyn.closed.exact import ExactSums, exact_sums, recognised
+from feyn.closed.numbers import bits_for
+from feyn.closed.solution import Amplitudes, Orders, thresholds
+from feyn.closed.substitution import FunctionSum, Rewriter
+from feyn.closed.task import Task
+from feyn.closed.writing import ChartWriter
+from mob import Unreachable
+from mob.watch import progress
+
+# Digits of the masters, tried in turn; the last are a limit. Of the first, 25 confirm a constant, and
+# the others suffice for a multiple zeta value of one weight up to 6.
+DIGITS = (52, 100, 190)
+CHEAP_DIGITS = (160, 480)  # likewise, once they need only the simplest master
+MOST_CORNERS = 4  # a limit
+
+
+class Fitting:
+    def __init__(
+        self,
+        task: Task,
+        system: MasterSystem,
+        form: CanonicalForm,
+        branch: Branch,
+        writer: ChartWriter,
+    ) -> None:
+        self._task, self._form, self._branch, self._writer = task, form, branch, writer
+        self._basis = BasisValues(task, system, form, branch)
+        self._classical: ClassicalFunctions | None = None
+
+    def result(self) -> ExactSums:
+        """Raises Unreachable if there is none."""
+        for digits in DIGITS:
+            with ctx.workprec(bits_for(digits)), progress(f"{digits} digits for the constants"):
+                values = self._basis.from_masters(digits)
+                if not values:
+                    return ExactSums([{} for _ in self._form.targets], Signs(), Signs())
+                if found := self._from(values):
+                    return found
+                each = (
+                    self._basis.uniform_constants(values, corner, digits)
+                    for corner in self._corners
+                )
+                known = next(filter(None, each), None)
+            if known:
+                break
+        for digits in CHEAP_DIGITS if known else ():
+            with ctx.workprec(bits_for(digits)), progress(f"{digits} digits for the constants"):
+                if known and (found := self._from(self._basis.from_constants(known, digits))):
+                    return found
+        raise Unreachable(
+            f"{digits} digits do not show the constants among the values of polylogarithms at roots of "
+            "unity; try a lower order, or another region"
+        )
+
+    @cached_property
+    def _corners(self) -> list[CornerPath]:
+        return best_corners(self._form, self._branch)[:MOST_CORNERS]
+
+    def _paths(self) -> Iterator[CornerPath]:
+        yield any_corner(self._form, self._branch)
+        yield from self._corners
+
+    def _from(self, values: Orders) -> ExactSums | None:
+        """None if these values of J have too few digits."""
+        form, first, is_written = self._form, min(values), False
+        amplitudes = Amplitudes(form, first, self._task.order)
+        if self._classical is None:
+            self._classical = ClassicalFunctions(
+                form.letters, self._branch, thresholds(form, self._branch, values[first])
+            )
+        for corner in self._paths():
+            totals = _in_functions(amplitudes, values, corner, Rewriter(corner, self._classical))
+            if totals is None:
+                continue
+            is_written = True
+            if (shares := recognised(totals, amplitudes, self._task.weight)) is not None:
+                return exact_sums(shares, amplitudes, corner, self._writer, len(form.targets))
+            if not any(key.words for total in totals.values() for key in total):
+                break  # no corner changes it
+        if not is_written:
+            raise Unreachable(
+                "in this region every path for the multiple polylogarithms meets a letter; "
+                "try a Euclidean point, or a lower order"
+            )
+        return None
+
+
+def _in_functions(
+    amplitudes: Amplitudes, values: Orders, corner: CornerPath, rewriter: Rewriter
+) -> dict[int, FunctionSum] | None:
+    """Each power of eps gets the functions that suit it, whatever others are asked for."""
+    words, totals = amplitudes.words(corner, values), {}
+    for k in sorted(words, reverse=True):
+        if (total := rewriter(words[k])) is None:
+            return None
+        totals[k] = total
+    return totals
