@@ -9,7 +9,7 @@ References: D. Broadhurst, arXiv:hep-th/9803091; S. Laporta, arXiv:hep-ph/010203
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from time import thread_time
 
@@ -59,7 +59,9 @@ class _Recognised:
 
 
 def constants(
-    numbers: Callable[[int], Mapping[int, acb]], weight: Callable[[int], int]
+    numbers: Callable[[int], Mapping[int, acb]],
+    weight: Callable[[int], int],
+    rounds: Sequence[int] = DIGITS,
 ) -> dict[int, sp.Expr]:
     """The coefficients that `numbers` gives to any digits, where that of eps^k has at most `weight(k)`.
 
@@ -69,13 +71,13 @@ def constants(
     {-1: 1/3, 0: -2 + zeta(3)}
     """
     attempts = [_Recognised(factor) for factor in FACTORS]
-    for digits in DIGITS:
+    for digits in rounds:
         began = thread_time()
         with progress(f"{digits} digits for the constants"), ctx.workprec(10 * digits // 3 + 64):
             series = numbers(digits)
             powers = range(min(series, default=0), max(series, default=-1) + 1)
             orders = [(series.get(k, acb(0)), weight(k)) for k in powers]
-            is_last = digits == DIGITS[-1] or thread_time() - began > PATIENCE
+            is_last = digits == rounds[-1] or thread_time() - began > PATIENCE
             for i, attempt in enumerate(attempts):
                 # A factor that some order has confirmed is doubted only when no more digits will come.
                 if is_last or attempt.is_confirmed or not any(x.is_confirmed for x in attempts):

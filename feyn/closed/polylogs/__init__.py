@@ -7,4 +7,5 @@ orders      the orders of a Laurent series, each recognised with the help of tho
 bases       the lists of constants that are tried, from the cheapest to the dearest
 generators  the constants from which all values at roots of unity are built
 relations   integer relations by lattice reduction, and when one is believed
+real_parts  conjugate constants as Re, Im and Clausen's function, for reading
 """

@@ -5,7 +5,6 @@ import pytest
 import sympy as sp
 from flint import acb, acb_series, arb, ctx
 
-from feyn.closed import single_scale
 from feyn.closed.polylogs.function import ball
 from feyn.closed.single_scale import constants
 from mob import Unreachable
@@ -64,8 +63,7 @@ def test_long_rationals_call_for_more_digits():
     assert len(asked) > 1
 
 
-def test_an_elliptic_number_is_refused_with_the_orders_that_would_do(monkeypatch):
-    monkeypatch.setattr(single_scale, "DIGITS", (60, 90))
+def test_an_elliptic_number_is_refused_with_the_orders_that_would_do():
     numbers = series_of(lambda eps: 1 + eps * (acb(1) / 3).elliptic_k(), 1)
     with pytest.raises(Unreachable, match=r"eps\^1 were not .* elliptic.* through eps\^0"):
-        constants(numbers, lambda k: k + 1)
+        constants(numbers, lambda k: k + 1, (60, 90))
