@@ -6,8 +6,11 @@ In the order in which data flows:
     system         the masters that an amplitude needs, and their equations in the ratios of its scales
     places         singular points, with their residues and exponents
     lattices       a block in one variable, with simple poles and exponents in [0, 1)
-    branching      which square roots the masters have, and whether they are elliptic
-    roots          coordinates in which those roots are rational; `coordinates` makes the letters short
+    branching      which square roots the masters have, and whether their solutions are algebraic
+    elliptic       the refusal if they are not
+    coordinates    changes of coordinates that make the letters short
+    conics         the substitution that removes one root
+    roots          coordinates in which all roots are rational
     couplings      simple poles between the blocks
     normalisation  these steps for each variable in turn
     letters        the letters, and the matrix of each

@@ -22,6 +22,7 @@ from feyn.closed.canonical.functions import Quotient
 from mob import checkpoint
 
 PATIENCE = 2  # sets of coordinates that are looked at in vain before the search ends; a margin
+MOST_TERMS = 30_000  # of all letters that a search looks at; a limit, which is about a second
 
 ProjectivePoint = tuple[fmpq_mpoly, fmpq_mpoly]  # a numerator and a denominator, which may be 0
 _LetterPowers = tuple[fmpq, dict[str, int]]  # a number times powers of letters
@@ -73,17 +74,33 @@ class Alphabet:
         linear = [p for p in self.letters.values() if p.degrees()[variable] == 1]
         return [(-p.subs({variable: 0}), p.derivative(variable)) for p in linear]
 
+    @property
+    def terms(self) -> int:
+        return sum(map(len, self.letters.values()))
+
+    @property
+    def has_numbers(self) -> bool:
+        """Whether a letter in several coordinates has a coefficient besides ±1, as good ones seldom do."""
+        return any(
+            abs(c) > 1 for x in self.letters.values() if len(involved(x)) > 1 for c in x.coeffs()
+        )
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether each letter is so in each coordinate."""
+        return not self.cost[0]
+
     @cached_property
     def cost(self) -> tuple[int, ...]:
-        """Its first part vanishes if all letters are linear in each coordinate."""
+        """What is to be small, the most important first."""
         letters = self.letters.values()
         variables = self.functions[: next(iter(letters)).context().nvars() - 1]
         powers = [(self.letters[key], k) for _, own in variables for key, k in own.items()]
         digits = sum(number.height_bits() for number, _ in variables)
         return (
             sum(int(k) - 1 for x in letters for k in x.degrees() if k),
-            # A polynomial in one coordinate stands for its roots, however it looks.
-            sum(_length(x) for x in letters if x.total_degree() == 1 or len(involved(x)) > 1),
+            # Any other letter stands for its roots, however it looks.
+            sum(_length(x) for x in letters if max(x.degrees()) == 1),
             sum(_length(x) for x, _ in powers) + 2 * digits,
             # A root's sign is rather changed by x → 1/x than by x → -x or 1 - x.
             sum(abs(k) > 1 for _, own in variables for k in self._orders(own)),
@@ -128,27 +145,34 @@ def _product(number: int | fmpq, factors: list[tuple[_LetterPowers, int]]) -> _L
     return fmpq(number), {key: k for key, k in total.items() if k}
 
 
-def shortened(alphabet: Alphabet, movable: Set[int]) -> tuple[Alphabet, list[CoordinateMove]]:
-    """The best that a search finds, and the way there. Only the `movable` coordinates take part."""
-    numbers, best, idle = count(), (alphabet, list[CoordinateMove]()), 0
+def shortening(alphabet: Alphabet, movable: Set[int]) -> list[CoordinateMove]:
+    """The way to the best that a search finds. Only the `movable` coordinates take part."""
+    numbers, best, idle, terms = count(), (alphabet, list[CoordinateMove]()), 0, 0
     waiting, seen = [(alphabet.cost, next(numbers), best)], {str(alphabet.functions)}
-    while waiting and idle < PATIENCE:
-        checkpoint("choosing coordinates")
+    while waiting and idle < PATIENCE and terms < MOST_TERMS:
         _, _, (current, way) = heappop(waiting)
         idle += 1
-        for move in _moves(current, movable):
+        # All maps of several coordinates would be too many to try at every step.
+        is_thorough = len(movable) == 1 or (idle == PATIENCE and best[0].has_numbers)
+        if is_thorough:
+            current, way = best
+        for move in _moves(current, movable, is_thorough):
+            checkpoint("choosing coordinates")
             found = current.moved(move.variable, move.old)
             if (key := str(found.functions)) not in seen:
                 seen.add(key)
                 heappush(waiting, (found.cost, next(numbers), (found, [*way, move])))
                 if found.cost < best[0].cost:
                     best, idle = (found, [*way, move]), 0
+            if (terms := terms + found.terms) > MOST_TERMS:
+                break
         if len(movable) == 1:  # then all maps were tried
             break
-    return best
+    return best[1]
 
 
-def _moves(alphabet: Alphabet, movable: Set[int]) -> Iterator[CoordinateMove]:
+def _moves(alphabet: Alphabet, movable: Set[int], is_thorough: bool) -> Iterator[CoordinateMove]:
+    """For all triples of singular points, or for those that differ from 0, ∞, 1 in one."""
     context = next(iter(alphabet.letters.values())).context()
     zero, one = context.constant(0), context.constant(1)
     frame = [(zero, one), (one, zero), (one, one)]
@@ -156,9 +180,9 @@ def _moves(alphabet: Alphabet, movable: Set[int]) -> Iterator[CoordinateMove]:
         points = [*frame, (-one, one)]
         own = (x for x in alphabet.roots(variable) if involved(*x) <= movable)
         points += [x for x in own if all(_bracket(x, y) for y in points)]
-        if len(movable) == 1:
+        if is_thorough:
             triples = list[tuple[ProjectivePoint, ...]](permutations(points, 3))
-        else:  # there would be too many
+        else:
             triples = list(permutations(frame))
             triples += [(*frame[:k], x, *frame[k + 1 :]) for x in points[3:] for k in range(3)]
         x = context.gen(variable)

@@ -11,19 +11,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import accumulate, pairwise
 from random import Random
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from feyn.closed.canonical.basis import simplest
-from feyn.closed.canonical.branching import Branching, is_unipotent, radicands_of
+from feyn.closed.canonical.branching import is_unipotent, radicands_of
+from feyn.closed.canonical.elliptic import Elliptic, branchings, elliptic
 from feyn.closed.canonical.factoring import without_eps
 from feyn.closed.canonical.functions import Quotient, QuotientRows
 from feyn.closed.canonical.letters import LetterForm, decomposed, letters_of
 from feyn.closed.canonical.matrices import (
     AnyRows,
-    coupled_blocks,
     identity,
     mapped,
     part,
@@ -38,19 +37,17 @@ from feyn.model.values import EPS
 from mob import Unreachable
 from mob.algebra.multivariate.products import ring
 
+__all__ = ["CanonicalForm", "Elliptic", "canonical_form"]
+
 NOT_FACTORISED = "eps cannot be factored out of the differential equations of the masters"
-
-
-class Elliptic(Unreachable):
-    """Some coupled masters have solutions at eps = 0 that are not algebraic."""
 
 
 @dataclass(frozen=True, eq=False)
 class CanonicalForm:
     """dJ = eps·(Σ residues[k]·dlog letters[k] + Σ odd[k]·dx/letters[k])·J, in the chart's coordinates.
 
-    The matrices are block lower triangular, as those of the masters are. `from_masters` has no pole at
-    eps = 0, but J may have those of the masters.
+    The matrices are block lower triangular, as those of the masters are, but `from_masters` need not be.
+    It has no pole at eps = 0, so J has at most those of the masters.
     """
 
     chart: RootChart
@@ -67,12 +64,11 @@ def canonical_form(system: MasterSystem) -> CanonicalForm:
     if not (size and system.variables):
         unit = _frozen(identity(size, context))
         return CanonicalForm(RootChart.plain(context), (), (), {}, unit, system.targets)
-    sizes = map(len, coupled_blocks(system.matrices, size))
-    blocks = [range(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+    blocks = system.blocks
     chart = _chart(system, blocks)
     matrices = _pulled_back(system.matrices, chart)
-    if chart.radicands:
-        _branchings(system, matrices, [block for block in blocks if len(block) > 1])
+    if chart.radicands:  # without roots the test is sharper
+        branchings(system, matrices, [block for block in blocks if len(block) > 1])
     changes, backs = zip(*(_block(system, matrices, block) for block in blocks), strict=True)
     gauge = normalised(Gauge.of(matrices).then(diagonal(changes), diagonal(backs)), blocks)
     forms = decomposed(gauge.matrices)
@@ -81,7 +77,7 @@ def canonical_form(system: MasterSystem) -> CanonicalForm:
     change, back = times(found[0], gauge.change), times(gauge.back, found[1])
     change, back, numbers = simplest(change, back, found[2], blocks)
     parts = dict(zip(forms, numbers, strict=True))
-    _check(matrices, change, back, parts)
+    _check(chart, matrices, change, back, parts)
     letters = [form.letter for form in forms if not form.is_odd]
     return CanonicalForm(
         chart,
@@ -98,7 +94,7 @@ def _frozen(matrix: AnyRows) -> QuotientRows:
 
 
 def _chart(system: MasterSystem, blocks: Sequence[range]) -> RootChart:
-    radicands = radicands_of(_branchings(system, system.matrices, blocks))
+    radicands = radicands_of(branchings(system, system.matrices, blocks))
     if not radicands:
         return RootChart.plain(system.matrices[0][0][0].context())
     if chart := chart_for(radicands, letters_of(system.matrices)):
@@ -107,29 +103,8 @@ def _chart(system: MasterSystem, blocks: Sequence[range]) -> RootChart:
         f"sqrt({Quotient.of(x).expression((EPS, *system.variables))})" for x in radicands
     )
     raise Unreachable(
-        f"the result has {', '.join(names)} (in units of the other scale), and no substitution was "
+        f"the masters have {', '.join(names)}, with one scale as the unit, and no substitution was "
         f"found that makes {'them all' if len(names) > 1 else 'it'} rational"
-    )
-
-
-def _branchings(
-    system: MasterSystem, matrices: Sequence[AnyRows], blocks: Sequence[range]
-) -> list[Branching]:
-    found = []
-    for block in blocks:
-        found.append(Branching.of([part(x, block, block) for x in matrices]))
-        if found[-1].is_elliptic:
-            raise _elliptic(system, block)
-    return found
-
-
-def _elliptic(system: MasterSystem, block: range) -> Elliptic:
-    lines = system.masters[block[-1]].lines
-    masses = ", ".join(str(line.mass2) for line in lines)
-    return Elliptic(
-        f"the diagram is elliptic: its sector of {len(lines)} lines with squared masses {masses} has "
-        f"{len(block)} coupled masters whose solutions at eps = 0 are not algebraic, as the periods "
-        "of an elliptic curve or of a higher variety are not"
     )
 
 
@@ -158,11 +133,15 @@ def _block(
     if found := without_eps(residues, start.change):
         change, back = times(found[0], gauge.change), times(gauge.back, found[1])
         return simplest(change, back, found[2], [range(len(block))])[:2]
-    raise Unreachable(NOT_FACTORISED) if is_unipotent(residues) else _elliptic(system, block)
+    raise Unreachable(NOT_FACTORISED) if is_unipotent(residues) else elliptic(system, block)
 
 
 def _check(
-    matrices: Sequence[AnyRows], change: AnyRows, back: AnyRows, parts: dict[LetterForm, fmpq_mat]
+    chart: RootChart,
+    matrices: Sequence[AnyRows],
+    change: AnyRows,
+    back: AnyRows,
+    parts: dict[LetterForm, fmpq_mat],
 ) -> None:
     """At a random point with long coordinates, in exact numbers."""
     point = [fmpq(Random(k).getrandbits(64)) for k in range(len(matrices) + 1)]
@@ -171,7 +150,7 @@ def _check(
         return fmpq_mat([[x(point) for x in row] for row in matrix])
 
     there = value(change)
-    is_right = there.inv() == value(back)
+    is_right = chart.holds_at(point) and there.inv() == value(back)
     for variable, matrix in enumerate(matrices, 1):
         slope = value(slopes(change, variable))
         terms = (

@@ -49,8 +49,9 @@ def decomposed(matrices: Sequence[AnyRows]) -> dict[LetterForm, QuotientMatrix]:
             found[LetterForm(letter)] = residue
         else:
             raise Unreachable(
-                "the letters of the result need the roots of a polynomial that is of a degree above "
-                "two, or in several variables, and no substitution was found that removes them"
+                f"the polylogarithms need the separate roots of a polynomial of degree "
+                f"{letter.total_degree()} as letters, and only those of a quadratic in one "
+                "variable are within reach"
             )
     return found
 

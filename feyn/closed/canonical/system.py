@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
 import sympy as sp
 from flint import fmpq_mpoly_ctx
@@ -30,6 +31,12 @@ class MasterSystem:
     masters: tuple[Family, ...]  # in the user's symbols, with nothing fixed
     matrices: tuple[QuotientRows, ...]
     targets: QuotientRows  # each amplitude is a row times Y
+
+    @property
+    def blocks(self) -> list[range]:
+        """The numbers of the masters that are coupled to each other."""
+        sizes = map(len, coupled_blocks(self.matrices, len(self.masters)))
+        return [range(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
 
 
 def master_system(
