@@ -13,15 +13,16 @@ import mob
 from feyn.brackets.components import Components, components
 from feyn.brackets.derivation import Term, derive_sum
 from feyn.brackets.schwinger import plain_index
-from feyn.brackets.search import ANALYTIC, BUDGET, least_index
+from feyn.brackets.search import BUDGET, least_index
 from feyn.brackets.symanzik import symanzik
 from feyn.diagram import Diagram
 from feyn.errors import InputError, suggestion
-from feyn.evaluation import lists, whole_values
+from feyn.evaluation import lists
 from feyn.evaluation.dimensions import regulated
 from feyn.evaluation.expansions import best_of, expansion, for_notebooks
-from feyn.evaluation.fixed_formulas import expansion_at_zero, formula_at_zero, needs_limit
+from feyn.evaluation.fixed_formulas import expansion_at_zero, needs_limit
 from feyn.evaluation.numerics import Goal
+from feyn.evaluation.region_formulas import RegionFormulas, integrals_of
 from feyn.evaluation.request import method_name
 from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
 from feyn.model import conventions, values
@@ -74,41 +75,19 @@ class Region:
         >>> Integral(Diagram([line], numerator="k[mu]*k[nu]")).regions[0].tensors
         {'g[mu,nu]': -(1/m2)**(eps - 2)*gamma(eps - 2)/2}
         """
-        diagram = self._integral.diagram
-        taken = {symbol.name for symbol in diagram.symbols}
-        (amplitude,) = diagram._amplitudes
-        # The powers reach their values before the dimension does.
-        each = [
-            self._fixed(whole_values.approached(x, amplitude, taken))
-            for x in self._generic(named=False)
-        ]
-        return self._integral._components.by_structure(each)
+        return self._integral._components.by_structure(self._formulas.for_programs)
 
-    def _formulas(self, named: bool) -> list[sp.Expr]:
-        """The formula of each sum, for generic values of the parameters."""
-        return list(map(self._fixed, self._generic(named)))
-
-    def _fixed(self, formula: sp.Expr) -> sp.Expr:
-        taken = {symbol.name for symbol in self._integral.diagram.symbols}
-        return formula_at_zero(formula, taken) if self._integral._is_limit else formula
-
-    def _generic(self, named: bool) -> list[sp.Expr]:
-        """Likewise, and for a generic dimension if the user's is only its limit."""
-        integral = self._integral
-        taken = {symbol.name for symbol in integral.diagram.symbols}
-        formulas = iter(self._series.formulas(taken, named, signed=True))
-        totals = []
-        for terms in integral._derived:
-            products = (
-                sp.Mul(t.coefficient, *(next(formulas) for _ in range(len(t.blocks) + 1)))
-                for t in terms
-            )
-            total = integral._factor * sp.Add(*products)
-            if total.has(sp.Symbol(ANALYTIC)):
-                eta = sp.Symbol(max(taken | {""}, key=len) + "_eta" if "eta" in taken else "eta")
-                total = sp.Limit(total.xreplace({sp.Symbol(ANALYTIC): eta}), eta, 0)
-            totals.append(total)
-        return totals
+    @cached_property
+    def _formulas(self) -> RegionFormulas:
+        integral, diagram = self._integral, self._integral.diagram
+        return RegionFormulas(
+            self._series,
+            integral._derived,
+            integral._factor,
+            diagram._amplitudes[0],
+            frozenset(symbol.name for symbol in diagram.symbols),
+            integral._is_limit,
+        )
 
     def _repr_latex_(self) -> str:
         names = self._integral.diagram._latex_names
@@ -227,10 +206,7 @@ class Integral:
 
     @cached_property
     def _regions(self) -> tuple[tuple[Region, ...], bool]:
-        integrals = [
-            m for term in self._terms for m in (term.front, *(block.best for block in term.blocks))
-        ]
-        found, complete = self._regions_of(integrals, self._most_regions)
+        found, complete = self._regions_of(integrals_of(self._derived), self._most_regions)
         return tuple(Region(series.small, self, series) for series in found), complete
 
     def _regions_of(

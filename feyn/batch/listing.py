@@ -7,13 +7,15 @@ from contextlib import contextmanager, suppress
 
 import mob
 from feyn.brackets.search import BUDGET
-from feyn.evaluation.allowance import TooDear, allowance
+from feyn.evaluation.allowance import TooDear, allowance, at_most
 from feyn.integral import MOST_REGIONS, Integral
 
 # Limits, in the rough seconds of an `allowance`, for the search and for the cones of the regions.
 SEARCH_SECONDS, REGION_SECONDS = 1.5, 1.0
 # A limit on the sums in all the series listed. On diagrams of index 4 to 14, each takes 1 to 2 ms.
 MOST_SUMS = 1000
+MOST_LIMITS = 100  # likewise on the pieces whose regulator is taken out, at 5 to 15 ms each
+TOO_MANY = "the series are too many to list here; feyn series lists them"
 MOST_LISTED = 10  # a limit on the integrals of a list whose series are shown
 
 
@@ -28,20 +30,35 @@ def index(integral: Integral) -> int:
         return integral.index
 
 
-def listed(integral: Integral) -> Integral:
-    """The integral with as many regions as are quickly written, or Unlisted if not even one is."""
+def listed(integral: Integral, shown: int = MOST_REGIONS) -> Integral:
+    """The integral with as many regions as are quickly written, or Unlisted if not even one is.
+
+    Only the first `shown` of them are going to be written.
+    """
+    found, written = _found(integral), 0
+    with at_most(MOST_LIMITS, "taking limits"):
+        for region in found.regions[:shown]:
+            region._formulas.prepare()
+            written += 1
+        return found
+    if not written:
+        raise Unlisted(TOO_MANY)
+    return _with_regions(integral, written)
+
+
+def _found(integral: Integral) -> Integral:
+    """With as many regions as are quickly found, and do not hold too many sums."""
     index(integral)
-    reason = "the series are too many to list here; feyn series lists them"
-    with _within(integral, REGION_SECONDS, reason):
+    with _within(integral, REGION_SECONDS, TOO_MANY):
         shortest = _with_regions(integral, 1)
         first = shortest.regions[0]._series
     pairs = zip(first.integrals, first.bases, strict=True)
     sums = sum(mellin.index * len(bases) for mellin, bases in pairs)
     if sums > MOST_SUMS:
-        raise Unlisted(reason)
+        raise Unlisted(TOO_MANY)
     longer = _with_regions(integral, min(MOST_REGIONS, MOST_SUMS // max(sums, 1)))
     # The other regions may have many more series than the first.
-    with suppress(Unlisted), _within(integral, REGION_SECONDS, reason):
+    with suppress(Unlisted), _within(integral, REGION_SECONDS, TOO_MANY):
         if longer.regions:
             return longer
     return shortest

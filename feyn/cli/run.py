@@ -23,7 +23,7 @@ from feyn.formats import notes, records, result_table
 from feyn.formats.point_table import read_table
 from feyn.formats.results_file import ResultsFile
 from feyn.formats.structure_labels import usual_names
-from feyn.integral import Integral
+from feyn.integral import MOST_REGIONS, Integral
 from feyn.storage import files as disk
 from mob import Unreachable
 
@@ -157,7 +157,7 @@ def _text(entry: Entry, report: Report) -> list[str]:
             else []
         )
         return [*opening, notes.name(entry.integral)]
-    lines = _formulas(entry, _notes, report)
+    lines = _formulas(entry, _notes, report, notes.BRIEF_REGIONS)
     if not isinstance(lines, Unreachable):
         return lines
     heading = notes.heading if isinstance(entry.derivation, int) else notes.description
@@ -168,13 +168,15 @@ def _notes(integral: Integral) -> list[str]:
     return [*notes.heading(integral), *notes.formulas(integral, brief=True)]
 
 
-def _formulas(entry: Entry, make: Callable[[Integral], T], report: Report) -> T | Unreachable:
+def _formulas(
+    entry: Entry, make: Callable[[Integral], T], report: Report, shown: int = MOST_REGIONS
+) -> T | Unreachable:
     """Formulas, or why there are none. That must not stop the numbers."""
     try:
         if isinstance(entry.derivation, Unreachable):
             raise entry.derivation
         with time_limit(entry.job.timeout):
-            return make(listing.listed(entry.integral))
+            return make(listing.listed(entry.integral, shown))
     except Unreachable as error:
         if _is_failure(entry, error):
             report.failed.append(f"{entry.place}: no series: {error}")

@@ -4,10 +4,13 @@ The work is counted by its checkpoints and not timed, so no outcome depends on t
 What a cache already holds is free.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import count
 
 from feyn.brackets.numerators import TERMS
 from feyn.model.family import Family
+from mob import watching
 
 # Seconds from one checkpoint to the next, over the square of the number of lines. Searches that take
 # over a second are within a factor of 3 of this count; `benchmark.py choice` shows some.
@@ -32,3 +35,20 @@ def allowance(family: Family, affords: Callable[[float], bool]) -> Callable[[str
             raise TooDear
 
     return watch
+
+
+@contextmanager
+def at_most(most: int, stage: str = "") -> Iterator[None]:
+    """Leave the block quietly after `most` checkpoints of any stage that starts with `stage`."""
+    passed, own = count(), TooDear()
+
+    def watch(current: str) -> None:
+        if current.startswith(stage) and next(passed) >= most:
+            raise own
+
+    try:
+        with watching(watch):
+            yield
+    except TooDear as error:
+        if error is not own:
+            raise

@@ -7,19 +7,27 @@ D - 2·eps dimensions, and only their sum is taken to eps = 0, as with numbers.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 
 import mob
 from feyn.brackets.derivation import derive
-from feyn.brackets.search import ANALYTIC
+from feyn.brackets.search import ANALYTIC, BUDGET
+from feyn.errors import InputError
+from feyn.evaluation.allowance import at_most
 from feyn.evaluation.dimensions import divergence, is_generic
+from feyn.evaluation.numerics import Goal, evaluate
+from feyn.evaluation.request import NoValue
 from feyn.evaluation.whole_values import pole_arguments
 from feyn.model.amplitude import Amplitude
 from feyn.model.family import Family
 from feyn.model.values import EPS
 from mob.algebra.names import unused
+
+MOST_CHECKPOINTS = 20_000  # a limit on the wait for numbers that only confirm a formula
 
 
 def needs_limit(amplitude: Amplitude, budget: int) -> bool:
@@ -49,6 +57,29 @@ def formula_at_zero(formula: sp.Expr, taken: set[str]) -> sp.Expr:
                 return value
     step = sp.Symbol(unused("kappa", taken | {x.name for x in formula.atoms(sp.Symbol)}))
     return sp.Limit(formula.xreplace({EPS: step}), step, 0)
+
+
+@lru_cache(maxsize=64)
+def is_finite(amplitude: Amplitude) -> bool:
+    """Whether its numbers exist at a generic point; False if they cannot be had in a moment.
+
+    Poles whose coefficients are sums may cancel in ways that no normal form shows. So numbers decide.
+    Raises NoValue if they diverge.
+    """
+    family = amplitude.family
+    if family.parameters:
+        return False
+    masses = {symbol for line in family.lines for symbol in line.mass2.free_symbols}
+    point = {
+        x: sp.Rational(sp.prime(i + 4), 7 + 30 * i) ** 2 * (1 if x in masses else -1)
+        for i, x in enumerate(sorted(amplitude.scales, key=str))
+    }
+    answer = None
+    with suppress(mob.Unreachable, InputError), at_most(MOST_CHECKPOINTS):
+        (answer,) = evaluate([amplitude], point, Goal("default", 0, 8, BUDGET))
+    if isinstance(answer, NoValue):
+        raise answer
+    return answer is not None
 
 
 def expansion_at_zero(result: mob.Expansion, order: int | None, family: Family) -> mob.Expansion:

@@ -21,12 +21,19 @@ from mob.algebra.names import unused
 def fragile(formula: sp.Expr, amplitude: Amplitude) -> set[sp.Expr]:
     """The arguments that the parameters alone can put at a pole, where the integral has none."""
     # Without eps, a pole of a plain product of Gammas is the integral's own, unless a numerator has a zero.
-    family = amplitude.family
-    if amplitude.is_scalar_term and not formula.has(EPS, sp.hyper, sp.appellf1, sp.Sum):
+    parameters = amplitude.family.parameters
+    if amplitude.is_scalar_term and not formula.has(EPS) and _is_product(formula, parameters):
         return set()
-    return {
-        x for x in pole_arguments(formula) if x.free_symbols & family.parameters and not x.has(EPS)
-    }
+    arguments = (x for x in pole_arguments(formula) if x.free_symbols)
+    return {x for x in arguments if x.free_symbols <= parameters}
+
+
+def _is_product(formula: sp.Expr, parameters: frozenset[sp.Symbol]) -> bool:
+    """Whether it holds no sum, and no terms whose poles in the parameters might cancel."""
+    brackets = (x for x in sp.Mul.make_args(formula) if x.is_Add)
+    return not formula.has(sp.hyper, sp.appellf1, sp.Sum) and not any(
+        x.free_symbols & parameters for bracket in brackets for x in pole_arguments(bracket)
+    )
 
 
 def approached(formula: sp.Expr, amplitude: Amplitude, taken: set[str]) -> sp.Expr:
@@ -47,15 +54,28 @@ def approached(formula: sp.Expr, amplitude: Amplitude, taken: set[str]) -> sp.Ex
     return formula
 
 
-def pole_arguments(part: sp.Basic) -> Iterator[sp.Expr]:
-    """The arguments of Gammas in numerators, and the lower parameters of hypergeometric functions."""
-    if isinstance(part, sp.gamma):
-        yield part.args[0]
+def pole_arguments(part: sp.Basic, below: bool = False) -> Iterator[sp.Expr]:
+    """What makes a formula infinite by being whole; the indices of its sums count as zero.
+
+    These are the arguments of Gammas in numerators and of polygammas, the lower parameters of
+    hypergeometric functions, and denominators.
+    """
+    if isinstance(part, sp.gamma | sp.polygamma):
+        yield from () if below else part.args[-1:]
+    elif isinstance(part, sp.RisingFactorial):
+        start, steps = part.args
+        if below or any(x.could_extract_minus_sign() for x in sp.Add.make_args(steps)):
+            yield start
     elif isinstance(part, sp.hyper):
         yield from part.bq
     elif isinstance(part, sp.appellf1):
         yield part.args[3]
-    elif not (part.is_Pow and part.exp.is_negative):
+    elif isinstance(part, sp.Sum):
+        first = dict.fromkeys(part.variables, sp.S.Zero)
+        yield from (x.xreplace(first) for x in pole_arguments(part.function))
+    elif part.is_Pow and part.exp.is_negative:
+        yield from [part.base] if part.base.is_polynomial() else pole_arguments(part.base, True)
+    else:
         for argument in part.args:
             yield from pole_arguments(argument)
 

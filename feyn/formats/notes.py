@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from textwrap import wrap
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 import mob
-from feyn.evaluation.whole_values import fragile
 from feyn.formats import remainders, typeset
 from feyn.formats.records import Record
 from feyn.formats.structure_labels import WIDTH, alike, labelled, legend, usual_names
@@ -22,6 +22,8 @@ from feyn.notation.prose import paragraph
 
 COMMENTS = {"latex": ("% ", ""), "mathematica": ("(* ", " *)"), "sympy": ("# ", "")}
 FRAGILE = "Where whole values of the parameters put a term at a pole, take the limit."
+_LONG = (sp.gamma, sp.hyper, sp.appellf1, sp.Sum, sp.Limit, AppliedUndef)
+BRIEF_REGIONS = 2  # in a run, for single sums
 BRIEF = 14  # lines for one formula, in a run
 
 
@@ -79,28 +81,21 @@ def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
     """Each region with its series; only the first two, and shortened, if `brief`."""
     regions = integral.regions
     if brief:
-        regions = regions[:2] if integral.index < 2 else regions[:1]
+        regions = regions[:BRIEF_REGIONS] if integral.index < 2 else regions[:1]
     for region in regions:
         yield ""
         yield f"{condition(region) if integral._terms else _why_zero(integral)}:"
-        own, lines = integral._components.by_structure(region._formulas(named=True)), []
+        own, lines = integral._components.by_structure(region._formulas.for_readers), []
         for label, formula in alike(own, usual_names(integral)):
             lines += [*labelled(label), *sum_lines("I", with_i0(formula))]
         if brief:
             lines = _shortened(lines, BRIEF, "; feyn series shows all")
         yield from lines
-        if _is_fragile(integral, region):
+        if region._formulas.is_fragile:
             yield f"  {FRAGILE}"
     if len(regions) < len(integral.regions) or not integral.regions_complete:
         yield ""
         yield f"There are more regions; feyn series {'lists them' if brief else '--regions N lists more'}."
-
-
-def _is_fragile(integral: Integral, region: Region) -> bool:
-    amplitude = integral.diagram._amplitudes[0]
-    return bool(amplitude.family.parameters) and any(
-        fragile(x, amplitude) for x in region._generic(named=False)
-    )
 
 
 def _why_zero(integral: Integral) -> str:
@@ -133,10 +128,10 @@ def _typeset(integral: Integral, region: Region) -> Iterator[str]:
     """A region in LaTeX, which like text has the names of Appell's and Lauricella's functions."""
     names = integral.diagram._latex_names
     yield from paragraph(f"{condition(region) if integral._terms else _why_zero(integral)}:", names)
-    own = integral._components.by_structure(region._formulas(named=True))
+    own = integral._components.by_structure(region._formulas.for_readers)
     for label, formula in alike(own, usual_names(integral)):
         yield from [*paragraph(label, names), *equation("I", with_i0(formula), names)]
-    if _is_fragile(integral, region):
+    if region._formulas.is_fragile:
         yield from paragraph(FRAGILE, names)
 
 
@@ -181,11 +176,26 @@ def sum_lines(left: str, expression: sp.Expr) -> Iterator[str]:
     if limit is not None:
         yield f"{start}the limit {limit.args[1]} → 0 of"
         start, expression = " " * len(start), limit.args[0]
-    for term in sp.Add.make_args(expression):
+    yield from _series_lines(start, expression)
+
+
+def _series_lines(start: str, expression: sp.Expr) -> Iterator[str]:
+    """A line for each series. A term that is too long shows its common factor, and then its own terms."""
+    terms = expression.as_ordered_terms() if expression.is_Add else [expression]
+    plain = sp.Add(*(term for term in terms if not term.has(*_LONG)))
+    terms = [plain] * (plain != 0 or expression == 0) + [x for x in terms if x.has(*_LONG)]
+    for term in sorted(terms, key=lambda x: x is not plain and x.could_extract_minus_sign()):
         text = plain_text(term)
+        brackets = [x for x in sp.Mul.make_args(term) if x.is_Add and x.has(*_LONG)]
+        is_split = len(start + text) > WIDTH and len(brackets) == 1
+        if is_split:
+            text = f"{plain_text(sp.Mul(*(x for x in term.args if x not in brackets)))} ×\0["
         if start.endswith("+ ") and text.startswith("-"):
             start, text = start[:-2] + "- ", text[1:]
         yield from _wrapped(start, text)
+        if is_split:
+            *lines, last = _series_lines(" " * (len(start) + 4), brackets[0])
+            yield from [*lines, f"{last} ]"]
         start = " " * (len(start) - 2) + "+ "
 
 
@@ -308,9 +318,9 @@ def _wrapped(start: str, text: str) -> list[str]:
     # Lines break between factors where they can, and not inside a short bracket.
     depth, glued = 0, []
     for i, mark in enumerate(text):
-        if mark == "(":
+        if mark in "({":
             depth += 1
-        elif mark == ")":
+        elif mark in ")}":
             depth -= 1
         glued.append("\0" if mark == " " and depth and text[i - 1] not in ",;)" else mark)
     indent = " " * (len(start) + 2)

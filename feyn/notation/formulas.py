@@ -69,6 +69,18 @@ class _TextPrinter(StrPrinter):
     def _print_EulerGamma(self, _: sp.Expr) -> str:  # noqa: N802
         return "γ_E"
 
+    def _print_polygamma(self, call: sp.Expr) -> str:
+        order, x = call.args
+        primes = "′" * order if order.is_Integer and order < 4 else f"^({self._print(order)})"
+        return f"ψ{primes}({self._print(x)})"
+
+    def _print_RisingFactorial(self, call: sp.Expr) -> str:  # noqa: N802
+        start, steps = map(self._print, call.args)
+        return f"({start})_{steps}" if call.args[1].is_Symbol else f"({start})_{{{steps}}}"
+
+    def _print_factorial(self, call: sp.Expr) -> str:
+        return f"{self.parenthesize(call.args[0], PRECEDENCE['Func'])}!"
+
     def _print_hyper(self, call: sp.hyper) -> str:
         p, q = (str(len(side)).translate(_SUBSCRIPTS) for side in (call.ap, call.bq))
         return (

@@ -122,6 +122,10 @@ class _LatexPrinter(LatexPrinter):
         name = rf"\psi^{{({self._print(order)})}}" if order != 0 else r"\psi"
         return self._call(name, self._print(argument), exp)
 
+    def _print_RisingFactorial(self, call: sp.Expr, exp: str | None = None) -> str:  # noqa: N802
+        start, steps = map(self._print, call.args)
+        return rf"\left({start}\right)_{{{steps}}}" + ("" if exp is None else f"^{{{exp}}}")
+
     def _series(self, name: str, above: str, below: str, at: str, exp: str | None) -> str:
         """With its parameters in two rows, if that is not too wide."""
         stacked = rf"\genfrac{{}}{{}}{{0pt}}{{}}{{{above}}}{{{below}}} \middle| {at}"

@@ -23,7 +23,7 @@ from mob.series.mellin import Mellin
 __all__ = ["Combination", "evaluate"]
 
 Forms = tuple[tuple[Mellin, bool], ...]
-Summand = tuple[sp.Expr, Sequence[Forms]]
+WeightedForms = tuple[sp.Expr, Sequence[Forms]]
 
 
 class Combination:
@@ -46,7 +46,7 @@ class Combination:
 
     def __init__(
         self,
-        terms: Sequence[Summand],
+        terms: Sequence[WeightedForms],
         point: Mapping[sp.Symbol, sp.Expr],
         bits: int,
         method: str | None = None,
@@ -87,7 +87,7 @@ class Combination:
 
 
 def evaluate(
-    terms: Sequence[Summand],
+    terms: Sequence[WeightedForms],
     point: Mapping[sp.Symbol, sp.Expr],
     order: int = 0,
     digits: int = 16,

@@ -10,6 +10,7 @@ and its `Region`s with their formulas. In order:
     cones           which of those to add (E3)
     regions         those choices, for each order of the scales
     hypergeometric  a series as a formula, with `branches` for the -i0 of its bases
+    compact/        a region's series as one formula, with the limit of the regulator taken
     growth          how fast its terms fall
 
 The rules have their names from I. Gonzalez, K. Kohl and V. H. Moll, "Evaluation of entries in

@@ -10,6 +10,9 @@ from functools import lru_cache
 from math import log
 from operator import mul
 
+from flint import fmpq
+
+from mob.algebra.affine import Affine
 from mob.series.basis import Series
 
 Floats = tuple[float, ...]
@@ -33,6 +36,15 @@ def growth(series: Series, weights: Sequence[float], sizes: Sequence[float], ord
         for n, k in zip(series.indices, scale, strict=True)
     )
     return _peak(tuple(sorted(slope for slope in slopes if any(slope))), logs) / order
+
+
+def decay(series: Series) -> Affine:
+    """The power of its index that is left in the terms of a single sum, beside the geometric factor."""
+    moving = ((form, sign) for form, sign in series.gammas if any(series.slope(form)))
+    half = fmpq(1, 2)  # the last one is that of the factorial
+    return sum(
+        ((form.without(series.indices) - half) * sign for form, sign in moving), Affine(-half)
+    )
 
 
 @lru_cache(maxsize=1024)

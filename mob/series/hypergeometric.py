@@ -132,39 +132,51 @@ def _by_residue(series: Series, symbols: Symbols) -> Iterator[sp.Expr]:
 
 def _multiple(series: Series, symbols: Symbols, named: bool) -> sp.Expr | None:
     """An Appell, Lauricella or Kampé de Fériet function, if the series is one and may be shown so."""
-    indices, size = series.indices, len(series.indices)
-    at = dict.fromkeys(indices, Affine())
-    shapes = [(1,) * size] + [tuple(int(i == j) for j in range(size)) for i in range(size)]
-    groups: list[dict[int, list[sp.Expr]]] = [{1: [], -1: []} for _ in shapes]
-    signs = [-1] * size
-    if (size > 2 and not named) or any(period(series, n) > 1 for n in indices):
+    at = dict.fromkeys(series.indices, Affine())
+    signs, pochhammers = [-1] * len(at), []
+    if any(period(series, n) > 1 for n in at):
         return None
     for form, sign in series.gammas:
         slope, start = tuple(int(x.p) for x in series.slope(form)), form.substitute(at)
+        if any(slope) and start.is_pole():
+            return None
         if min(slope) < 0:
             slope, start, sign = tuple(-x for x in slope), 1 - start, -sign
             signs = [s * (-1) ** (x % 2) for s, x in zip(signs, slope, strict=True)]
         if any(slope):
-            if slope not in shapes or form.substitute(at).is_pole():
-                return None
-            groups[shapes.index(slope)][sign].append(start.expression(symbols))
+            pochhammers.append((slope, start.expression(symbols), sign))
+    points = [s * argument(series, n) for s, n in zip(signs, at, strict=True)]
+    function = named_function(pochhammers, points, named)
+    return None if function is None else _term(series, at, symbols) * function
+
+
+def named_function(
+    pochhammers: Iterable[tuple[tuple[int, ...], sp.Expr, int]],
+    points: Sequence[sp.Expr],
+    named: bool,
+) -> sp.Expr | None:
+    """Σ ∏ (start)_(slope·n)^(±1) · ∏ point^n/n!, if it has a name; without `named`, one of SymPy's."""
+    size = len(points)
+    shapes = [(1,) * size] + [tuple(int(i == j) for j in range(size)) for i in range(size)]
+    groups: list[dict[int, list[sp.Expr]]] = [{1: [], -1: []} for _ in shapes]
+    for slope, start, sign in pochhammers:
+        if slope not in shapes:
+            return None
+        groups[shapes.index(slope)][sign].append(start)
     joint, *own = groups
-    points = [s * argument(series, n) for s, n in zip(signs, indices, strict=True)]
     kinds = {(len(joint[1]), len(joint[-1]), len(g[1]), len(g[-1])) for g in own}
     names = _FAMILIES.get(kinds.pop()) if len(kinds) == 1 else None
     upper, lower = ([x for g in groups for x in g[side]] for side in (1, -1))
     if names and names[0] == "F1" and size == 2:
-        function = sp.appellf1(*upper, *lower, *points, evaluate=False)
-    elif not named:
+        return sp.appellf1(*upper, *lower, *points, evaluate=False)
+    if not named:
         return None
-    elif names:
+    if names:
         appell, lauricella = names
         name = lauricella if size > 2 else appell
-        function = sp.Function(name)(sp.Tuple(*upper), sp.Tuple(*lower), sp.Tuple(*points))
-    else:
-        lists = [sp.Tuple(*(sp.Tuple(*g[side]) for g in groups)) for side in (1, -1)]
-        function = sp.Function("KdF")(*lists, sp.Tuple(*points))
-    return _term(series, at, symbols) * function
+        return sp.Function(name)(sp.Tuple(*upper), sp.Tuple(*lower), sp.Tuple(*points))
+    lists = [sp.Tuple(*(sp.Tuple(*g[side]) for g in groups)) for side in (1, -1)]
+    return sp.Function("KdF")(*lists, sp.Tuple(*points))
 
 
 def _sum(series: Series, symbols: Symbols) -> sp.Expr:

@@ -19,10 +19,12 @@ import sympy as sp
 from flint import fmpz_mat
 
 from mob.algebra.lattice import Vector, dot
-from mob.series.basis import Series, regulated, solve
+from mob.errors import Unreachable
+from mob.series.basis import REGULATOR, Series, regulated, solve
 from mob.series.branches import principal
+from mob.series.compact.total import Total, total
 from mob.series.cones import Basis, cone, generic, rays
-from mob.series.growth import growth
+from mob.series.growth import decay, growth
 from mob.series.hypergeometric import argument, formula, period
 from mob.series.mellin import Mellin
 
@@ -89,6 +91,28 @@ class Region:
         names = set(taken)
         groups = (tuple(map(principal, group)) if signed else group for group in self._series)
         return [formula(group, names, named) for group in groups]
+
+    def total(
+        self, products: Iterable[tuple[sp.Expr, Iterable[int]]], last: str | None = None
+    ) -> Total:
+        """Σ coefficient·∏ integrals as one formula, where the integrals are given by their numbers.
+
+        The limit of the regulator is taken, and after it that of the parameter `last`, if one is
+        named. Bases are `signed`, as in `formulas`. Raises Unreachable if the formula would be too
+        long, or if a limit cannot be taken term by term.
+
+        >>> import mob
+        >>> s, z = mob.Affine.of("s"), sp.Symbol("z", positive=True)
+        >>> mellin = mob.Mellin.of(["s"], [-s, -s, s + 1, s + 1], [], [(z, s)])  # double poles
+        >>> region = mob.regions([mellin], [{z: sp.Rational(1, 10)}])[0][0]
+        >>> region.total([(sp.S.One, [0])]).formula()
+        log(z)/(z - 1)
+        """
+        each = [(c, [self._series[i] for i in numbers]) for c, numbers in products]
+        every = (series for _, groups in each for group in groups for series in group)
+        if not all(_may_rearrange(series, last) for series in every):
+            raise Unreachable("a sum at a fixed argument converges too slowly or not at all")
+        return total(each, last)
 
     def steps(self, most: int = 12) -> Iterator[str]:
         """For each integral, its bases and why each is kept or dropped."""
@@ -205,6 +229,16 @@ def diverges(series: Series, fewest: int) -> bool:
     return (
         growth(replace(series, indices=still), [1.0] * len(still), sizes, FAR_ORDER) > -LEAST_DECAY
     )
+
+
+def _may_rearrange(series: Series, last: str | None) -> bool:
+    """Whether the sum converges absolutely with the regulators at zero, for some of its parameters."""
+    if not diverges(series, 1):
+        return True
+    if len(series.indices) > 1:
+        return False
+    power = decay(series).without([REGULATOR, last or REGULATOR])
+    return bool(power.terms) or power.constant < -1
 
 
 def _verdicts(mellin: Mellin, kept: Sequence[Basis], most: int) -> Iterator[str]:

@@ -120,9 +120,8 @@ def test_symbolic_dimension_at_a_whole_value():
     point = {"s": -5000, "t": -1, "d": 6}
     formula = region_of(integral, point).expression.subs(exact(point))
     with mp.workdps(120):
-        step, inner = formula.args[1], formula.args[0]
-        near = {step: sp.Float("1e-14", 120), inner.args[1]: sp.Float("1e-45", 120)}
-        got = sp.lambdify([], inner.args[0].subs(near), "mpmath")()
+        inner, step = formula.args[:2]
+        got = sp.lambdify([], inner.subs(step, sp.Float("1e-14", 120)), "mpmath")()
     assert abs(got / ((mp.log(5000) ** 2 + mp.pi**2) / (2 * 5001)) - 1) < 1e-10
 
 
