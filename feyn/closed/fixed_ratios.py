@@ -7,6 +7,7 @@ free, the value is put back, and the result is checked once more.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -25,6 +26,7 @@ from feyn.closed.writing import positivity, spelled_out
 from feyn.limits import MOST_SYMBOLIC
 from feyn.model.family import Family
 from feyn.model.values import Point
+from feyn.notation.formulas import plain_text
 from mob import Unreachable
 
 MOST_HALVINGS = 200  # of the way to the point of the check; a limit
@@ -57,12 +59,25 @@ def directly_or_widened(task: Task, ways: Derivations) -> list[ClosedForm]:
         return ways(task) if _ratios(task) else ways.fitted(task, DIGITS[:1])
     except Elliptic:
         raise
-    except Unreachable:
-        with suppress(Unreachable, OnSingularity):
+    except Unreachable as direct:
+        try:
             return _narrowed(task, wider, meanings, ways(wider))
+        except (Unreachable, OnSingularity) as error:
+            if isinstance(error, Elliptic) and not _may_be_threshold(meanings):
+                raise Elliptic(_in_values(str(error), meanings)) from None
         if _ratios(task):
-            raise
+            raise direct from None
     return ways.fitted(task, DIGITS[1:])
+
+
+def _may_be_threshold(meanings: Meanings) -> bool:
+    """Whether the roots of the values may add up to zero, where an elliptic curve degenerates."""
+    return all(sp.sqrt(x.as_coeff_Mul()[0]).is_Rational for x in meanings.values())
+
+
+def _in_values(message: str, meanings: Meanings) -> str:
+    values = {symbol.name: plain_text(x) for symbol, x in meanings.items()}
+    return re.sub(r"\w+", lambda word: values.get(word[0], word[0]), message)
 
 
 def _wider(task: Task, family: Family, meanings: Meanings) -> Task:
