@@ -16,6 +16,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from feyn.closed.canonical.conics import pencils, square_free, square_free_number
 from feyn.closed.canonical.coordinates import Alphabet, involved, shortening
 from feyn.closed.canonical.functions import Quotient
+from feyn.closed.canonical.places import denominator_factors
 from mob.algebra.multivariate.products import ring
 
 # Limits on the search, which keep a refusal to a few seconds. Light-by-light scattering needs 4 removals.
@@ -61,6 +62,8 @@ class RootChart:
 def chart_for(radicands: Sequence[fmpq_mpoly], letters: Sequence[fmpq_mpoly]) -> RootChart | None:
     """None if no substitution is found. The `letters` are to be short in it."""
     plain = RootChart.plain(radicands[0].context())
+    if len(plain.variables) == 1 and _branch_points(radicands) > 3:
+        return None  # the roots live on a curve of genus 1 or more
     start = Alphabet.of([*plain.variables, *map(Quotient.of, letters)])
     found = []
     for chart, alphabet, left in islice(_tried(plain, start, radicands), MOST_REMOVALS):
@@ -69,6 +72,12 @@ def chart_for(radicands: Sequence[fmpq_mpoly], letters: Sequence[fmpq_mpoly]) ->
             if found[-1][1].is_linear or len(found) == MOST_COMPARED:
                 break
     return min(found, key=lambda x: x[1].cost)[0] if found else None
+
+
+def _branch_points(radicands: Sequence[fmpq_mpoly]) -> int:
+    """How many their roots have together, in one variable and with infinity."""
+    factors = denominator_factors(1 / Quotient.of(x) for x in radicands)
+    return sum(x.total_degree() for x in factors) + any(x.total_degree() % 2 for x in radicands)
 
 
 def _tried(

@@ -62,10 +62,12 @@ class _DualFrame:
                 "a tensor integral cannot be reduced to masters where the Gram determinant of the "
                 "external momenta vanishes; contract its indices, or take its value by feyn run"
             )
-        self._loops, self._transverse = setting.loops, setting.dimension - size
+        self._loops, transverse = setting.loops, setting.dimension - size
         self._inverse = gram.inv().applyfunc(sp.cancel)
         self._duals = sp.zeros(setting.loops, size).col_join(self._inverse)
         self._along, self._across = cache(self._along_of), cache(self._across_of)
+        # Most coefficients recur, and cancelling is what takes the time.
+        self._lowest = cache(lambda c: sp.cancel(c.xreplace({_TRANSVERSE: transverse})))
 
     def coefficient(
         self, term: NumeratorTerm, structure: Structure
@@ -95,7 +97,7 @@ class _DualFrame:
                     sums[key] = sums.get(key, 0) + prod(c for c, _ in chosen) * factor * weight
         for key, c in sums.items():
             products = tuple(Numerator(x.form, x.mass2, degree) for x, degree in key)
-            yield sp.cancel(c.xreplace({_TRANSVERSE: self._transverse})), products
+            yield self._lowest(c), products
 
     def _along_of(self, vector: Momentum, momentum: int) -> Numerator:
         return _scalar_product(sp.Matrix(vector) * self._duals[:, momentum].T)
