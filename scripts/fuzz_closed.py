@@ -13,7 +13,7 @@ from pathlib import Path
 
 import mob
 from feyn.batch.tasks import time_limit
-from feyn.closed.canonical.form import Elliptic
+from feyn.closed.formula import Elliptic
 
 
 def main() -> int:

@@ -87,7 +87,12 @@ def case(seed, loops):
     """The arguments of a diagram, a convention, an order and a point."""
     rng, arguments = Random(seed), draw(seed, loops)
     point = _point(rng, feyn.Diagram(**arguments).symbols)
-    return arguments, rng.choice(CONVENTIONS), rng.choice([0, 0, 1] if loops == 2 else [0, 1, 1, 2]), point
+    return (
+        arguments,
+        rng.choice(CONVENTIONS),
+        rng.choice([0, 0, 1] if loops == 2 else [0, 1, 1, 2]),
+        point,
+    )
 
 
 def miss(seed, loops):

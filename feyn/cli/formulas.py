@@ -11,7 +11,7 @@ from feyn.batch.points import one_point
 from feyn.batch.tasks import time_limit
 from feyn.brackets.search import BUDGET
 from feyn.cli import console, options
-from feyn.closed.formula import ClosedForm
+from feyn.closed.formula import ClosedForm, Elliptic
 from feyn.errors import InputError, prefixed
 from feyn.formats import closed_forms, notes, records
 from feyn.formats.diagram_file import load
@@ -149,6 +149,8 @@ def expand(
                 report.failed.append(
                     f"{notes.name(integral)}: {error}" if integral is not whole else str(error)
                 )
+                if isinstance(error, Elliptic) and style == "text" and not as_json:
+                    console.say(_series_instead(integral, timeout))
                 continue
             if as_json:
                 console.say([json.dumps(records.heading(integral) | records.expansions(results))])
@@ -161,3 +163,12 @@ def expand(
             if order is None and any(x.order is not None for x in results.values()):
                 opening += notes.remark(NOT_EXACT, style)
             console.say([*opening, *_expansions(integral, results, scales, style)])
+
+
+def _series_instead(integral: Integral, timeout: float | None) -> list[str]:
+    """An elliptic diagram has no polylogarithms, but it keeps its series."""
+    try:
+        with time_limit(timeout):
+            return [*notes.heading(integral), *notes.formulas(integral, brief=True)]
+    except Unreachable:
+        return []

@@ -24,7 +24,7 @@ from feyn.closed.corners import CornerPath
 from feyn.closed.in_eps import series_at, valuation
 from feyn.closed.polylogs.constants import recognise
 from feyn.closed.polylogs.function import balls
-from feyn.closed.solution import Orders, in_words
+from feyn.closed.solution import Columns, in_words
 from feyn.closed.task import Task
 from feyn.closed.words import Letters, is_nothing, lengthened
 from feyn.model.amplitude import Amplitude
@@ -78,11 +78,11 @@ class BasisValues:
                 found[j] = max(found.get(j, found[i] - 1), found[i] - 1)
         return found
 
-    def from_masters(self, digits: int) -> Orders:
+    def from_masters(self, digits: int) -> Columns:
         """From the first power of eps that is not zero."""
         return self._values(self._needs, digits)
 
-    def _values(self, needs: LastPowers, digits: int) -> Orders:
+    def _values(self, needs: LastPowers, digits: int) -> Columns:
         rows, coordinates = self._form.from_masters, self._branch.coordinates()
         entries = [(i, j, x) for i in needs for j, x in enumerate(rows[i]) if x]
         if not (orders := dict(sorted((j, needs[i] - valuation(x)) for i, j, x in entries))):
@@ -91,7 +91,7 @@ class BasisValues:
         masters = dict(
             zip(orders, self._task.numbers(amplitudes, list(orders.values()), digits), strict=True)
         )
-        found: Orders = {}
+        found: Columns = {}
         for i, j, entry in entries:
             checkpoint("changing the basis")
             series = series_at(entry, coordinates, needs[i] - min(masters[j]))
@@ -106,7 +106,7 @@ class BasisValues:
         return acb_mat(len(self._masters), 1)
 
     def uniform_constants(
-        self, values: Orders, corner: CornerPath, digits: int
+        self, values: Columns, corner: CornerPath, digits: int
     ) -> UniformConstants | None:
         """None if the digits do not show them, or if no J is simpler than the rest."""
         if any(letter.signs is None for letter in corner.letters):
@@ -129,7 +129,7 @@ class BasisValues:
                 found += balls([exact], {})
         return UniformConstants(corner, simplest, first, quotients)
 
-    def from_constants(self, known: UniformConstants, digits: int) -> Orders:
+    def from_constants(self, known: UniformConstants, digits: int) -> Columns:
         corner, factor = known.corner, self._factor(known.simplest, known.corner, digits)
         constants = {power: self._zero() for power in factor if power >= known.first}
         for (i, weight), x in zip(
@@ -137,7 +137,7 @@ class BasisValues:
         ):
             for power, column in constants.items():
                 column[i, 0] += x * factor.get(power - weight, 0)
-        values: Orders = {}
+        values: Columns = {}
         layer: dict[Letters, acb_mat] = {}
         for power, constant in constants.items():
             layer = lengthened(layer, corner.ball_residues(), corner.legs)
@@ -154,7 +154,7 @@ class BasisValues:
             power: column[simplest, 0] for power, column in self._constants(values, corner).items()
         }
 
-    def _constants(self, values: Orders, corner: CornerPath) -> Orders:
+    def _constants(self, values: Columns, corner: CornerPath) -> Columns:
         return {
             power: layer.get((), self._zero()) for power, layer in in_words(corner, values).items()
         }

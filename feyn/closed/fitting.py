@@ -15,7 +15,7 @@ from feyn.closed.classical import ClassicalFunctions
 from feyn.closed.corners import CornerPath, any_corner, best_corners
 from feyn.closed.exact import ExactSums, exact_sums, recognised
 from feyn.closed.numbers import bits_for
-from feyn.closed.solution import Amplitudes, Orders, thresholds
+from feyn.closed.solution import Amplitudes, Columns, thresholds
 from feyn.closed.substitution import FunctionSum, Rewriter
 from feyn.closed.task import Task
 from feyn.closed.writing import ChartWriter
@@ -75,7 +75,7 @@ class Fitting:
         yield any_corner(self._form, self._branch)
         yield from self._corners
 
-    def _from(self, values: Orders) -> ExactSums | None:
+    def _from(self, values: Columns) -> ExactSums | None:
         """None if these values of J have too few digits."""
         form, first, is_written = self._form, min(values), False
         amplitudes = Amplitudes(form, first, self._task.order)
@@ -101,7 +101,7 @@ class Fitting:
 
 
 def _in_functions(
-    amplitudes: Amplitudes, values: Orders, corner: CornerPath, rewriter: Rewriter
+    amplitudes: Amplitudes, values: Columns, corner: CornerPath, rewriter: Rewriter
 ) -> dict[int, FunctionSum] | None:
     """Each power of eps gets the functions that suit it, whatever others are asked for."""
     words, totals = amplitudes.words(corner, values), {}

@@ -15,9 +15,8 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from feyn.brackets.components import components
-from feyn.closed.canonical.form import Elliptic
 from feyn.closed.check import require_agreement
-from feyn.closed.formula import ClosedForm
+from feyn.closed.formula import ClosedForm, Elliptic
 from feyn.closed.single_scale import DIGITS
 from feyn.closed.task import Task
 from feyn.closed.widening import Meanings, in_new_units, with_free_ratios

@@ -15,6 +15,10 @@ from feyn.notation.reading_order import in_powers
 CHECKED_DIGITS = 30  # of the largest coefficient
 
 
+class Elliptic(mob.Unreachable):
+    """Some coupled masters have solutions at eps = 0 that are not algebraic."""
+
+
 @dataclass(frozen=True, repr=False)
 class ClosedForm(mob.Expansion):
     """The `short` coefficients have letters for what stands in `where`. It was `checked` at that point."""

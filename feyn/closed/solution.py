@@ -19,7 +19,7 @@ from feyn.closed.corners import CornerPath
 from feyn.closed.in_eps import by_eps, series_of
 from feyn.closed.words import Letters, add_to, is_nothing, lengthened, with_constant
 
-Orders = dict[int, acb_mat]  # a column for each power of eps, with none left out
+Columns = dict[int, acb_mat]  # a column for each power of eps, with none left out
 RowLabel = tuple[int, int]  # the number of an amplitude, and that of a prefactor
 
 
@@ -41,7 +41,7 @@ def thresholds(form: CanonicalForm, branch: Branch, leading: acb_mat) -> Signs:
     return branch.of_roots(range(len(form.chart.roots))).union(*map(branch.nonzero, first))
 
 
-def in_words(corner: CornerPath, values: Orders) -> dict[int, dict[Letters, acb_mat]]:
+def in_words(corner: CornerPath, values: Columns) -> dict[int, dict[Letters, acb_mat]]:
     """Each order of J, from its values at the point. The empty word has the constants."""
     layers: dict[int, dict[Letters, acb_mat]] = {}
     for power, value in values.items():
@@ -77,7 +77,7 @@ class Amplitudes:
             self._rows[power][self.places.index((target, b)), i] = acb(share)
         self._order = order
 
-    def words(self, corner: CornerPath, values: Orders) -> dict[int, dict[Letters, acb_mat]]:
+    def words(self, corner: CornerPath, values: Columns) -> dict[int, dict[Letters, acb_mat]]:
         """By power of eps."""
         total: dict[int, dict[Letters, acb_mat]] = {}
         for own, layer in in_words(corner, values).items():

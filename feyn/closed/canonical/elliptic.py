@@ -14,6 +14,7 @@ import sympy as sp
 from feyn.closed.canonical.branching import Branching
 from feyn.closed.canonical.matrices import AnyRows, part
 from feyn.closed.canonical.system import MasterSystem, master_system
+from feyn.closed.formula import Elliptic
 from feyn.model.amplitude import Amplitude
 from feyn.model.family import Line
 from feyn.model.values import Point
@@ -21,10 +22,6 @@ from mob import Unreachable
 
 # By the number of loops; limits, within which the test takes some seconds. One loop is never elliptic.
 MOST_LINES = {2: 5, 3: 4}
-
-
-class Elliptic(Unreachable):
-    """Some coupled masters have solutions at eps = 0 that are not algebraic."""
 
 
 def branchings(
@@ -45,7 +42,8 @@ def elliptic(system: MasterSystem, block: range) -> Elliptic:
     return Elliptic(
         f"the diagram is elliptic: its sector of {len(lines)} lines with squared masses {masses} has "
         f"{len(block)} coupled masters whose solutions at eps = 0 are not algebraic, like the periods "
-        "of an elliptic curve or of a higher variety"
+        "of an elliptic curve or of a higher variety. It has no closed form in polylogarithms; "
+        "feyn series gives its series"
     )
 
 

@@ -17,7 +17,7 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from feyn.closed.canonical.basis import simplest
 from feyn.closed.canonical.branching import is_unipotent, radicands_of
-from feyn.closed.canonical.elliptic import Elliptic, branchings, elliptic
+from feyn.closed.canonical.elliptic import branchings, elliptic
 from feyn.closed.canonical.factoring import without_eps
 from feyn.closed.canonical.functions import Quotient, QuotientRows
 from feyn.closed.canonical.letters import LetterForm, decomposed, letters_of
@@ -33,6 +33,7 @@ from feyn.closed.canonical.matrices import (
 from feyn.closed.canonical.normalisation import Gauge, diagonal, normalised
 from feyn.closed.canonical.roots import RootChart, chart_for
 from feyn.closed.canonical.system import MasterSystem
+from feyn.closed.formula import Elliptic
 from feyn.model.values import EPS
 from mob import Unreachable
 from mob.algebra.multivariate.products import ring
