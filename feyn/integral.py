@@ -15,6 +15,7 @@ from feyn.brackets.derivation import Term, derive_sum
 from feyn.brackets.schwinger import plain_index
 from feyn.brackets.search import BUDGET, least_index
 from feyn.brackets.symanzik import symanzik
+from feyn.closed.polylogs.function import MPL
 from feyn.diagram import Diagram
 from feyn.errors import InputError, suggestion
 from feyn.evaluation import lists
@@ -370,7 +371,7 @@ class Integral:
 
         def by_series() -> list[mob.Expansion]:
             reach, family = 0 if self._is_limit else top, self.diagram._family
-            each = [expansion(x, self._factor, scales, count, reach, point) for x in self._derived]
+            each = list(map(Expander(self._factor, scales, count, reach, point, MPL), self._derived))
             return [expansion_at_zero(x, top, family) for x in each] if self._is_limit else each
 
         def by_equations() -> list[mob.Expansion]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import dataclass, fields, replace
+from itertools import product
 from math import prod
 from types import MappingProxyType
 from typing import Any
@@ -10,7 +11,8 @@ from typing import Any
 import sympy as sp
 
 import mob
-from feyn.brackets.derivation import Term
+from feyn.brackets.derivation import Block, Term
+from feyn.evaluation.thresholds import PerfectSquare, perfect_square
 from feyn.model.values import Point
 from feyn.notation.formulas import with_i0
 from feyn.notation.latex_printer import latex
@@ -45,29 +47,82 @@ def _contents(result: mob.Expansion) -> dict[str, Any]:
     return {field.name: getattr(result, field.name) for field in fields(result)}
 
 
-def expansion(
-    terms: Sequence[Term],
-    factor: sp.Expr,
-    small: Sequence[sp.Symbol],
-    count: int,
-    order: int | None,
-    point: Point,
-) -> mob.Expansion:
-    """The expansion from the first representation that allows one."""
-    choices = max((len(block.forms) for term in terms for block in term.blocks), default=1)
-    failures = []
-    for choice in range(min(choices, MOST_TRIES)):
-        products = []
-        for term in terms:
-            forms = (block.forms[min(choice, len(block.forms) - 1)] for block in term.blocks)
-            products.append(
-                (factor * term.coefficient, prod((form.mellin for form in forms), start=term.front))
-            )
-        try:
-            return _DiagramExpansion(**vars(mob.expand(products, small, count, order, point)))
-        except mob.Unreachable as error:
-            failures.append(error)
-    raise failures[0]
+@dataclass(frozen=True, eq=False)
+class Expander:
+    """`factor` times sums of terms, in `count` powers of the `small` scales. The rest is for `mob.expand`."""
+
+    factor: sp.Expr
+    small: Sequence[sp.Symbol]
+    count: int
+    order: int | None
+    point: Point
+    iterated: Callable[..., sp.Expr]
+
+    def __call__(self, terms: Sequence[Term]) -> mob.Expansion:
+        """By the representations of least index; at a threshold, by its own if that leaves no sum."""
+        blocks = (block for term in terms for block in term.blocks)
+        squares = {x: own for x in blocks if (own := perfect_square(x.family, self.small))}
+        if squares:
+            with suppress(mob.Unreachable):
+                found = self._at_threshold(terms, squares)
+                if not found.expression.has(sp.Sum):
+                    return found
+        return self._by_first_form(terms)
+
+    def _by_first_form(self, terms: Sequence[Term]) -> mob.Expansion:
+        choices = max((len(block.forms) for term in terms for block in term.blocks), default=1)
+        failures = []
+        for choice in range(min(choices, MOST_TRIES)):
+            blocks = (block for term in terms for block in term.blocks)
+            forms = {x: [x.forms[min(choice, len(x.forms) - 1)].mellin] for x in blocks}
+            try:
+                return self._expanded(terms, forms, self.point)
+            except mob.Unreachable as error:
+                failures.append(error)
+        raise failures[0]
+
+    def _at_threshold(self, terms: Sequence[Term], squares: Mapping[Block, PerfectSquare]) -> mob.Expansion:
+        blocks = (block for term in terms for block in term.blocks)
+        forms = {x: squares[x].forms() if x in squares else [x.best] for x in blocks}
+        positive = {x: y for square in squares.values() for x, y in square.positive.items()}
+        if any(x in self.point and not self.point[x].is_positive for x in positive):
+            raise mob.Unreachable("the masses at a threshold must be positive")
+        ordered = enumerate(sorted(positive, key=str), 2)
+        sizes = {positive[x]: self.point.get(x, sp.Integer(k)) for k, x in ordered}
+        found = self._expanded(terms, forms, self.point | sizes)
+        plain = {y: x for x, y in positive.items()}
+        # What has no cut at positive masses holds for all of them.
+        small = (x for x in found.small if _has_cuts(found) or not x.free_symbols <= plain.keys())
+        return replace(
+            found,
+            coefficients={k: x.xreplace(plain) for k, x in found.coefficients.items()},
+            small=tuple(x.xreplace(plain) for x in small),
+            condition=sp.And(found.condition, *(x > 0 for x in positive)),
+        )
+
+    def _expanded(
+        self, terms: Sequence[Term], forms: Mapping[Block, Sequence[mob.Mellin]], point: Point
+    ) -> mob.Expansion:
+        """Each block is the sum of its `forms`."""
+        products = [
+            (self.factor * term.coefficient, prod(choice, start=term.front))
+            for term in terms
+            for choice in product(*(forms[block] for block in term.blocks))
+        ]
+        found = mob.expand(products, self.small, self.count, self.order, point, self.iterated)
+        return _DiagramExpansion(**vars(found))
+
+
+def _has_cuts(result: mob.Expansion) -> bool:
+    """Whether it has other functions than powers and logarithms of products and of positive sums."""
+    formula = result.expression
+    bases = [x.base for x in formula.atoms(sp.Pow) if not x.exp.is_Integer]
+    for call in formula.atoms(sp.Function):
+        if isinstance(call, sp.log):
+            bases.append(call.args[0])
+        elif not isinstance(call, sp.gamma | sp.polygamma | sp.exp) and not call.is_number:
+            return True
+    return not all(total.is_positive for base in bases for total in base.atoms(sp.Add))
 
 
 def best_of(by_series: ExpansionRoute, by_equations: ExpansionRoute) -> list[mob.Expansion]:

@@ -22,6 +22,8 @@ from mob.algebra.notebooks import latex
 from mob.algebra.rationals import rational, to_sympy
 from mob.errors import Unreachable
 from mob.expansions import eps_expansion
+from mob.expansions.elementary import elementary
+from mob.expansions.harmonic import IteratedIntegral
 from mob.expansions.pole_conditions import off_poles
 from mob.expansions.sums import merged
 from mob.expansions.tidy import tidy
@@ -92,11 +94,13 @@ def expand(
     count: int = 1,
     order: int | None = None,
     point: Mapping[sp.Symbol, sp.Expr] | None = None,
+    iterated: IteratedIntegral | None = None,
 ) -> Expansion:
     """Σ coefficient·integral in the first `count` powers of the scales `small`, taken alike.
 
     It is exact in eps, or with `order` expanded through that power. Where the other scales leave
     sums, they are those of the region of `point`. Raises Unreachable if it cannot be done exactly.
+    Sums that are multiple polylogarithms G(a1, …, an; z) are done if a function `iterated` is given.
 
     >>> import mob
     >>> s, z = mob.Affine.of("s"), sp.Symbol("z")
@@ -133,7 +137,8 @@ def expand(
     indices = [symbols[n] for n in sorted(names - {REGULATOR})]
     tidied: dict[int, sp.Expr] = {}
     for (k, _), value in total.items():
-        tidied[k] = tidied.get(k, 0) + tidy(merged(value, indices))
+        plain = value.xreplace({x: elementary(x) for x in value.atoms(sp.hyper)})
+        tidied[k] = tidied.get(k, 0) + tidy(merged(plain, indices, iterated))
     first = min([k for k, value in tidied.items() if value != 0] + [min(order or 0, 0)])
     return Expansion(
         {k: tidied.get(k, sp.S.Zero) for k in range(first, (order or 0) + 1)},
