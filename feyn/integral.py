@@ -15,7 +15,6 @@ from feyn.brackets.derivation import Term, derive_sum
 from feyn.brackets.schwinger import plain_index
 from feyn.brackets.search import BUDGET, least_index
 from feyn.brackets.symanzik import symanzik
-from feyn.closed.polylogs.function import MPL
 from feyn.diagram import Diagram
 from feyn.errors import InputError, suggestion
 from feyn.evaluation import lists
@@ -370,8 +369,12 @@ class Integral:
         scales = list(dict.fromkeys(scales))
 
         def by_series() -> list[mob.Expansion]:
+            from feyn.closed.polylogs.function import MPL
+
             reach, family = 0 if self._is_limit else top, self.diagram._family
-            each = list(map(Expander(self._factor, scales, count, reach, point, MPL), self._derived))
+            each = [
+                expansion(x, self._factor, scales, count, reach, point, MPL) for x in self._derived
+            ]
             return [expansion_at_zero(x, top, family) for x in each] if self._is_limit else each
 
         def by_equations() -> list[mob.Expansion]:

@@ -161,7 +161,7 @@ def expand(
                 else [notes.title(integral, style)]
             )
             if order is None and any(x.order is not None for x in results.values()):
-                opening += notes.remark(NOT_EXACT, style)
+                opening += [NOT_EXACT] if style == "text" else notes.remark(NOT_EXACT, style)
             console.say([*opening, *_expansions(integral, results, scales, style)])
 
 

@@ -47,29 +47,36 @@ def _contents(result: mob.Expansion) -> dict[str, Any]:
     return {field.name: getattr(result, field.name) for field in fields(result)}
 
 
-@dataclass(frozen=True, eq=False)
-class Expander:
-    """`factor` times sums of terms, in `count` powers of the `small` scales. The rest is for `mob.expand`."""
+def expansion(
+    terms: Sequence[Term],
+    factor: sp.Expr,
+    small: Sequence[sp.Symbol],
+    count: int,
+    order: int | None,
+    point: Point,
+    iterated: Callable[..., sp.Expr] | None = None,
+) -> mob.Expansion:
+    """That of `factor` times the terms; see `mob.expand`. A threshold has representations of its own."""
+    expander = _Expander(factor, small, count, order, point, iterated)
+    blocks = (block for term in terms for block in term.blocks)
+    if squares := {x: own for x in blocks if (own := perfect_square(x.family, small))}:
+        with suppress(mob.Unreachable):
+            found = expander.at_threshold(terms, squares)
+            if not found.expression.has(sp.Sum):
+                return found
+    return expander.by_first_form(terms)
 
+
+@dataclass(frozen=True, eq=False)
+class _Expander:
     factor: sp.Expr
     small: Sequence[sp.Symbol]
     count: int
     order: int | None
     point: Point
-    iterated: Callable[..., sp.Expr]
+    iterated: Callable[..., sp.Expr] | None
 
-    def __call__(self, terms: Sequence[Term]) -> mob.Expansion:
-        """By the representations of least index; at a threshold, by its own if that leaves no sum."""
-        blocks = (block for term in terms for block in term.blocks)
-        squares = {x: own for x in blocks if (own := perfect_square(x.family, self.small))}
-        if squares:
-            with suppress(mob.Unreachable):
-                found = self._at_threshold(terms, squares)
-                if not found.expression.has(sp.Sum):
-                    return found
-        return self._by_first_form(terms)
-
-    def _by_first_form(self, terms: Sequence[Term]) -> mob.Expansion:
+    def by_first_form(self, terms: Sequence[Term]) -> mob.Expansion:
         choices = max((len(block.forms) for term in terms for block in term.blocks), default=1)
         failures = []
         for choice in range(min(choices, MOST_TRIES)):
@@ -81,7 +88,9 @@ class Expander:
                 failures.append(error)
         raise failures[0]
 
-    def _at_threshold(self, terms: Sequence[Term], squares: Mapping[Block, PerfectSquare]) -> mob.Expansion:
+    def at_threshold(
+        self, terms: Sequence[Term], squares: Mapping[Block, PerfectSquare]
+    ) -> mob.Expansion:
         blocks = (block for term in terms for block in term.blocks)
         forms = {x: squares[x].forms() if x in squares else [x.best] for x in blocks}
         positive = {x: y for square in squares.values() for x, y in square.positive.items()}

@@ -60,10 +60,15 @@ class PerfectSquare:
         else:
             pair = [a * both] if a == b else [a * u, b * v]
         shapes = [(both if self.sign > 0 else u) ** 2, *(term(m, 1, parameters) for m in self.rest)]
-        scales = {sp.Dummy("c"): c for c in (self.scale, *self.rest.values())}
+        # Positive masses stand alone, so that their powers combine.
+        scale, masses = self.scale.as_independent(*self.positive.values(), as_Add=False)
+        shapes[0] *= masses
+        scales = {sp.Dummy("c"): c for c in (scale, *self.rest.values())}
         f = tuple(c * shape for c, shape in zip(scales, shapes, strict=True))
         sums = {U: pair + [c * variables[k] for k, c in weights.items()], both: [u, v]}
-        series = Factorisation(variables, f, sums, scales).expand(series, powers, self.block.dimension)
+        series = Factorisation(variables, f, sums, scales).expand(
+            series, powers, self.block.dimension
+        )
         for symbol, scale in scales.items():
             series = series.replace(symbol, scale.xreplace(self.positive))
         if (mellin := series.solve()) is None:
@@ -77,7 +82,9 @@ def perfect_square(block: Family, small: Sequence[sp.Symbol]) -> PerfectSquare |
         return None
     f, count = symanzik(block).f(), len(block.lines)
     for i, j in combinations(range(count), 2):
-        keys = [tuple((k == a) + (k == b) for k in range(count)) for a, b in ((i, i), (i, j), (j, j))]
+        keys = [
+            tuple((k == a) + (k == b) for k in range(count)) for a, b in ((i, i), (i, j), (j, j))
+        ]
         left, mixed, right = (sp.expand(f.get(key, 0)) for key in keys)
         middle = mixed.xreplace(dict.fromkeys(small, sp.S.Zero))
         if middle in (0, mixed) or sp.expand(middle**2 - 4 * left * right) != 0:

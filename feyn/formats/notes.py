@@ -219,8 +219,10 @@ def expansion(
         yield from wrap(f"{opening}:", WIDTH, break_on_hyphens=False)
         for k, value in result.coefficients.items():
             start = "  I = " if result.order is None else f"  {f'eps^{k}':<8}"
-            terms = [x for x in remainders.rising(value, small) if x != 0]
-            yield from _term_lines(start, terms + remainders.left_out(result, small))
+            groups = [*remainders.rising(value, small), remainders.left_out(result, small)]
+            if result.order is None:
+                groups = [[x] for group in groups for x in group]
+            yield from _term_lines(start, [_sum_text(group) for group in groups if group])
         yield from (f"  {sentence}" for sentence in caveats)
     else:
         yield from remark(" ".join([f"{opening}." if caveats else opening, *caveats]), style)
@@ -231,10 +233,19 @@ def expansion(
         )
 
 
-def _term_lines(start: str, terms: Sequence[sp.Expr]) -> Iterator[str]:
-    """A sum on one line if it fits, and otherwise with a new line for each term."""
-    first, *others = list(map(plain_text, terms)) or ["0"]
-    signed = [f"- {x[1:]}" if x.startswith("-") else f"+ {x}" for x in others]
+def _sum_text(terms: Sequence[sp.Expr]) -> str:
+    first, *others = map(plain_text, terms)
+    return " ".join([first, *map(_signed, others)])
+
+
+def _signed(text: str) -> str:
+    return f"- {text[1:]}" if text.startswith("-") else f"+ {text}"
+
+
+def _term_lines(start: str, parts: Sequence[str]) -> Iterator[str]:
+    """A sum on one line if it fits, and otherwise with a new line for each part."""
+    first, *others = parts or ["0"]
+    signed = list(map(_signed, others))
     if len(whole := " ".join([start + first, *signed])) <= WIDTH:
         yield whole
         return

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
 import sympy as sp
@@ -24,10 +25,20 @@ class _BigO(sp.Expr):
         return rf"O\left({', '.join(map(printer._print, self.args))}\right)"
 
 
-def rising(formula: sp.Expr, small: Sequence[str]) -> list[sp.Expr]:
-    """Its terms, each with its -i0, by their power of the small scales."""
-    terms = sorted(formula.as_ordered_terms(), key=lambda x: _degree(x, small))
-    return [with_i0(x) for x in terms]
+def rising(formula: sp.Expr, small: Sequence[str]) -> list[list[sp.Expr]]:
+    """Its terms, each with its -i0, in a list for each power of the small scales."""
+    found = defaultdict(list)
+    for term in formula.as_ordered_terms() if formula != 0 else ():
+        found[_degree(term, small)].append(_joined(with_i0(term)))
+    return [own for _, own in sorted(found.items())]
+
+
+def _joined(term: sp.Expr) -> sp.Expr:
+    """With y·y^eps as one power."""
+    factors = sp.Mul.make_args(term)
+    powers = sp.Mul(*(x for x in factors if x.as_base_exp()[0].is_Symbol)).as_powers_dict()
+    others = (x for x in factors if not x.as_base_exp()[0].is_Symbol)
+    return sp.Mul(*others, *(base**power for base, power in powers.items()))
 
 
 def _degree(formula: sp.Expr, small: Sequence[str]) -> sp.Rational:

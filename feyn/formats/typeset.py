@@ -36,7 +36,7 @@ def expansion(result: mob.Expansion, small: Sequence[str], names: LatexNames) ->
     """One equation, in rising powers of eps and of the small scales."""
     terms = []
     for k, value in sorted(result.coefficients.items()):
-        own = remainders.rising(value, small) if value != 0 else []
+        own = [x for group in remainders.rising(value, small) for x in group]
         if k and len(own) > 1:
             own = [sp.Mul(EPS**k, sp.Add(*own, evaluate=False), evaluate=False)]
         elif own and k:

@@ -185,3 +185,16 @@ def _polygamma(n: int, form: Affine, symbols: Symbols) -> sp.Expr:
     x, factors, sign = _shifts(form, symbols)
     steps = sp.Add(*(f ** (-n - 1) for f in factors))
     return sp.polygamma(n, x) + sign * (-1) ** n * factorial(n) * steps
+
+
+def usual_gammas(product: sp.Expr) -> sp.Expr:
+    """With each Γ of eps alone shifted as above, and Γ(2x + 1) split where Γ(x + 1/2) is below it."""
+    own = (x for x in product.atoms(sp.gamma) if x.free_symbols == {sp.Symbol(EPS)})
+    product = product.xreplace({x: _gamma(Affine.of(x.args[0]), {}) for x in own})
+    for call, times in product.as_powers_dict().items():
+        if isinstance(call, sp.gamma) and call.free_symbols:
+            x, half = (call.args[0] - 1) / 2, sp.gamma(call.args[0] / 2)
+            if product.as_powers_dict()[half] * times < 0:
+                split = 2 ** (2 * x) * half * sp.gamma(x + 1) / sp.sqrt(sp.pi)
+                product *= (split / call) ** times
+    return product

@@ -137,8 +137,7 @@ def expand(
     indices = [symbols[n] for n in sorted(names - {REGULATOR})]
     tidied: dict[int, sp.Expr] = {}
     for (k, _), value in total.items():
-        plain = value.xreplace({x: elementary(x) for x in value.atoms(sp.hyper)})
-        tidied[k] = tidied.get(k, 0) + tidy(merged(plain, indices, iterated))
+        tidied[k] = tidied.get(k, 0) + tidy(merged(value, indices, iterated))
     first = min([k for k, value in tidied.items() if value != 0] + [min(order or 0, 0)])
     return Expansion(
         {k: tidied.get(k, sp.S.Zero) for k in range(first, (order or 0) + 1)},
@@ -238,7 +237,7 @@ def _piece(
     if order is None:
         if series.indices and eps_expansion.is_finite(series):
             limit = eps_expansion.fixed(series, {REGULATOR: Affine()})
-            yield 0, coefficient * (0 if limit.is_null() else single(principal(limit), symbols))
+            yield 0, coefficient * (0 if limit.is_null() else _as_pfq(limit, symbols))
         else:
             yield 0, coefficient * eps_expansion.coefficients(series, symbols, None).get(0, 0)
         return
@@ -255,6 +254,13 @@ def _piece(
         for j, c in enumerate(taylor, -poles):
             if k + j <= order and c != 0:
                 yield k + j, c * value
+
+
+def _as_pfq(series: Series, symbols: Symbols) -> sp.Expr:
+    """With its Gammas written as in other terms, so that like ones are collected."""
+    formula = single(principal(series), symbols)
+    formula = formula.xreplace({x: elementary(x) for x in formula.atoms(sp.hyper)})
+    return sp.Add(*(eps_expansion.usual_gammas(x) for x in sp.Add.make_args(formula)))
 
 
 def _as_fraction(value: sp.Expr) -> tuple[sp.Expr, ...]:

@@ -53,7 +53,9 @@ def summed(
     """
     try:
         parts = _combined((c, _sum(x)) for x, c in _read(term, n).items())
-        total = sp.Add(*(c * _polylogarithm(_word(depths), iterated) for depths, c in parts.items()))
+        total = sp.Add(
+            *(c * _polylogarithm(_word(depths), iterated) for depths, c in parts.items())
+        )
     except _OtherSum:
         return None
     return total.xreplace({_Z: z})
@@ -121,7 +123,10 @@ def _sum(term: _HarmonicTerm) -> dict[Depths, sp.Expr]:
         lower = term._replace(degree=degree - 1)
         parts = [(1, _sum(lower._replace(poles=poles[1:]))), (-poles[0], _sum(lower))]
     elif gap := sp.Integer(poles[-1] - poles[0]):
-        parts = [(sign / gap, _sum(term._replace(poles=x))) for sign, x in ((1, poles[:-1]), (-1, poles[1:]))]
+        parts = [
+            (sign / gap, _sum(term._replace(poles=x)))
+            for sign, x in ((1, poles[:-1]), (-1, poles[1:]))
+        ]
     elif poles[0] == 1:
         return {(len(poles), *depths): 1 / _Z}
     else:

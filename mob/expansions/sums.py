@@ -8,7 +8,9 @@ from mob.expansions.harmonic import IteratedIntegral, summed
 from mob.expansions.tidy import tidy
 
 
-def merged(expression: sp.Expr, indices: Sequence[sp.Symbol], iterated: IteratedIntegral | None) -> sp.Expr:
+def merged(
+    expression: sp.Expr, indices: Sequence[sp.Symbol], iterated: IteratedIntegral | None
+) -> sp.Expr:
     """The expression with one sum for each number of indices, so that their terms may cancel.
 
     A single sum of z^n times rational functions and polygammas becomes polylogarithms.

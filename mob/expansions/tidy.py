@@ -35,7 +35,7 @@ def _monomials(expression: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, sp.Expr]
             return hide(part.base) ** part.exp
         if part.is_Rational or part.is_Symbol:
             return part
-        whole = sp.floor(part.exp.as_coeff_Add()[0]) if part.is_Pow and not part.base.is_Add else 0
+        whole = sp.floor(part.exp.as_coeff_Add()[0]) if part.is_Pow else 0
         kept = part.base ** (part.exp - whole) if whole else part
         name = hidden.setdefault(kept, sp.Dummy())
         is_function = isinstance(kept, sp.log | sp.polygamma | sp.polylog | sp.zeta)

@@ -76,8 +76,13 @@ class Writer:
             }
             exponent = to_sympy(power) * self.step
             scales = small.power(exponent) * self._unit(self.whole - ratio * exponent)
+            sign, scales = scales.as_coeff_Mul()
             for k in self.powers:
-                parts = (self.factors[k - j] * x for j, x in polynomials.items() if j <= k)
+                parts = (
+                    sign * self.factors[k - j] * x
+                    for j in range(self.powers[0], k + 1)
+                    for x in sp.Add.make_args(polynomials[j])
+                )
                 found[k] += scales * _shorter(sp.Add(*parts))
         return found
 
