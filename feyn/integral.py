@@ -285,8 +285,8 @@ class Integral:
     ) -> Any:
         """The exact `Expansion` in the first `terms` powers of a small scale, or of several alike.
 
-        It is exact in eps, or expanded through eps^order. Open indices and `integrals` give a dict and a
-        list, as in `evaluate`.
+        It is exact in eps, or expanded through eps^order; through the diagram's own order if no exact
+        form is found. Open indices and `integrals` give a dict and a list, as in `evaluate`.
 
         With no small scale it has the Laurent coefficients in closed form, for the region of the point
         `at`, which is by default the diagram's first. Its `condition` says where they hold. At index 0
@@ -382,16 +382,13 @@ class Integral:
             from feyn.closed.limits.method import expansions
             from feyn.closed.task import Task
 
-            (amplitude,), order = (
-                self.diagram._amplitudes,
-                self.diagram.order if top is None else top,
-            )
+            (amplitude,) = self.diagram._amplitudes
+            order = self.diagram.order if top is None else top
             task = Task(amplitude, point, order, self.convention, self._budget, set())
             return expansions(task, scales, count)
 
-        return self._components.by_structure(
-            best_of(by_series, by_equations) if scales else by_series()
-        )
+        each = best_of(by_series, by_equations) if scales else by_series()
+        return self._components.by_structure(each)
 
     def _repr_latex_(self) -> str | None:
         if self.diagram._is_list:

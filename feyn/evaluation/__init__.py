@@ -11,11 +11,8 @@
       by_flow         the method "flow"
     allowance       a bound on the work of finding series
     expansions      its derived terms and a small scale give an exact expansion
-<<<<<<< HEAD
-    region_formulas its derived terms and a region give a formula, by way of
-=======
       thresholds      the series of one loop in the distance from a threshold
->>>>>>> e262ef7 (Group the terms of an expansion by their power)
+    region_formulas its derived terms and a region give a formula, by way of
     whole_values    a formula gets the limits that keep it finite at whole powers
     fixed_formulas  and that in the dimension, where that is fixed and single terms have poles
 

@@ -41,12 +41,24 @@ class PerfectSquare:
 
     def forms(self) -> list[mob.Mellin]:
         """They add up to the block."""
-        return [self._form(first) for first in ((0,) if self.sign > 0 else (0, 1))]
+        if self.sign > 0:
+            return [self._form(0, None)]
+        found = []
+        for first, line in enumerate(self.lines):
+            power = self.block.lines[line].power
+            # A whole power of a sum would put a pole on the contour, so it is multiplied out.
+            is_whole = not power.terms and power.constant.q == 1
+            terms = range(int(power.constant.p)) if is_whole else [None]
+            found += [self._form(first, k) for k in terms]
+        return found
 
-    def _form(self, first: int) -> mob.Mellin:
-        """At a threshold, the half in which the `first` of the two parameters is the larger."""
+    def _form(self, first: int, k: int | None) -> mob.Mellin:
+        """At a threshold, the half in which the `first` of the two parameters is the larger, as u + v.
+
+        Of its power in the measure, only the term with u^k is taken, if k is given.
+        """
         powers = [line.power for line in self.block.lines]
-        variables = tuple(sp.Dummy(f"x{k + 1}") for k in range(len(powers)))
+        variables = tuple(sp.Dummy(f"x{n + 1}") for n in range(len(powers)))
         (i, j), (p, q) = ((x[first], x[1 - first]) for x in (self.lines, self.sizes))
         both, series = sp.Dummy("w"), mob.BracketSeries().times(p, powers[i]).times(q, powers[j])
         u, v = variables[i], variables[j]
@@ -54,18 +66,18 @@ class PerfectSquare:
         parameters[i], parameters[j] = p * (u if self.sign > 0 else both), q * v
         weights = {m.index(1): c for m, c in symanzik(self.block).u.items()}
         a, b = weights.pop(i) * p, weights.pop(j) * q
+        pair = [a * both] if a == b else [a * u, b * v]
         if self.sign < 0:
-            series = series.times(both, powers[i] - 1).times_gammas(below=[powers[i]])
-            powers[i], pair = mob.Affine.of(1), [a * u, sp.factor(a + b) * v]
-        else:
-            pair = [a * both] if a == b else [a * u, b * v]
+            left = powers[i] - (k or 0)
+            series = series.times(both if k is None else v, left - 1).times_gammas(below=[left])
+            powers[i], pair = mob.Affine.of((k or 0) + 1), [a * u, sp.factor(a + b) * v]
         shapes = [(both if self.sign > 0 else u) ** 2, *(term(m, 1, parameters) for m in self.rest)]
         # Positive masses stand alone, so that their powers combine.
         scale, masses = self.scale.as_independent(*self.positive.values(), as_Add=False)
         shapes[0] *= masses
         scales = {sp.Dummy("c"): c for c in (scale, *self.rest.values())}
         f = tuple(c * shape for c, shape in zip(scales, shapes, strict=True))
-        sums = {U: pair + [c * variables[k] for k, c in weights.items()], both: [u, v]}
+        sums = {U: pair + [c * variables[n] for n, c in weights.items()], both: [u, v]}
         series = Factorisation(variables, f, sums, scales).expand(
             series, powers, self.block.dimension
         )

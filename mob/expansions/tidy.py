@@ -9,6 +9,9 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from mob.series.compact.weights import by_marks, common, factors
+from mob.watch import checkpoint
+
 
 def tidy(expression: sp.Expr) -> sp.Expr:
     """Collect the terms with the same Gammas, then those with the same logarithms and polygammas."""
@@ -18,8 +21,12 @@ def tidy(expression: sp.Expr) -> sp.Expr:
         group[inner] = group.get(inner, 0) + rational
     total = []
     for outer, group in groups.items():
-        parts = sp.Add(*(sp.factor(rational) * inner for inner, rational in group.items()))
-        total.append(outer * sp.factor_terms(parts))
+        checkpoint("collecting terms")
+        parts = {inner: factors(x) for inner, x in group.items() if by_marks(x)}
+        if parts:
+            shared = common(list(parts.values()))
+            rest = sp.Add(*((x * shared**-1).expression * inner for inner, x in parts.items()))
+            total.append(sp.Mul(outer, shared.expression, rest))
     return sp.Add(*total)
 
 
