@@ -57,7 +57,7 @@ def expansion(
     iterated: Callable[..., sp.Expr] | None = None,
 ) -> mob.Expansion:
     """That of `factor` times the terms; see `mob.expand`. A threshold has representations of its own."""
-    expander = _Expander(factor, small, count, order, point, iterated)
+    expander = _TermExpander(factor, small, count, order, point, iterated)
     blocks = (block for term in terms for block in term.blocks)
     if squares := {x: own for x in blocks if (own := perfect_square(x.family, small))}:
         with suppress(mob.Unreachable):
@@ -68,7 +68,7 @@ def expansion(
 
 
 @dataclass(frozen=True, eq=False)
-class _Expander:
+class _TermExpander:
     factor: sp.Expr
     small: Sequence[sp.Symbol]
     count: int
