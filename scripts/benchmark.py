@@ -20,6 +20,7 @@ SECTIONS = (
     "linear",
     "lists",
     "reduction",
+    "closed",
     "release",
     "costs",
     "choice",
