@@ -10,17 +10,17 @@ from typing import Any, TypeVar
 import sympy as sp
 
 import mob
-from feyn.brackets.components import Components, components
-from feyn.brackets.derivation import Term, derive_sum
+from feyn.brackets.components import Components
+from feyn.brackets.derivation import Term
 from feyn.brackets.schwinger import plain_index
 from feyn.brackets.search import BUDGET, least_index
 from feyn.brackets.symanzik import symanzik
 from feyn.diagram import Diagram
 from feyn.errors import InputError, suggestion
 from feyn.evaluation import lists
-from feyn.evaluation.dimensions import regulated
+from feyn.evaluation.derived_sums import DerivedSums, derived_sums
 from feyn.evaluation.expansions import best_of, expansion, for_notebooks
-from feyn.evaluation.fixed_formulas import expansion_at_zero, needs_limit
+from feyn.evaluation.fixed_formulas import expansion_at_zero
 from feyn.evaluation.numerics import Goal
 from feyn.evaluation.region_formulas import RegionFormulas, integrals_of
 from feyn.evaluation.request import method_name
@@ -141,42 +141,39 @@ class Integral:
         return tuple(Integral(diagram, *settings) for diagram in self.diagram.integrals)
 
     @cached_property
-    def _components(self) -> Components:
+    def _source(self) -> DerivedSums:
         if self.diagram._is_list:
             raise InputError(
                 "this diagram lists many powers; ask one of its `integrals` for formulas"
             )
-        (amplitude,) = self.diagram._amplitudes
-        if self._is_limit:
-            amplitude = replace(amplitude, family=regulated(amplitude.family))
-        return components(amplitude)
+        return derived_sums(self.diagram._amplitudes[0], self._budget)
 
-    @cached_property
+    @property
+    def _components(self) -> Components:
+        return self._source.components
+
+    @property
     def _is_limit(self) -> bool:
-        """Whether its formulas are derived with an eps that the user's dimension does not have."""
-        return needs_limit(self.diagram._amplitudes[0], self._budget)
+        return self._source.is_limit
 
-    @cached_property
+    @property
     def _derived(self) -> tuple[tuple[Term, ...], ...]:
-        """The terms of each of the components' sums."""
-        return tuple(derive_sum(total, self._budget) for total in self._components.sums)
+        return self._source.sums
 
-    @cached_property
+    @property
     def _terms(self) -> tuple[Term, ...]:
-        return tuple(term for terms in self._derived for term in terms)
+        return self._source.terms
 
     @property
     def index(self) -> int:
-        """The number of sums in the best representation found.
+        """The number of sums in the best representation found, which may be that of the masters.
 
         The massless sunrise is a product of Gammas:
 
         >>> Integral(Diagram([(1, 2), (1, 2), (1, 2)], {"p": 1, "q": 2}, {"p^2": "s"})).index
         0
         """
-        return max(
-            (sum(block.best.index for block in term.blocks) for term in self._terms), default=0
-        )
+        return self._source.index
 
     @property
     def plain_index(self) -> int:

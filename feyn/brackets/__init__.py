@@ -12,6 +12,7 @@ Mellin-Barnes forms, best first. The steps, in order:
       schwinger    U and F, factorised, as a bracket series
       cusps        the squares that linear lines nearly make in F
       subloops     one loop at a time
+    factorised   U and F as the best of those has them, for showing
     saved_forms  the results of slow searches, as the cache holds them
 
 `requirements` has the checks of a diagram's input that need these.

@@ -51,7 +51,8 @@ def split(family: Family) -> tuple[list[tuple[sp.Expr, Affine]], list[Family]]:
     for loops, members in groups:
         keep = [*sorted(loops), *range(family.loops, len(members[0].momentum))]
         block = replace(family, loops=len(loops), lines=tuple(kept(x, keep) for x in members))
-        more, ordered = _in_own_momenta(replace(block, lines=_canonical(block)))
+        in_order = tuple(block.lines[i] for i in canonical_order(block))
+        more, ordered = _in_own_momenta(replace(block, lines=in_order))
         powers += more
         blocks.append(replace(block, lines=ordered))
     return powers, blocks
@@ -124,8 +125,8 @@ def _in_own_momenta(family: Family) -> tuple[list[tuple[sp.Expr, Affine]], tuple
     return powers, tuple(moved)
 
 
-def _canonical(family: Family) -> tuple[Line, ...]:
-    """The lines in an order that depends on U and F alone, and not on the user's numbering.
+def canonical_order(family: Family) -> tuple[int, ...]:
+    """An order of the lines that depends on U and F alone, and not on the user's numbering.
 
     Columns of the table of exponents are chosen one by one so that its sorted rows are greatest.
     """
@@ -144,4 +145,4 @@ def _canonical(family: Family) -> tuple[Line, ...]:
                 options.append(((sorted(longer), powers[i]), (*order, i), longer))
         best = max(key for key, _, _ in options)
         orders = [(order, table) for key, order, table in options if key == best][:most]
-    return tuple(family.lines[i] for i in orders[0][0])
+    return orders[0][0]

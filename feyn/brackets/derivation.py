@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -11,7 +12,7 @@ import mob
 from feyn.brackets.blocks import split
 from feyn.brackets.definedness import ON_SHELL, require_defined, require_no_pinch
 from feyn.brackets.numerators import TERMS, scalar_sum
-from feyn.brackets.saved_forms import decode, encode
+from feyn.brackets.saved_forms import decode, encode, from_tree, to_tree
 from feyn.brackets.search import MellinForm, representations
 from feyn.brackets.symanzik import is_scaleless, symanzik
 from feyn.errors import InputError
@@ -26,6 +27,9 @@ class Block:
 
     family: Family
     forms: tuple[MellinForm, ...]
+    polynomials: tuple[
+        sp.Expr, ...
+    ] = ()  # U and F as the best has them, if it takes all loops at once
 
     @property
     def best(self) -> mob.Mellin:
@@ -39,6 +43,11 @@ class Term:
     coefficient: sp.Expr
     front: mob.Mellin
     blocks: tuple[Block, ...]
+
+
+def index_of(terms: Iterable[Term]) -> int:
+    """The most sums that any of the terms has."""
+    return max((sum(block.best.index for block in term.blocks) for term in terms), default=0)
 
 
 def derive(family: Family, budget: int) -> tuple[Term, ...]:
@@ -76,8 +85,15 @@ def factors(scalar: Family) -> tuple[mob.Mellin, list[Family]] | None:
 
 @lru_cache(maxsize=256)
 def _block(family: Family, budget: int) -> Block:
-    def search() -> tuple[MellinForm, ...]:
+    def search() -> Block:
         found = representations(family, budget)
-        return tuple(MellinForm(one.mellin, one.recipe.is_global) for one in found)
+        forms = tuple(MellinForm(one.mellin, one.recipe.is_global) for one in found)
+        is_global = forms and forms[0].is_global
+        return Block(family, forms, found[0].recipe.steps[0].polynomials() if is_global else ())
 
-    return Block(family, cached(f"{family.fingerprint} {budget}", search, encode, decode))
+    return cached(
+        f"{family.fingerprint} {budget}",
+        search,
+        lambda block: [encode(block.forms), list(map(to_tree, block.polynomials))],
+        lambda saved: Block(family, decode(saved[0]), tuple(from_tree(*x) for x in saved[1])),
+    )

@@ -25,7 +25,7 @@ def _fields(mellin: mob.Mellin) -> list[Any]:
     def form(x: mob.Affine) -> list[Any]:
         return [str(x.constant), [(name, str(c)) for name, c in x.terms]]
 
-    powers = [(_tree(base), form(exponent)) for base, exponent in mellin.powers]
+    powers = [(to_tree(base), form(exponent)) for base, exponent in mellin.powers]
     sides = ([form(x) for x in side] for side in (mellin.above, mellin.below))
     return [mellin.variables, *sides, powers, str(mellin.factor)]
 
@@ -34,22 +34,22 @@ def _mellin(variables: Any, above: Any, below: Any, powers: Any, factor: str) ->
     def form(x: Any) -> mob.Affine:
         return mob.Affine(fmpq(x[0]), tuple((name, fmpq(c)) for name, c in x[1]))
 
-    pairs = tuple((_expression(*base), form(exponent)) for base, exponent in powers)
+    pairs = tuple((from_tree(*base), form(exponent)) for base, exponent in powers)
     return mob.Mellin(
         tuple(variables), tuple(map(form, above)), tuple(map(form, below)), pairs, fmpq(factor)
     )
 
 
-def _tree(expression: sp.Expr) -> list[Any]:
+def to_tree(expression: sp.Expr) -> list[Any]:
     if expression.is_Rational:
         return ["Rational", hex(expression.p), hex(expression.q)]
-    parts = [expression.name] if expression.is_Symbol else map(_tree, expression.args)
+    parts = [expression.name] if expression.is_Symbol else map(to_tree, expression.args)
     return [type(expression).__name__, *parts]
 
 
-def _expression(kind: str, *parts: Any) -> sp.Expr:
+def from_tree(kind: str, *parts: Any) -> sp.Expr:
     if kind == "Rational":
         return sp.Rational(*(int(part, 16) for part in parts))
     if kind == "Symbol":
         return sp.Symbol(*parts)
-    return _OPERATIONS[kind](*(_expression(*part) for part in parts))
+    return _OPERATIONS[kind](*(from_tree(*part) for part in parts))

@@ -23,6 +23,7 @@ from feyn.brackets.symanzik import Symanzik
 from mob.algebra.monomials import Monomial, Polynomial, term
 
 U = sp.Dummy("U")
+SHOWN_U = sp.Symbol("#U")  # the same, in a formula that is saved; no name of a user's has a #
 
 _ScaledTerms = list[tuple[Monomial, sp.Rational, sp.Expr]]  # each with a number and a scale
 
@@ -70,6 +71,13 @@ class Factorisation:
             series = series.integrate(x, measure=0)
         return series
 
+    def polynomials(self) -> tuple[sp.Expr, sp.Expr]:
+        """U and F, with their shared sums in brackets."""
+        names = {x: shown_variable(i) for i, x in enumerate(self.variables)} | self.scales
+        for symbol, terms in reversed(self.sums.items()):
+            names[symbol] = sp.Add(*terms).xreplace(names)
+        return names[U], sp.Add(*self.f).xreplace(names | {U: SHOWN_U})
+
     def __str__(self) -> str:
         names = {x: sp.Symbol(x.name) for x in (*self.variables, *self.sums)} | self.scales
         parts = [
@@ -77,6 +85,10 @@ class Factorisation:
             *((symbol.name, tuple(terms)) for symbol, terms in self.sums.items()),
         ]
         return ";  ".join(f"{name} = {sp.Add(*terms).xreplace(names)}" for name, terms in parts)
+
+
+def shown_variable(number: int) -> sp.Symbol:
+    return sp.Symbol(f"#x{number + 1}")
 
 
 def factorisations(

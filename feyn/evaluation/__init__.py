@@ -10,6 +10,8 @@
       by_series       the methods "series" and "transport"
       by_flow         the method "flow"
     allowance       a bound on the work of finding series
+    derived_sums    the terms that formulas are made from: an amplitude's own, or
+      by_masters      those of its masters, if they have fewer sums
     expansions      its derived terms and a small scale give an exact expansion
       thresholds      the series of one loop in the distance from a threshold
     region_formulas its derived terms and a region give a formula, by way of

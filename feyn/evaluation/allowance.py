@@ -17,6 +17,7 @@ from mob import watching
 PIVOT_SECONDS, STEP_SECONDS = 1e-5, 6e-5
 _PIVOT = "choosing series"
 TERM_SECONDS = 0.01  # likewise for each term of a numerator or a list, which is named twice
+REDUCING, REDUCING_SECONDS = "for fewer sums", 1e-4  # and for a reduction that formulas start from
 
 
 class TooDear(Exception):
@@ -30,6 +31,8 @@ def allowance(family: Family, affords: Callable[[float], bool]) -> Callable[[str
     def watch(stage: str) -> None:
         nonlocal spent
         step = weight * (PIVOT_SECONDS if stage == _PIVOT else STEP_SECONDS)
+        if REDUCING in stage:
+            step = REDUCING_SECONDS
         spent += TERM_SECONDS if stage == TERMS else step
         if not affords(spent):
             raise TooDear

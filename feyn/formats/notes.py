@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 import mob
+from feyn.brackets.factorised import as_factorised
 from feyn.formats import remainders, typeset
 from feyn.formats.records import Record
 from feyn.formats.structure_labels import WIDTH, alike, labelled, legend, usual_names
@@ -38,16 +39,26 @@ def name(integral: Integral) -> str:
 
 def heading(integral: Integral) -> Iterator[str]:
     """The diagram, its polynomials and its index."""
-    yield from description(integral)
+    yield from description(integral, polynomials(integral))
     bound = (
         "the least possible"
         if integral.index <= integral.least_index
         else f"the scales need {integral.least_index}"
     )
+    if own := integral._source.own:
+        masters = {family for total in integral._components.sums for _, family in total}
+        yield f"reduced to {counted(len(masters), 'master')}, since its own series has index {own.index}"
     yield f"index {integral.index} ({bound}; the plain expansion has {integral.plain_index})"
 
 
-def description(integral: Integral) -> Iterator[str]:
+def polynomials(integral: Integral) -> tuple[sp.Expr, sp.Expr]:
+    """U and F, factorised as they were for the series if those take the whole diagram at once."""
+    diagram = integral.diagram
+    blocks = (block for term in integral._terms for block in term.blocks)
+    return as_factorised(diagram._family, blocks, diagram._variables()) or (diagram.U, diagram.F)
+
+
+def description(integral: Integral, shown: tuple[sp.Expr, sp.Expr] | None = None) -> Iterator[str]:
     """The diagram and its polynomials, which need no series."""
     diagram, family = integral.diagram, integral.diagram._family
     sizes = [counted(family.loops, "loop"), counted(len(family.lines), "line")]
@@ -59,7 +70,7 @@ def description(integral: Integral) -> Iterator[str]:
     yield f"convention {integral.convention}: {meaning(integral.convention, diagram._is_euclidean)}"
     yield from _wanted(integral)
     yield ""
-    for letter, polynomial in (("U", diagram.U), ("F", diagram.F)):
+    for letter, polynomial in zip("UF", shown or (diagram.U, diagram.F), strict=True):
         yield from _shortened(_wrapped(f"  {letter} = ", plain_text(polynomial)), 4, "")
     yield ""
 
@@ -108,7 +119,10 @@ def code(integral: Integral, style: str, steps: Sequence[str] = ()) -> Iterator[
     names = integral.diagram._latex_names
     yield title(integral, style)
     if style == "latex" and steps:
-        yield from [*typeset.polynomials(integral), *typeset.derivation(steps, names)]
+        yield from [
+            *typeset.polynomials(*polynomials(integral), names),
+            *typeset.derivation(steps, names),
+        ]
     else:
         yield from (line for step in steps for line in remark(step, style))
     for region in integral.regions:

@@ -9,6 +9,7 @@ from feyn.brackets.derivation import Block
 from feyn.brackets.search import representations
 from feyn.formats.notes import condition, counted
 from feyn.integral import Integral
+from feyn.notation.formulas import plain_text
 
 MOST_BLOCKS = 4  # that are shown, since a numerator can give many that are alike
 
@@ -16,9 +17,11 @@ MOST_BLOCKS = 4  # that are shown, since a numerator can give many that are alik
 def steps(integral: Integral) -> Iterator[str]:
     """From the Schwinger integral to the bases of each region."""
     terms = integral._terms
+    if integral._source.own:
+        yield from _reduction(integral)
     yield "Schwinger integral"
     yield "  I = ∫ ∏ dx x^(a-1)/Γ(a) · U^(-D/2) · exp(-F/U)"
-    if not integral.diagram._amplitudes[0].is_scalar_term:
+    if not integral.diagram._amplitudes[0].is_scalar_term and not integral._source.own:
         count = counted(len(terms), "term")
         yield f"  Numerators and derivatives leave {count} like this, with raised powers and dimension."
     if not terms and integral.diagram._amplitudes[0].is_plain:
@@ -28,6 +31,19 @@ def steps(integral: Integral) -> Iterator[str]:
         if len(blocks) > 1:
             yield f"\nFactor {number} of {len(blocks)}"
         yield from _block(block, integral)
+
+
+def _reduction(integral: Integral) -> Iterator[str]:
+    """A master is given by the powers of the diagram's lines."""
+    keys = [line.key for line in integral.diagram._family.lines]
+    yield "Reduction to masters, by integration by parts"
+    for total in integral._components.sums:
+        for number, (coefficient, master) in enumerate(total):
+            own = {line.key: line.power for line in master.lines}
+            powers = ", ".join(str(own.get(key, 0)) for key in keys)
+            start = "    + " if number else "  I = "
+            yield f"{start}({plain_text(coefficient)}) · I({powers}) in D = {master.dimension}"
+    yield ""
 
 
 def _block(block: Block, integral: Integral) -> Iterator[str]:

@@ -8,7 +8,6 @@ import sympy as sp
 
 import mob
 from feyn.formats import remainders
-from feyn.integral import Integral
 from feyn.model.values import EPS
 from feyn.notation.equations import equation
 from feyn.notation.names import LatexNames
@@ -21,10 +20,9 @@ def derivation(lines: Iterable[str], names: LatexNames) -> Iterator[str]:
         yield from paragraph(line, names, is_bold=not line.startswith(" "))
 
 
-def polynomials(integral: Integral) -> Iterator[str]:
-    diagram = integral.diagram
-    yield from equation("U", in_order(diagram.U), diagram._latex_names)
-    yield from equation("F", in_order(diagram.F), diagram._latex_names)
+def polynomials(u: sp.Expr, f: sp.Expr, names: LatexNames) -> Iterator[str]:
+    yield from equation("U", in_order(u), names)
+    yield from equation("F", in_order(f), names)
 
 
 def in_order(total: sp.Expr) -> sp.Expr:

@@ -13,9 +13,10 @@ from feyn.brackets.definedness import PINCH, is_regulated_by_dimension, pinching
 from feyn.errors import InputError
 from feyn.limits import MOST_SYMBOLIC
 from feyn.model.amplitude import DIMENSION_SYMBOL, Amplitude
-from feyn.model.family import Line, Numerator
+from feyn.model.family import Family, Line, Numerator
 from feyn.model.values import EPS, Point
 from feyn.reduction.sectors import SectorBits, polynomial, sector_of
+from feyn.reduction.symbolic.charts import Chart
 from feyn.reduction.symbolic.forms import LinearForms
 from feyn.reduction.symbolic.integrands import Setting, Summed, formulas, upstairs_at
 from feyn.reduction.symbolic.slopes import Slope
@@ -102,6 +103,21 @@ def exact_rows(
         tuple(exact[variables.first(row[k])] if k in row else NOTHING for k in masters)
         for row in solutions
     ]
+
+
+def has_master(family: Family) -> bool:
+    """Whether the integral with each of these lines once stays, when those with fewer are left out."""
+    corner = (1,) * len(family.lines)
+    setting = Setting.of(family, family.lines, [corner])
+    setting = setting.at(setting.open_products)
+    forms, top = LinearForms(setting, _variables(setting, [])), sector_of(corner)
+    if forms.relation(top) is not None:
+        return False
+    chart = Chart(forms, top)
+    sector = chart.ask(top)
+    return sector in chart.sectors.shapes and bool(
+        chart.cut(sector).masters([chart.inside(corner)])
+    )
 
 
 def _highest(sectors: set[SectorBits]) -> list[SectorBits]:
