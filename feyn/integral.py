@@ -204,7 +204,9 @@ class Integral:
     @cached_property
     def _regions(self) -> tuple[tuple[Region, ...], bool]:
         found, complete = self._regions_of(integrals_of(self._derived), self._most_regions)
-        return tuple(Region(series.small, self, series) for series in found), complete
+        marks = ((sp.S.One,) * (x.is_formal and 1 not in x.small) for x in found)
+        regions = (Region(x.small + mark, self, x) for x, mark in zip(found, marks, strict=True))
+        return tuple(regions), complete
 
     def _regions_of(
         self, integrals: Sequence[mob.Mellin], most: int

@@ -12,6 +12,8 @@ import sympy as sp
 
 import feyn
 import mob
+from feyn.brackets.derivation import derive
+from feyn.brackets.search import BUDGET
 from feyn.formats.diagram_file import parse
 from mob.balls.floats import to_mpmath
 from mob.integrand.convergence.cut_range import CutRange
@@ -39,7 +41,7 @@ def gallery(name, **options):
 
 
 def problem(name, point):
-    mellin = known(name)._terms[0].blocks[0].best
+    mellin = derive(known(name).diagram._family, BUDGET)[0].blocks[0].best
     values = {sp.Symbol(k): sp.S(v) for k, v in point.items()}
     return Problem.at(mellin, values)
 

@@ -29,8 +29,16 @@ def series(
     style: options.Style = "text",
     steps: options.Steps = False,
     regions: Annotated[
-        int, typer.Option(min=1, max=MOST_SEARCH, help="The most regions to list.")
-    ] = MOST_REGIONS,
+        int | None,
+        typer.Option(
+            min=1,
+            max=MOST_SEARCH,
+            help=f"The most regions to list, each whole. Default: {MOST_REGIONS}.",
+        ),
+    ] = None,
+    full: Annotated[
+        bool, typer.Option("--full", help="Do not cut the text to two screens.")
+    ] = False,
     convention: options.Convention = "default",
     budget: options.Budget = BUDGET,
     timeout: options.Timeout = None,
@@ -48,8 +56,9 @@ def series(
                 place = member._titled(path)
                 try:
                     with time_limit(timeout):
-                        integral = Integral(member, convention, budget, regions)
-                        lines = list(_series(integral, "json" if as_json else style, steps))
+                        integral = Integral(member, convention, budget, regions or MOST_REGIONS)
+                        whole = full or regions is not None
+                        lines = list(_series(integral, "json" if as_json else style, steps, whole))
                 except InputError as error:
                     report.bad.append(f"{place}: {error}")
                 except Unreachable as error:
@@ -58,7 +67,7 @@ def series(
                     console.say(lines)
 
 
-def _series(integral: Integral, style: str, steps: bool) -> Iterator[str]:
+def _series(integral: Integral, style: str, steps: bool, whole: bool) -> Iterator[str]:
     if style not in ("json", "text"):
         yield from notes.code(integral, style, list(derivation(integral)) if steps else ())
         return
@@ -79,7 +88,7 @@ def _series(integral: Integral, style: str, steps: bool) -> Iterator[str]:
     yield from notes.heading(integral)
     if steps:
         yield from ["", *derivation(integral)]
-    yield from notes.formulas(integral)
+    yield from notes.formulas(integral, screens=not whole)
     if closed:
         yield from ["", *_expansions(integral, closed, [], style)]
     yield ""

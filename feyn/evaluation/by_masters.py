@@ -34,8 +34,8 @@ from mob.watch import progress
 MOST_TESTED, MOST_REDUCED = 5_000, 30_000
 MOST_LINES = 9  # a limit; with more, even the list of sectors takes seconds
 
-_Powers = tuple[int, ...]
-_MasterRows = list[list[tuple[sp.Expr, _Powers]]]  # for each family, coefficients and masters
+_MasterPowers = tuple[int, ...]
+_MasterRows = list[list[tuple[sp.Expr, _MasterPowers]]]  # for each family, coefficients and masters
 
 
 def may_help(terms: Sequence[Term], budget: int) -> bool:
@@ -129,14 +129,14 @@ def _propagators(group: Iterable[Family]) -> list[Line | Numerator]:
     return list(dict.fromkeys(_to_first_power(x) for family in group for x in family.factors))
 
 
-def _powers(family: Family, propagators: Sequence[Line | Numerator]) -> _Powers:
+def _powers(family: Family, propagators: Sequence[Line | Numerator]) -> _MasterPowers:
     powers = dict.fromkeys(propagators, 0)
     for x in family.factors:
         powers[_to_first_power(x)] += int(x.power.constant.p) if isinstance(x, Line) else -x.degree
     return tuple(powers.values())
 
 
-def _master(like: Family, propagators: Sequence[Line | Numerator], powers: _Powers) -> Family:
+def _master(like: Family, propagators: Sequence[Line | Numerator], powers: _MasterPowers) -> Family:
     pairs = zip(propagators, powers, strict=True)
     lines = (replace(x, power=mob.Affine.of(k)) for x, k in pairs if k and isinstance(x, Line))
     return Family(like.loops, tuple(lines), (), like.kinematics, like.dimension)

@@ -5,12 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+import mob
 from feyn.brackets.components import Components, components
-from feyn.brackets.derivation import Term, derive_sum, index_of
+from feyn.brackets.derivation import Block, Term, derive_sum, index_of
+from feyn.brackets.search import least_index
 from feyn.evaluation.by_masters import in_masters, may_help
 from feyn.evaluation.dimensions import is_generic, regulated
 from feyn.evaluation.fixed_formulas import needs_limit
 from feyn.model.amplitude import Amplitude
+
+# Limits on the indices at which forms are compared, and on their number. Each takes some milliseconds.
+COMPARED, MOST_COMPARED = (1, 2), 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,4 +57,35 @@ def derived_sums(amplitude: Amplitude, budget: int) -> DerivedSums:
 
 
 def _derived(parts: Components, budget: int, is_limit: bool) -> DerivedSums:
-    return DerivedSums(parts, tuple(derive_sum(total, budget) for total in parts.sums), is_limit)
+    derived = (derive_sum(total, budget) for total in parts.sums)
+    sums = tuple(
+        tuple(replace(term, blocks=tuple(map(_convergent, term.blocks))) for term in terms)
+        for terms in derived
+    )
+    return DerivedSums(parts, sums, is_limit)
+
+
+@lru_cache(maxsize=256)
+def _convergent(block: Block) -> Block:
+    """With the form first whose series converge in the most regions, among those of the least index."""
+    best = block.best
+    if (
+        best.index not in COMPARED
+        or best.index <= least_index(block.family)
+        or not _formal_share(best)
+    ):
+        return block
+    alike = [
+        x
+        for x in block.forms
+        if (x.mellin.index, x.mellin.parameters) == (best.index, best.parameters)
+    ]
+    chosen = min(alike[:MOST_COMPARED], key=lambda form: _formal_share(form.mellin))
+    if chosen.mellin is best:
+        return block
+    return Block(block.family, (chosen, *(x for x in block.forms if x is not chosen)))
+
+
+def _formal_share(mellin: mob.Mellin) -> float:
+    regions, _ = mob.regions([mellin])
+    return sum(region.is_formal for region in regions) / len(regions)

@@ -12,6 +12,7 @@
                structure_labels             which tensor structures a result in it belongs to
                remainders                   the order of an expansion's terms, and its O(…)
                text_lines                   where a long formula breaks
+               series_text                  a sum of series, with a line for each
                typeset                      the same in LaTeX
              reductions                   sums of masters, as JSON, text or code
 

@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from textwrap import wrap
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 import mob
 from feyn.brackets.factorised import as_factorised
 from feyn.formats import remainders, typeset
 from feyn.formats.records import Record
+from feyn.formats.series_text import between_factors, sum_lines
 from feyn.formats.structure_labels import WIDTH, alike, labelled, legend, usual_names
 from feyn.formats.text_lines import at_signs
 from feyn.integral import Integral, Region
@@ -23,7 +23,8 @@ from feyn.notation.prose import paragraph
 
 COMMENTS = {"latex": ("% ", ""), "mathematica": ("(* ", " *)"), "sympy": ("# ", "")}
 FRAGILE = "Where whole values of the parameters put a term at a pole, take the limit."
-_LONG = (sp.gamma, sp.hyper, sp.appellf1, sp.Sum, sp.Limit, AppliedUndef)
+FORMAL = "Such sums may diverge. Try feyn expand for closed forms, or feyn run for numbers."
+SCREEN = 36  # lines
 BRIEF_REGIONS = 2  # in a run, for single sums
 BRIEF = 14  # lines for one formula, in a run
 
@@ -71,7 +72,7 @@ def description(integral: Integral, shown: tuple[sp.Expr, sp.Expr] | None = None
     yield from _wanted(integral)
     yield ""
     for letter, polynomial in zip("UF", shown or (diagram.U, diagram.F), strict=True):
-        yield from _shortened(_wrapped(f"  {letter} = ", plain_text(polynomial)), 4, "")
+        yield from _shortened(list(at_signs(f"  {letter} = ", plain_text(polynomial))), 4, "")
     yield ""
 
 
@@ -88,25 +89,37 @@ def _wanted(integral: Integral) -> Iterator[str]:
         yield from legend(integral)
 
 
-def formulas(integral: Integral, brief: bool = False) -> Iterator[str]:
-    """Each region with its series; only the first two, and shortened, if `brief`."""
-    regions = integral.regions
+def formulas(integral: Integral, brief: bool = False, screens: bool = False) -> Iterator[str]:
+    """Each region with its series. They are cut to a few lines if `brief`, or else to two `screens`."""
+    regions, count, used = integral.regions, 0, 0
     if brief:
         regions = regions[:BRIEF_REGIONS] if integral.index < 2 else regions[:1]
+    command = "feyn series --full" if brief else "--full"
     for region in regions:
-        yield ""
-        yield f"{condition(region) if integral._terms else _why_zero(integral)}:"
-        own, lines = integral._components.by_structure(region._formulas.for_readers), []
-        for label, formula in alike(own, usual_names(integral)):
-            lines += [*labelled(label), *sum_lines("I", with_i0(formula))]
-        if brief:
-            lines = _shortened(lines, BRIEF, "; feyn series shows all")
-        yield from lines
+        lines = _region_lines(integral, region)
+        if brief or screens:
+            most = BRIEF if brief or 1 in region.small else SCREEN
+            lines = _shortened(lines, most, f"; {command} shows all")
+        used += len(lines) + 2
+        if screens and count and used > 2 * SCREEN:
+            break
+        count += 1
+        yield from ["", f"{condition(region) if integral._terms else _why_zero(integral)}:", *lines]
         if region._formulas.is_fragile:
             yield f"  {FRAGILE}"
-    if len(regions) < len(integral.regions) or not integral.regions_complete:
-        yield ""
-        yield f"There are more regions; feyn series {'lists them' if brief else '--regions N lists more'}."
+    if any(1 in region.small for region in regions[:count]):
+        yield from ["", FORMAL]
+    if count < len(integral.regions):
+        yield from ["", f"There are more regions; {command} lists them."]
+    elif not integral.regions_complete:
+        yield from ["", "There are more regions; feyn series --regions N lists more."]
+
+
+def _region_lines(integral: Integral, region: Region) -> list[str]:
+    own, lines = integral._components.by_structure(region._formulas.for_readers), []
+    for label, formula in alike(own, usual_names(integral)):
+        lines += [*labelled(label), *sum_lines("I", with_i0(formula))]
+    return lines
 
 
 def _why_zero(integral: Integral) -> str:
@@ -183,36 +196,6 @@ def condition(region: Region | mob.Region | mob.Expansion | mob.Case) -> str:
     return text
 
 
-def sum_lines(left: str, expression: sp.Expr) -> Iterator[str]:
-    """`left` = …, with each series of a sum on a line of its own."""
-    limit = expression if isinstance(expression, sp.Limit) else None
-    start = f"  {left} = "
-    if limit is not None:
-        yield f"{start}the limit {limit.args[1]} → 0 of"
-        start, expression = " " * len(start), limit.args[0]
-    yield from _series_lines(start, expression)
-
-
-def _series_lines(start: str, expression: sp.Expr) -> Iterator[str]:
-    """A line for each series. A term that is too long shows its common factor, and then its own terms."""
-    terms = expression.as_ordered_terms() if expression.is_Add else [expression]
-    plain = sp.Add(*(term for term in terms if not term.has(*_LONG)))
-    terms = [plain] * (plain != 0 or expression == 0) + [x for x in terms if x.has(*_LONG)]
-    for term in sorted(terms, key=lambda x: x is not plain and x.could_extract_minus_sign()):
-        text = plain_text(term)
-        brackets = [x for x in sp.Mul.make_args(term) if x.is_Add and x.has(*_LONG)]
-        is_split = len(start + text) > WIDTH and len(brackets) == 1
-        if is_split:
-            text = f"{plain_text(sp.Mul(*(x for x in term.args if x not in brackets)))} ×\0["
-        if start.endswith("+ ") and text.startswith("-"):
-            start, text = start[:-2] + "- ", text[1:]
-        yield from _wrapped(start, text)
-        if is_split:
-            *lines, last = _series_lines(" " * (len(start) + 4), brackets[0])
-            yield from [*lines, f"{last} ]"]
-        start = " " * (len(start) - 2) + "+ "
-
-
 def expansion(
     result: mob.Expansion,
     small: Sequence[str],
@@ -270,7 +253,7 @@ def _term_lines(start: str, parts: Sequence[str]) -> Iterator[str]:
 
 def _long_term(start: str, text: str) -> list[str]:
     lines = list(at_signs(start, text))
-    return lines if max(map(len, lines)) <= WIDTH else _wrapped(start, text)
+    return lines if max(map(len, lines)) <= WIDTH else between_factors(start, text)
 
 
 def _requirements(condition: sp.Basic) -> Iterator[str]:
@@ -337,27 +320,6 @@ def _aligned(numbers: list[str]) -> list[str]:
     parts = [number.partition(".") for number in numbers]
     left, right = max(len(p[0]) for p in parts), max(len(p[1] + p[2]) for p in parts)
     return [f"{whole:>{left}}{dot + fraction:<{right}}" for whole, dot, fraction in parts]
-
-
-def _wrapped(start: str, text: str) -> list[str]:
-    # Lines break between factors where they can, and not inside a short bracket.
-    depth, glued = 0, []
-    for i, mark in enumerate(text):
-        if mark in "({":
-            depth += 1
-        elif mark in ")}":
-            depth -= 1
-        glued.append("\0" if mark == " " and depth and text[i - 1] not in ",;)" else mark)
-    indent = " " * (len(start) + 2)
-    lines = wrap(
-        "".join(glued),
-        WIDTH,
-        initial_indent=start,
-        subsequent_indent=indent,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-    return [line.replace("\0", " ") for line in lines]
 
 
 def _shortened(lines: list[str], most: int, hint: str) -> list[str]:

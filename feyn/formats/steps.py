@@ -48,7 +48,8 @@ def _reduction(integral: Integral) -> Iterator[str]:
 
 def _block(block: Block, integral: Integral) -> Iterator[str]:
     candidates = representations(block.family, integral._budget)
-    family, best = block.family, candidates[0]
+    family = block.family
+    best = next((one for one in candidates if str(one.mellin) == str(block.best)), candidates[0])
     powers = ", ".join(f"a{i + 1} = {line.power}" for i, line in enumerate(family.lines))
     yield f"  {powers}, D = {family.dimension} (lines in canonical order)"
     yield "\nCandidates"

@@ -11,6 +11,7 @@ import sympy as sp
 import mob
 from feyn.formats import notes
 from feyn.formats.records import FORMAT, Record
+from feyn.formats.series_text import sum_lines
 from feyn.notation.equations import equation
 from feyn.notation.formulas import PRINTERS, plain_text, sympy_text
 from feyn.notation.names import completed
@@ -55,7 +56,7 @@ def lines(
             opening, closing = notes.COMMENTS.get(style, ("", ""))
             yield opening + notes.comment(line) + closing if opening and line else line
         elif style == "text":
-            yield from notes.sum_lines("I", line)
+            yield from sum_lines("I", line)
         else:
             yield PRINTERS[style](line)
 

@@ -20,7 +20,7 @@ from flint import fmpz_mat
 
 from mob.algebra.lattice import Vector, dot
 from mob.errors import Unreachable
-from mob.series.basis import REGULATOR, Series, regulated, solve
+from mob.series.basis import EPS, REGULATOR, Series, regulated, solve
 from mob.series.branches import principal
 from mob.series.compact.total import Total, total
 from mob.series.cones import Basis, cone, generic, rays
@@ -73,6 +73,11 @@ class Region:
             return (*conditions(every), sp.S.One)
         return conditions(every)
 
+    @cached_property
+    def is_formal(self) -> bool:
+        """Whether some sum at a fixed argument is only meant by analytic continuation."""
+        return 1 in self.small or any(_diverges_at_one(x) for group in self._series for x in group)
+
     def formulas(
         self, taken: Iterable[str] = (), named: bool = False, signed: bool = False
     ) -> list[sp.Expr]:
@@ -110,7 +115,7 @@ class Region:
         """
         each = [(c, [self._series[i] for i in numbers]) for c, numbers in products]
         every = (series for _, groups in each for group in groups for series in group)
-        if not all(_may_rearrange(series, last) for series in every):
+        if not all(_may_take_limits(series, last) for series in every):
             raise Unreachable("a sum at a fixed argument converges too slowly or not at all")
         return total(each, last)
 
@@ -231,14 +236,28 @@ def diverges(series: Series, fewest: int) -> bool:
     )
 
 
-def _may_rearrange(series: Series, last: str | None) -> bool:
-    """Whether the sum converges absolutely with the regulators at zero, for some of its parameters."""
-    if not diverges(series, 1):
+def _may_take_limits(series: Series, last: str | None) -> bool:
+    """Whether the regulators may vanish in each term: a sum at a fixed argument can have a pole too."""
+    names = {name for form, _ in series.gammas for name in form.names} - set(series.indices)
+    regulators = names & {REGULATOR, last}
+    if not regulators or not diverges(series, 1):
         return True
+    # It has none if it converges, or if other parameters can make it converge.
     if len(series.indices) > 1:
-        return False
-    power = decay(series).without([REGULATOR, last or REGULATOR])
+        return names != regulators
+    power = decay(series).without(regulators)
     return bool(power.terms) or power.constant < -1
+
+
+def _diverges_at_one(series: Series) -> bool:
+    """Whether this is a pFq at 1 that diverges for eps near 0. At -1 it has a value all the same."""
+    if len(series.indices) != 1 or not diverges(series, 1):
+        return False
+    (n,) = series.indices
+    step, power = period(series, n), decay(series).without([REGULATOR, EPS])
+    turns = step + sum(int(form[n] * step) for form, _ in series.gammas if form[n] < 0)
+    is_positive = (argument(series, n, step) * (-1) ** (turns % 2)).is_positive
+    return bool(is_positive) and not power.terms and power.constant >= -1
 
 
 def _verdicts(mellin: Mellin, kept: Sequence[Basis], most: int) -> Iterator[str]:

@@ -10,6 +10,8 @@ from flint import fmpq
 import feyn
 from benchmarks.timing import GENERAL_BOX, POINTS, ROOT, Rows
 from feyn.batch.points import assignments
+from feyn.brackets.derivation import derive
+from feyn.brackets.search import BUDGET
 from mob.numeric.evaluator import Way
 from mob.numeric.problem import Problem
 from mob.numeric.summation import summations
@@ -30,7 +32,7 @@ SUMMED = {
 
 
 def _problem(name: str, point: str) -> Problem:
-    (term,) = feyn.Integral(feyn.load(ROOT / "diagrams" / f"{name}.yaml"))._terms
+    (term,) = derive(feyn.load(ROOT / "diagrams" / f"{name}.yaml")._family, BUDGET)
     values = {sp.Symbol(key): sp.Rational(value) for key, value in assignments(point)}
     return Problem.at(term.blocks[0].best, values)
 

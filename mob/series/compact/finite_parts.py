@@ -53,7 +53,7 @@ def finite_parts(piece: Summand, last: str) -> Iterator[tuple[int, Summand]]:
         for order in range(power + degree - depth, 1):
             rest = order - power - degree
             terms = (q * taylor(depth - i, rest + i) for i, q in enumerate(ratios) if rest + i >= 0)
-            yield order, front.times(weight * sp.Add(*terms))
+            yield order, normal(front.times(weight * sp.Add(*terms)))
 
 
 def _in_ratio(poles: Multiplicities, last: str, depth: int) -> list[sp.Expr]:
@@ -87,13 +87,11 @@ def _laurent(weight: sp.Expr, regulator: sp.Symbol, top: int) -> Iterator[tuple[
 
 def _at_zero(regular: Summand, linear: Multiplicities, last: str) -> Summand:
     names = [REGULATOR, last]
-    return normal(
-        Summand(
-            sp.Mul(*(form.without(names).expression() ** k for form, k in linear.items())),
-            counted((form.without(names), k) for form, k in regular.gammas.items()),
-            tuple((base, exponent.without(names)) for base, exponent in regular.powers),
-            regular.arguments,
-        )
+    return Summand(
+        sp.Mul(*(form.without(names).expression() ** k for form, k in linear.items())),
+        counted((form.without(names), k) for form, k in regular.gammas.items()),
+        tuple((base, exponent.without(names)) for base, exponent in regular.powers),
+        regular.arguments,
     )
 
 

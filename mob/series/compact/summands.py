@@ -79,7 +79,12 @@ class Summand:
 
     def ordered(self) -> Summand:
         """With its indices numbered in the order of their arguments."""
-        order = sorted(self.arguments, key=lambda n: sp.default_sort_key(self.arguments[n]))
+
+        def place(n: str) -> tuple[object, ...]:
+            number, monomial = self.arguments[n].as_coeff_Mul()
+            return sp.default_sort_key(monomial), abs(number)
+
+        order = sorted(self.arguments, key=place)
         return self.renamed({n: index_name(i) for i, n in enumerate(order)})
 
 

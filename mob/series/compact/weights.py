@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import starmap
-from math import gcd
+from math import gcd, lcm
 from typing import Any
 
 import sympy as sp
@@ -112,9 +112,9 @@ def collected(weight: sp.Expr) -> sp.Expr:
 
 
 def common(terms: Sequence[Factors]) -> Factors:
-    """What all the terms have above, or all have below. It is negative if they all are."""
+    """The factors that all the terms have, with a number that leaves theirs whole and not all negative."""
     numbers = [term.number for term in terms]
-    number = sp.Rational(gcd(*(x.p for x in numbers)), gcd(*(x.q for x in numbers)))
+    number = sp.Rational(gcd(*(x.p for x in numbers)), lcm(*(x.q for x in numbers)))
     powers = {}
     for factor in terms[0].powers:
         own = [term.powers.get(factor, 0) for term in terms]

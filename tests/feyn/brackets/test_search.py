@@ -9,6 +9,8 @@ from ruamel.yaml import YAML
 
 import feyn
 import mob
+from feyn.brackets.derivation import derive
+from feyn.brackets.search import BUDGET
 
 
 def test_triple_box_has_index_seven():
@@ -56,7 +58,7 @@ def test_relabelling_changes_nothing(name):
     ],
 )
 def test_every_representation_gives_the_same_number(name, point):
-    (term,) = known(name)._terms
+    (term,) = derive(known(name).diagram._family, BUDGET)
     values = {sp.Symbol(k): sp.S(v) for k, v in point.items()}
     usable = [mellin for mellin, _ in term.blocks[0].forms if mellin.index <= 2]
     order = -2 if name == "vertex_ladder" else 0

@@ -46,7 +46,7 @@ def test_usage_is_shown_whichever_typer_is_installed(words, status):
 
 
 def test_steps_and_expansions_from_the_command():
-    steps = command("series", GALLERY / "kite.yaml", "--steps").stdout
+    steps = command("series", GALLERY / "vertex_nonplanar.yaml", "--steps").stdout
     assert all(
         part in steps for part in ("Schwinger", "Candidates", "Bracket series", "kept", "dropped")
     )

@@ -52,7 +52,7 @@ def test_double_sums(point):
 
 
 def test_sums_at_argument_one_are_marked_formal():
-    assert known("kite").regions[0].small == (1,)
+    assert known("vertex_nonplanar").regions[0].small == (1,)
 
 
 def test_closed_form_at_index_zero():
