@@ -6,6 +6,7 @@ From the top:
     task          what is asked for, with its `scaling` and its `numbers`
     special       a point where none is given, and the surface that a singular point lies on
     gammas        index 0: the Gammas are expanded
+    fixed_ratios  a ratio that is a number, as in p² = -m², set free by `widening` and put back
     single_scale  no ratio of scales: the numbers are recognised
     with_ratios   one to three ratios, by way of:
       canonical/    the masters' differential equations, with eps as a factor

@@ -15,6 +15,7 @@ from feyn.closed import with_ratios
 from feyn.closed.branch import Signs
 from feyn.closed.check import require_agreement
 from feyn.closed.exact import Brackets
+from feyn.closed.fixed_ratios import Derivations, directly_or_widened
 from feyn.closed.formula import ClosedForm
 from feyn.closed.gammas import from_gammas
 from feyn.closed.numbers import BallSeries, bits_for
@@ -100,9 +101,7 @@ def _regulated(task: Task) -> list[ClosedForm]:
             f"polylogarithms need a whole dimension at eps = 0, and this is {task.dimension}"
         )
     ratios = task.amplitude.scales - task.scales.fixed.keys()
-    if not ratios:
-        return _checked(task, _single_scale(task), {}, [], task.point, fitted=True)
-    if not task.amplitude.family.has_whole_powers:
+    if ratios and not task.amplitude.family.has_whole_powers:
         raise Unreachable(
             "with ratios of scales, closed forms need whole powers; feyn series gives the series"
         )
@@ -112,12 +111,12 @@ def _regulated(task: Task) -> list[ClosedForm]:
             "make some scales equal or zero in the file"
         )
     try:
-        return _with_ratios(task)
+        return directly_or_widened(task, Derivations(_single_scale, _with_ratios))
     except with_ratios.OnSingularity as place:
         return _at_singularity(task, place.polynomials)
 
 
-def _single_scale(task: Task) -> list[Brackets]:
+def _single_scale(task: Task, rounds: Sequence[int]) -> list[ClosedForm]:
     @cache
     def numbers(digits: int) -> list[BallSeries]:
         with ctx.workprec(bits_for(digits)):
@@ -126,10 +125,11 @@ def _single_scale(task: Task) -> list[Brackets]:
     def of_sum(number: int, digits: int) -> BallSeries:
         return numbers(digits)[number]
 
-    each = (constants(partial(of_sum, i), task.weight) for i in range(len(task.sums)))
-    return [
+    each = (constants(partial(of_sum, i), task.weight, rounds) for i in range(len(task.sums)))
+    brackets = [
         {k: {sp.S.One: list(sp.Add.make_args(x))} for k, x in own.items() if x != 0} for own in each
     ]
+    return _checked(task, brackets, {}, [], task.point, fitted=True)
 
 
 def _with_ratios(task: Task) -> list[ClosedForm]:

@@ -9,6 +9,7 @@ import sympy as sp
 from feyn.closed.exact import Brackets
 from feyn.closed.formula import ClosedForm
 from feyn.closed.numbers import euler_power
+from feyn.closed.polylogs.real_parts import in_real_parts
 from feyn.closed.task import Task
 from feyn.closed.writing import spelled_out
 from feyn.model import conventions
@@ -54,6 +55,7 @@ def closed_form(
     where = {letter: value for letter, value in where.items() if letter in used}
     meanings = {letter: value.xreplace(where) for letter, value in where.items()}
     coefficients = {k: spelled_out(x, meanings) for k, x in short.items()}
+    short = {k: in_real_parts(x) for k, x in short.items()}
     names = {"zb": r"\bar{z}"} if "zb" not in task.taken else {}
     return ClosedForm(
         coefficients, task.order, None, (), condition, fitted, short, where, latex_names=names
