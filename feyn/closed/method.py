@@ -13,6 +13,7 @@ from flint import ctx, fmpq
 from feyn.brackets.components import components
 from feyn.closed import with_ratios
 from feyn.closed.branch import Signs
+from feyn.closed.canonical.elliptic import refuse_if_elliptic
 from feyn.closed.check import require_agreement
 from feyn.closed.exact import Brackets
 from feyn.closed.fixed_ratios import Derivations, directly_or_widened
@@ -106,6 +107,7 @@ def _regulated(task: Task) -> list[ClosedForm]:
             "with ratios of scales, closed forms need whole powers; feyn series gives the series"
         )
     if len(ratios) > MOST_SYMBOLIC:
+        refuse_if_elliptic(task.amplitude, task.scales.fixed)
         raise Unreachable(
             f"the diagram has {len(ratios)} ratios of scales, and closed forms reach {MOST_SYMBOLIC}; "
             "make some scales equal or zero in the file"
