@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 
 from flint import ctx
 
-from feyn.closed.basis_values import BasisValues
+from feyn.closed.basis_values import BasisValues, UniformConstants
 from feyn.closed.branch import Branch, Signs
 from feyn.closed.canonical.form import CanonicalForm
 from feyn.closed.canonical.system import MasterSystem
@@ -41,63 +42,85 @@ class Fitting:
         self._task, self._form, self._branch, self._writer = task, form, branch, writer
         self._basis = BasisValues(task, system, form, branch)
         self._classical: ClassicalFunctions | None = None
+        self._useless: set[CornerPath] = set()  # those that leave a formal word
 
     def result(self) -> ExactSums:
         """Raises Unreachable if there is none."""
         for digits in DIGITS:
-            with ctx.workprec(bits_for(digits)), progress(f"{digits} digits for the constants"):
+            with _precision(digits):
                 values = self._basis.from_masters(digits)
                 if not values:
                     return ExactSums([{} for _ in self._form.targets], Signs(), Signs())
-                if found := self._from(values):
+                tries = self._tries(values, self._paths())
+                if found := next(tries):
                     return found
-                each = (
-                    self._basis.uniform_constants(values, corner, digits)
-                    for corner in self._corners
-                )
-                known = next(filter(None, each), None)
-            if known:
-                break
-        for digits in CHEAP_DIGITS if known else ():
-            with ctx.workprec(bits_for(digits)), progress(f"{digits} digits for the constants"):
-                if known and (found := self._from(self._basis.from_constants(known, digits))):
+                # Too few digits are likelier than a bad corner, and cheaper to mend.
+                each = (self._basis.uniform_constants(values, x, digits) for x in self._corners)
+                if known := next(filter(None, each), None):
+                    return self._from_constants(known)
+                if found := next(filter(None, tries), None):
                     return found
-        raise Unreachable(
-            f"{digits} digits do not show the constants among the values of polylogarithms at roots of "
-            "unity; try a lower order, or another region"
-        )
+        raise _not_recognised(DIGITS[-1])
+
+    def _from_constants(self, known: UniformConstants) -> ExactSums:
+        for digits in CHEAP_DIGITS:
+            with _precision(digits):
+                values = self._basis.from_constants(known, digits)
+                if found := next(self._tries(values, [self._formal, known.corner])):
+                    return found
+        raise _not_recognised(CHEAP_DIGITS[-1])
+
+    @cached_property
+    def _formal(self) -> CornerPath:
+        return any_corner(self._form, self._branch)
 
     @cached_property
     def _corners(self) -> list[CornerPath]:
         return best_corners(self._form, self._branch)[:MOST_CORNERS]
 
     def _paths(self) -> Iterator[CornerPath]:
-        yield any_corner(self._form, self._branch)
+        yield self._formal
         yield from self._corners
 
-    def _from(self, values: Columns) -> ExactSums | None:
-        """None if these values of J have too few digits."""
+    def _tries(self, values: Columns, corners: Iterable[CornerPath]) -> Iterator[ExactSums | None]:
+        """For each corner that can write the result, None if its constants are not recognised."""
         form, first, is_written = self._form, min(values), False
         amplitudes = Amplitudes(form, first, self._task.order)
         if self._classical is None:
-            self._classical = ClassicalFunctions(
-                form.letters, self._branch, thresholds(form, self._branch, values[first])
-            )
-        for corner in self._paths():
+            cuts = thresholds(form, self._branch, values[first])
+            self._classical = ClassicalFunctions(form.letters, self._branch, cuts)
+        for corner in (x for x in corners if x not in self._useless):
             totals = _in_functions(amplitudes, values, corner, Rewriter(corner, self._classical))
             if totals is None:
+                self._useless.add(corner)
                 continue
-            is_written = True
-            if (shares := recognised(totals, amplitudes, self._task.weight)) is not None:
-                return exact_sums(shares, amplitudes, corner, self._writer, len(form.targets))
+            is_written, shares = True, recognised(totals, amplitudes, self._task.weight)
+            count = len(form.targets)
+            yield (
+                None
+                if shares is None
+                else exact_sums(shares, amplitudes, corner, self._writer, count)
+            )
             if not any(key.words for total in totals.values() for key in total):
-                break  # no corner changes it
+                break  # it is classical, and the same from any corner
         if not is_written:
             raise Unreachable(
                 "in this region every path for the multiple polylogarithms meets a letter; "
                 "try a Euclidean point, or a lower order"
             )
-        return None
+
+
+@contextmanager
+def _precision(digits: int) -> Iterator[None]:
+    with ctx.workprec(bits_for(digits)), progress(f"{digits} digits for the constants"):
+        yield
+
+
+def _not_recognised(digits: int) -> Unreachable:
+    return Unreachable(
+        f"{digits} digits do not show the constants among the values of polylogarithms at roots of "
+        "unity; try a lower order, or another region"
+    )
 
 
 def _in_functions(
