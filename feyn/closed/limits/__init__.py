@@ -10,4 +10,10 @@ canonical form is needed, so elliptic diagrams are served too. From the top:
     constants  a few of them recognised, and the others from exact relations
     writing    the unit, the convention and the file's symbols put back
     frobenius  the solutions about the limit, exact in eps
+
+One loop with further ratios is expanded from its closed form instead:
+
+    from_closed  the region, the terms that are kept, and the check
+    local_forms  roots, logarithms and polylogarithms as series
+    puiseux      the arithmetic of those series
 """

@@ -24,6 +24,10 @@ from mob import Unreachable
 from mob.algebra.rationals import to_sympy
 
 
+class SeveralRatios(Unreachable):
+    """The coefficients are functions, and not constants."""
+
+
 @dataclass(frozen=True)
 class SignedScale:
     """A scale, and the sign that it is given. If it `is_continued`, the other is served too."""
@@ -85,21 +89,26 @@ class Approach:
 
 
 def approach(amplitude: Amplitude, small: Sequence[sp.Symbol], point: Point) -> Approach:
-    """Raises Unreachable unless the integral depends on one ratio."""
-    sides = {x: _side(amplitude, x, point, x in small) for x in amplitude.scales | set(small)}
+    """Raises SeveralRatios unless the integral depends on one ratio."""
+    sides = {
+        x: signed_scale(amplitude, x, point, x in small) for x in amplitude.scales | set(small)
+    }
     # A scale that is zero is never taken for the unit.
     signs = {x: sp.Integer(0 if x in small else side.sign) for x, side in sides.items()}
     scales = scaling(components(amplitude).sums, signs)
     others = sorted(x.name for x in sides.keys() - scales.fixed.keys() - {small[0]})
     if others:
-        raise Unreachable(
+        raise SeveralRatios(
             f"they serve one ratio of scales; in the file, fix the ratio of {' and '.join(others)} "
             "to another scale"
         )
     return Approach(sides[small[0]], next((sides[x] for x in scales.fixed), None), scales)
 
 
-def _side(amplitude: Amplitude, symbol: sp.Symbol, point: Point, is_small: bool) -> SignedScale:
+def signed_scale(
+    amplitude: Amplitude, symbol: sp.Symbol, point: Point, is_small: bool
+) -> SignedScale:
+    """The side on which F is larger, if there is one, and otherwise that of the point."""
     family = amplitude.family
     slopes = {sp.expand(sp.diff(c, symbol)) for c in symanzik(family).f().values()} - {sp.S.Zero}
     signs = {int(sp.sign(x)) if x.is_Rational else 0 for x in slopes}

@@ -22,9 +22,10 @@ import mob
 from feyn.closed.canonical.functions import Quotient
 from feyn.closed.canonical.matrices import AnyRows, QuotientRow, mapped
 from feyn.closed.canonical.system import MasterSystem, master_system
-from feyn.closed.limits.approach import Approach, approach
+from feyn.closed.limits.approach import Approach, SeveralRatios, approach
 from feyn.closed.limits.constants import Unrecognised, exact_coefficients, primes_of
 from feyn.closed.limits.frobenius import FuchsianSystem, PowerAndLog, end, fuchsian, term_rows
+from feyn.closed.limits.from_closed import from_closed_forms
 from feyn.closed.limits.matching import Matching
 from feyn.closed.limits.solutions import LimitSolutions
 from feyn.closed.limits.writing import Writer, usual_factor
@@ -47,8 +48,8 @@ CHECK_DIGITS = 30
 # for alternating sums.
 DIGITS = (45, 80, 160)
 # The bits by which the two points lie inside the radius. Flow is cheaper far from a singular point,
-# and the series near it; from 2 to 4 the time hardly changes.
-NEAR_BITS = 3
+# and the series near it; for the double box, 3 takes half as long again as 1.
+NEAR_BITS = 2
 SPARE_POWERS = 1  # that are sought beyond those asked for, to name the first that is left out
 
 
@@ -60,7 +61,13 @@ def expansions(task: Task, small: Sequence[sp.Symbol], count: int) -> list[mob.E
     if not family.is_regulated:
         moving = replace(task, amplitude=replace(amplitude, family=regulated(family)), order=0)
         return [expansion_at_zero(x, task.order, family) for x in expansions(moving, small, count)]
-    way = approach(amplitude, small, task.point)
+    try:
+        way = approach(amplitude, small, task.point)
+    except SeveralRatios:
+        # From two loops on, a closed form with several ratios takes long and is rarely classical.
+        if family.loops > 1 or len(small) > 1:
+            raise
+        return from_closed_forms(task, small[0], count)
     powers = (int(x.power.constant.p) if isinstance(x, Line) else -x.degree for x in family.factors)
     system = master_system(amplitude, family.factors, [tuple(powers)], way.scales.fixed)
     if len(system.variables) != 1 or not system.masters:
