@@ -383,7 +383,8 @@ class Integral:
 
             (amplitude,) = self.diagram._amplitudes
             order = self.diagram.order if top is None else top
-            task = Task(amplitude, point, order, self.convention, self._budget, set())
+            taken = {symbol.name for symbol in self.diagram.symbols}
+            task = Task(amplitude, point, order, self.convention, self._budget, taken)
             return expansions(task, scales, count)
 
         each = best_of(by_series, by_equations) if scales else by_series()

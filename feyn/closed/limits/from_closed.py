@@ -120,8 +120,14 @@ def _condition(closed: sp.Basic, forms: LocalForms) -> sp.Basic:
             raise mob.Unreachable("the point is too near to a boundary of its region; give another")
     positive = [sp.expand(forms.written(x)) for x in forms.positive]
     # A sum of positive terms need not be named.
-    known = {x.as_coeff_Mul()[1]: x.as_coeff_Mul()[0] * sp.Dummy(positive=True) for x in positive if not x.is_Add}
-    return sp.And(*(positivity(x) for x in positive if not (x.is_Add and x.xreplace(known).is_positive)))
+    known = {
+        x.as_coeff_Mul()[1]: x.as_coeff_Mul()[0] * sp.Dummy(positive=True)
+        for x in positive
+        if not x.is_Add
+    }
+    return sp.And(
+        *(positivity(x) for x in positive if not (x.is_Add and x.xreplace(known).is_positive))
+    )
 
 
 def _check(
