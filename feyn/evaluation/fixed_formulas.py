@@ -50,7 +50,7 @@ def formula_at_zero(formula: sp.Expr, taken: set[str]) -> sp.Expr:
     # A sum at a fixed argument may have a pole that no Gamma shows.
     has_scales = all(x.argument.free_symbols for x in formula.atoms(sp.hyper))
     if has_scales and not formula.has(sp.Sum, sp.Limit):
-        arguments = (x.xreplace({EPS: sp.S.Zero}) for x in pole_arguments(formula))
+        arguments = (x.xreplace({EPS: sp.S.Zero}) for x in pole_arguments(formula) if x.has(EPS))
         if all(x.is_Rational and (x > 0 or x.q > 1) for x in arguments):
             value = formula.xreplace({EPS: sp.S.Zero})
             if not value.has(sp.zoo, sp.nan):

@@ -29,10 +29,11 @@ def fragile(formula: sp.Expr, amplitude: Amplitude) -> set[sp.Expr]:
 
 
 def _is_product(formula: sp.Expr, parameters: frozenset[sp.Symbol]) -> bool:
-    """Whether it holds no sum, and no terms whose poles in the parameters might cancel."""
-    brackets = (x for x in sp.Mul.make_args(formula) if x.is_Add)
+    """Whether it holds no sum, and no bracket whose poles or zeros in the parameters might cancel."""
+    powers = (x.as_base_exp() for x in sp.Mul.make_args(formula))
+    brackets = (base for base, k in powers if base.is_Add and k.is_Integer and k > 0)
     return not formula.has(sp.hyper, sp.appellf1, sp.Sum) and not any(
-        x.free_symbols & parameters for bracket in brackets for x in pole_arguments(bracket)
+        x.free_symbols & parameters for x in brackets
     )
 
 

@@ -52,8 +52,10 @@ def between_factors(start: str, text: str) -> list[str]:
             openings.append(i)
         elif mark in ")}" and i - (first := openings.pop()) < WIDTH // 3:
             marks[first:i] = text[first:i].replace(" ", "\0")
-        elif mark == " " and openings and text[i - 1] not in ",;)" and text[i + 1] not in "+-":
-            marks[i] = "\0"
+        elif mark == " ":
+            is_joint = text[i - 1] in ",;)!" or text[i + 1] in "+-"
+            if text[i - 2 : i] in (" +", " -") or (openings and not is_joint):
+                marks[i] = "\0"
     lines = wrap(
         "".join(marks),
         WIDTH,

@@ -254,6 +254,9 @@ def _diverges_at_one(series: Series) -> bool:
     if len(series.indices) != 1 or not diverges(series, 1):
         return False
     (n,) = series.indices
+    slopes = [abs(form[n]) for form, _ in series.gammas if form[n]]
+    if slopes == [1, 1, 1] and decay(series).names == (EPS,):
+        return False  # Gauss's theorem does it
     step, power = period(series, n), decay(series).without([REGULATOR, EPS])
     turns = step + sum(int(form[n] * step) for form, _ in series.gammas if form[n] < 0)
     is_positive = (argument(series, n, step) * (-1) ** (turns % 2)).is_positive

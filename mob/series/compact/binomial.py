@@ -7,8 +7,8 @@ With the terms t(n) = Γ(a + n)·x^n/n! and |x| < 1,
     Σ t(n)·ψ(1 + n) = Γ(a)·(1 - x)^(-a)·[ψ(1) - log(1 - x) - G],   G = (1 - a)·x·3F2(1, 1, 2 - a; 2, 2; x)
 
 The second is the derivative of the first in a. The third is that of Euler's transformation of
-2F1(1, a; c; x) in c, at c = 1. A polynomial in n acts on them as one in x·d/dx. Since |x| < 1, the base
-1 - x is far from its cut.
+2F1(1, a; c; x) in c, at c = 1. A polynomial in n acts on them as one in x·d/dx. They hold at x = -1 too,
+by continuation in a. The base 1 - x is far from its cut.
 
 References: DLMF 15.4.6 for the theorem, and 15.8.1 for Euler's transformation.
 """
@@ -45,7 +45,8 @@ def binomial_sums(summand: Summand, parameters: Collection[str]) -> Iterator[Sum
 def _summed(summand: Summand, n: str, parameters: Collection[str]) -> list[Summand] | None:
     x, factorial = summand.arguments[n], Affine.of(n) + 1
     own = counted([*((f, k) for f, k in summand.gammas.items() if f[n]), (factorial, 1)])
-    if list(own.values()) != [1] or (x.is_number and not abs(x) < 1):
+    is_inside = not x.is_number or abs(x) < 1 or (x == -1 and len(summand.arguments) == 1)
+    if list(own.values()) != [1] or not is_inside:
         return None
     (upper,) = own
     down, up = _gaps(summand.weight, upper, factorial, {*parameters, *summand.arguments})

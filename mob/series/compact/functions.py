@@ -7,7 +7,8 @@ factor of the weight: a + n = a·(a + 1)_n/(a)_n. The parameters of the function
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from math import gcd, lcm
 
@@ -18,23 +19,41 @@ from mob.algebra.affine import Affine
 from mob.series.compact.digammas import shortened
 from mob.series.compact.products import absorbed, linear_form, polynomial_in_marks
 from mob.series.compact.summands import Multiplicities, Summand, counted, normal
-from mob.series.compact.weights import Factors, by_marks, common
+from mob.series.compact.weights import Factors, by_marks, collected, taken_out
 from mob.series.hypergeometric import named_function
 
 
 def as_functions(
     summand: Summand, parameters: Collection[str], symbols: Mapping[str, sp.Symbol], named: bool
-) -> Summand:
-    """The summand with no index left: its sums are marks of its weight."""
+) -> list[Summand]:
+    """Summands with no index left: the sums are marks of their weights."""
     if not summand.arguments:
-        return summand
+        return [summand]
     rising = {form: k for form, k in summand.gammas.items() if any(summand.slope(form))}
     names = {*parameters, *summand.arguments}
     weight = _known_functions(summand, rising, names, named)
     if weight is None:
         weight = _plain_sum(summand, rising, symbols)
     starts = counted((form.without(summand.arguments), k) for form, k in summand.gammas.items())
-    return normal(Summand(weight, starts, summand.powers, {}))
+    return list(map(normal, _by_gauss(Summand(weight, starts, summand.powers, {}))))
+
+
+def _by_gauss(summand: Summand) -> Iterator[Summand]:
+    """2F1(a, b; c; 1) as Gammas (DLMF 15.4.20), which continue it from parameters where it converges."""
+    for call in summand.weight.atoms(sp.hyper):
+        if (len(call.ap), len(call.bq), call.argument) != (2, 1, 1):
+            continue
+        a, b, c = map(Affine.of, (*call.ap, *call.bq))
+        if (c - a - b).terms and not ((c - a).is_pole() or (c - b).is_pole()):
+            without, once = (summand.weight.xreplace({call: sp.Integer(k)}) for k in (0, 1))
+            gammas = counted(
+                [*summand.gammas.items(), (c, 1), (c - a - b, 1), (c - a, -1), (c - b, -1)]
+            )
+            if collected(summand.weight - without - call * (once - without)) == 0:
+                yield from _by_gauss(replace(summand, weight=without))
+                yield from _by_gauss(replace(summand, weight=once - without, gammas=gammas))
+                return
+    yield summand
 
 
 def _known_functions(
@@ -137,9 +156,8 @@ def _plain_sum(
 ) -> sp.Expr:
     """The Sum, with whatever does not depend on the indices in front."""
     indices = list(map(sp.Symbol, summand.arguments))
-    parts = by_marks(shortened(summand.weight, partial(_is_regular, summand)))
-    shared = common(list(parts.values()))
-    bracket = polynomial_in_marks({mark: part * shared**-1 for mark, part in parts.items()})
+    shared, rests = taken_out(by_marks(shortened(summand.weight, partial(_is_regular, summand))))
+    bracket = polynomial_in_marks(rests)
     gammas, left = absorbed(rising, shared, partial(_is_regular, summand))
     # Γ(a + j + n)/Γ(a) = (a)_j·(a + j)_n, for the a of the normal form.
     moved = counted((form.without(summand.arguments), k) for form, k in gammas.items())

@@ -19,7 +19,7 @@ from mob.algebra.affine import Affine
 from mob.series.basis import EPS
 from mob.series.compact.digammas import shortened
 from mob.series.compact.summands import Multiplicities, Summand, counted
-from mob.series.compact.weights import UNITY, Factors, by_marks, common, factors
+from mob.series.compact.weights import UNITY, Factors, by_marks, common, factors, taken_out
 from mob.series.hypergeometric import power
 
 _SUMS = (sp.hyper, sp.appellf1, sp.Sum, AppliedUndef, sp.Dummy)
@@ -36,7 +36,15 @@ def written(summands: Sequence[Summand]) -> sp.Expr:
     if len(terms) < 2:
         return sp.Add(*(_product(term) for term in terms))
     shared = common(terms)
-    front, rests = _product(shared), [_product(term * shared**-1) for term in terms]
+    # A common linear factor may be better taken in by a Gamma of each term.
+    left = {
+        x: shared.powers[x]
+        for x in _product(shared).as_powers_dict()
+        if x.is_Add and x in shared.powers
+    }
+    choices = [shared, shared * Factors(sp.S.One, left) ** -1] if left else [shared]
+    ways = ([_product(x), *(_product(term * x**-1) for term in terms)] for x in choices)
+    front, *rests = min(ways, key=lambda way: sum(len(sp.Mul.make_args(x)) for x in way))
     # The bracket gives up its sign only if all of its terms are negative.
     if front.could_extract_minus_sign():
         front, rests = -front, [-x for x in rests]
@@ -61,19 +69,20 @@ def polynomial_in_marks(parts: Mapping[sp.Expr, Factors]) -> sp.Expr:
 def _by_function(weight: sp.Expr) -> tuple[Factors, sp.Expr]:
     """A weight as its common factors and a bracket, in which each sum stands once."""
     groups: dict[sp.Expr, dict[sp.Expr, Factors]] = defaultdict(dict)
-    for mark, part in by_marks(weight).items():
+    outer, inner = taken_out(by_marks(weight))
+    for mark, part in inner.items():
         function = sp.Mul(*(x for x in sp.Mul.make_args(mark) if x.has(*_SUMS)))
         groups[function][mark / function] = part
     terms, plain = [], None
     for function, parts in groups.items():
-        shared = common(list(parts.values()))
-        bracket = polynomial_in_marks({mark: part * shared**-1 for mark, part in parts.items()})
+        shared, rests = taken_out(parts)
+        bracket = polynomial_in_marks(rests)
         terms.append(shared * _whole(function) * _whole(bracket))
         if function == 1 and bracket.is_Add:
             plain = shared
     # Logarithms and digammas then stand in the bracket itself, and not in one of their own.
     shared = plain or common(terms)
-    return shared, sp.Add(*((term * shared**-1).expression for term in terms))
+    return outer * shared, sp.Add(*((term * shared**-1).expression for term in terms))
 
 
 def _is_symbolic(form: Affine) -> bool:

@@ -123,6 +123,17 @@ def common(terms: Sequence[Factors]) -> Factors:
     return Factors(-number if max(numbers) < 0 else number, powers)
 
 
+def taken_out(parts: Mapping[sp.Expr, Factors]) -> tuple[Factors, dict[sp.Expr, Factors]]:
+    """What is common to all the parts of a weight, marks included, and the parts without it."""
+    marks = set.intersection(*(set(sp.Mul.make_args(mark)) for mark in parts)) - {1}
+    shared = common(list(parts.values()))
+    rests = {
+        sp.Mul(*(x for x in sp.Mul.make_args(mark) if x not in marks)): part * shared**-1
+        for mark, part in parts.items()
+    }
+    return shared * Factors(sp.S.One, dict.fromkeys(marks, 1)), rests
+
+
 def _is_arithmetic(part: sp.Expr) -> bool:
     return bool(part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer))
 

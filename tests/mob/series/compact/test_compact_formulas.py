@@ -1,5 +1,6 @@
 """Formulas without a regulator, against the contour integrals that they are the residues of."""
 
+from dataclasses import replace
 from itertools import product
 from random import Random
 
@@ -111,3 +112,18 @@ def test_poles_in_the_last_regulator_are_reported_unless_they_cancel():
     assert not difference.may_diverge
     assert difference.formula() == sp.log(1 / X) - sp.log(1 / Y)
     assert region.total([(sp.S.One, [0]), (sp.S.One, [1])], "eps").may_diverge
+
+
+def test_gauss_sums_a_series_at_one_that_diverges():
+    """∫ Γ(-s)·Γ(s + 1)·Γ(s + 3 + eps)/Γ(s + 5/2)·(-1)^s is continued from eps < -3/2."""
+    half = mob.Affine.of(1) / 2
+    mellin = mob.Mellin.of(["s"], [-S, S + 1, S + 3 + E], [S + 2 + half], [(-X, S)])
+    region = mob.regions([mellin], [AT], 1)[0][0]
+    at_one = mob.Region(
+        (replace(mellin, powers=((-sp.S.One, mellin.powers[0][1]),)),), region.bases
+    )
+    found = at_one.total([(sp.S.One, [0])]).formula()
+    want = mp.nsum(lambda n: mp.gammaprod([n - mp.mpf(16) / 3], [n + 2.5]), [0, mp.inf], method="d")
+    assert not at_one.is_formal
+    assert not found.has(sp.hyper)
+    assert abs(value(found, {EPS: sp.Rational(-25, 3)}) / want - 1) < 1e-10
