@@ -57,6 +57,11 @@ class Components:
         """From a result for each of the sums."""
         return {structure: results[i] for structure, i in self.structures.items()}
 
+    def by_sum(self, results: Mapping[str, T]) -> list[T]:
+        """The reverse."""
+        numbered = {i: results[structure] for structure, i in self.structures.items()}
+        return [numbered[i] for i in range(len(self.sums))]
+
 
 def components(amplitude: Amplitude) -> Components:
     if amplitude.is_plain:

@@ -5,6 +5,7 @@ From the top:
     method        the way for each kind of amplitude, and the check; the place to begin reading
     task          what is asked for, with its `scaling` and its `numbers`
     special       a point where none is given, and the surface that a singular point lies on
+    termwise      a derivative on such a surface
     gammas        index 0: the Gammas are expanded
     fixed_ratios  a ratio that is a number, as in p² = -m², set free by `widening` and put back
     single_scale  no ratio of scales: the numbers are recognised

@@ -25,12 +25,9 @@ GUARD_DIGITS = (30, 300)  # for what cancels in the formula; the last is a limit
 
 def require_everywhere(task: Task, results: Mapping[str, mob.Expansion]) -> None:
     """The check of formulas that hold for any scales and for generic parameters, by tensor structure."""
-    structures = components(task.amplitude).structures
-    by_sum = {i: replace(results[name], condition=sp.true) for name, i in structures.items()}
+    each = [replace(x, condition=sp.true) for x in components(task.amplitude).by_sum(results)]
     with EXCLUSIVE:
-        require_agreement(
-            task, [x for _, x in sorted(by_sum.items())], default_point(task.amplitude)
-        )
+        require_agreement(task, each, default_point(task.amplitude))
 
 
 def require_agreement(task: Task, results: Sequence[mob.Expansion], point: Point) -> None:

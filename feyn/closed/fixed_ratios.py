@@ -98,8 +98,7 @@ def _narrowed(
     task: Task, wider: Task, meanings: Meanings, found: list[ClosedForm]
 ) -> list[ClosedForm]:
     by_name = components(wider.amplitude).by_structure(found)
-    by_sum = {i: by_name[name] for name, i in components(task.amplitude).structures.items()}
-    results = [_with_values(x, meanings, task) for _, x in sorted(by_sum.items())]
+    results = [_with_values(x, meanings, task) for x in components(task.amplitude).by_sum(by_name)]
     condition = sp.And(*(x.condition for x in results))
     # If none is inside, the check says so.
     point = next((x for x in _nearby(task.point) if condition.xreplace(x) == sp.true), task.point)

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import sympy as sp
 
-from feyn.brackets.derivation import derive_sum
 from feyn.closed.exact import Brackets
 from feyn.closed.numbers import euler_power
 from feyn.closed.task import Task
 from feyn.closed.writing import positivity
+from feyn.evaluation.derived_sums import derived_sums
 from feyn.evaluation.expansions import expansion
 from feyn.model.values import EPS
 
 
 def from_gammas(task: Task) -> tuple[list[Brackets], list[sp.Basic]] | None:
     """The normalised brackets of each sum, and their conditions; None if some index is not 0."""
-    derived = [derive_sum(total, task.budget) for total in task.sums]
-    if any(block.best.index for terms in derived for term in terms for block in term.blocks):
+    derived = derived_sums(task.amplitude, task.budget)
+    if derived.index:
         return None
     factor = (
         sp.exp(euler_power(task.amplitude.family) * sp.EulerGamma * EPS)
@@ -24,7 +24,7 @@ def from_gammas(task: Task) -> tuple[list[Brackets], list[sp.Basic]] | None:
     )
     ratios = {x: task.scales.ratio(x) for x in task.amplitude.scales} | task.scales.fixed
     brackets, conditions = [], list[sp.Basic]()
-    for terms in derived:
+    for terms in derived.sums:
         series = expansion(terms, factor, (), 1, task.order, task.point).coefficients
         phases, signs = _phases(sp.Tuple(*series.values()), task)
         brackets.append(

@@ -24,6 +24,7 @@ from feyn.closed.restoring import closed_form
 from feyn.closed.single_scale import constants
 from feyn.closed.special import restricted, surface
 from feyn.closed.task import Task
+from feyn.closed.termwise import termwise
 from feyn.closed.writing import positivity
 from feyn.evaluation.dimensions import divergence, regulated
 from feyn.evaluation.special_points import require_finite
@@ -60,17 +61,27 @@ def _on_surface(task: Task, equations: Mapping[sp.Expr, sp.Expr]) -> list[Closed
         symbol: sp.root(value, step)
         for (symbol, step), value in zip(powers, equations.values(), strict=True)
     }
-    point = {symbol: x for symbol, x in task.point.items() if symbol not in values}
-    found = closed_forms(replace(task, amplitude=restricted(task.amplitude, values), point=point))
-    by_sum = {i: found[name] for name, i in components(task.amplitude).structures.items()}
-    return [
-        replace(
-            x,
-            condition=sp.And(x.condition, *starmap(sp.Eq, equations.items())),
-            checked=x.checked
-            | {symbol: value.xreplace(x.checked) for symbol, value in values.items()},
+    moved = {x for symbol, value in values.items() for x in (symbol, *value.free_symbols)}
+    if moved & set(task.amplitude.derivative):
+        results = termwise(task, values, lambda own: closed_forms(own)[""])
+        point = _rescaled(task, task.point)
+        require_agreement(task, results, point)
+        results = [replace(x, checked=point) for x in results]
+    else:
+        point = {symbol: x for symbol, x in task.point.items() if symbol not in values}
+        found = closed_forms(
+            replace(task, amplitude=restricted(task.amplitude, values), point=point)
         )
-        for _, x in sorted(by_sum.items())
+        results = [
+            replace(
+                x,
+                checked=x.checked | {symbol: v.xreplace(x.checked) for symbol, v in values.items()},
+            )
+            for x in components(task.amplitude).by_sum(found)
+        ]
+    return [
+        replace(x, condition=sp.And(x.condition, *starmap(sp.Eq, equations.items())))
+        for x in results
     ]
 
 
@@ -192,9 +203,11 @@ def _checked(
         closed_form(task, total, own, where, condition, fitted)
         for total, own in zip(task.sums, brackets, strict=True)
     ]
-    unit = task.scales.unit.xreplace(other)
-    point = task.scales.rescaled(
-        other, (OTHER_UNIT if unit != OTHER_UNIT else OTHER_UNIT**2) / unit
-    )
+    point = _rescaled(task, other)
     require_agreement(task, results, point)
     return [replace(x, checked=point) for x in results]
+
+
+def _rescaled(task: Task, point: Point) -> Point:
+    unit = task.scales.unit.xreplace(point)
+    return task.scales.rescaled(point, (OTHER_UNIT if unit != OTHER_UNIT else OTHER_UNIT**2) / unit)

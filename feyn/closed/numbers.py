@@ -33,8 +33,8 @@ def laurent_balls(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> 
     for amplitude, answer in zip(amplitudes, evaluate(amplitudes, point, goal), strict=True):
         if isinstance(answer, mob.Unreachable):
             raise answer
-        by_sum = {i: answer[name] for name, i in components(amplitude).structures.items()}
-        found += [{k: as_ball(x[k], x.errors[k]) for k in x} for _, x in sorted(by_sum.items())]
+        each = components(amplitude).by_sum(answer)
+        found += [{k: as_ball(x[k], x.errors[k]) for k in x} for x in each]
     return found
 
 

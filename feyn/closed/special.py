@@ -16,7 +16,6 @@ from feyn.closed.task import Task
 from feyn.closed.writing import RatioWriter
 from feyn.model.amplitude import Amplitude
 from feyn.model.values import Point
-from mob import Unreachable
 from mob.algebra.multivariate.products import ring
 
 
@@ -33,13 +32,7 @@ def default_point(amplitude: Amplitude) -> Point:
 
 
 def restricted(amplitude: Amplitude, values: Point) -> Amplitude:
-    """With values for some symbols, which may hold the others."""
-    moved = {x for symbol, value in values.items() for x in (symbol, *value.free_symbols)}
-    if names := sorted(x.name for x in moved & set(amplitude.derivative)):
-        raise Unreachable(
-            f"the derivative in {names[0]} has no closed form of its own at this special point; "
-            "take a point nearby"
-        )
+    """With values for some symbols, which may hold the others. Its derivative is in none of them."""
     terms = tuple(
         replace(x, coefficient=x.coefficient.xreplace(values)) for x in amplitude.numerator.terms
     )
