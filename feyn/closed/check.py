@@ -10,8 +10,8 @@ from flint import acb, arb, ctx
 
 import mob
 from feyn.brackets.components import components
-from feyn.closed.formula import CHECKED_DIGITS
-from feyn.closed.numbers import bits_for, laurent_balls
+from feyn.closed.formula import CHECKED_DIGITS, ClosedForm
+from feyn.closed.numbers import bits_for, in_balls, laurents
 from feyn.closed.polylogs.function import balls
 from feyn.closed.special import default_point
 from feyn.closed.task import Task
@@ -30,25 +30,31 @@ def require_everywhere(task: Task, results: Mapping[str, mob.Expansion]) -> None
         require_agreement(task, each, default_point(task.amplitude))
 
 
-def require_agreement(task: Task, results: Sequence[mob.Expansion], point: Point) -> None:
-    """There is a result for each of the task's sums. Raises Unreachable unless all agree."""
+def checked(task: Task, results: Sequence[ClosedForm], point: Point) -> list[ClosedForm]:
+    """With that point, and with what the numbers say of their meaning there."""
+    pairs = zip(results, require_agreement(task, results, point), strict=True)
+    return [replace(result, checked=point, notes=numbers.notes) for result, numbers in pairs]
+
+
+def require_agreement(
+    task: Task, results: Sequence[mob.Expansion], point: Point
+) -> list[mob.Laurent]:
+    """The numbers, for a result for each of the task's sums. Raises Unreachable unless all agree."""
     where = ", ".join(f"{symbol} = {value}" for symbol, value in point.items())
     if any(result.condition.xreplace(point) != sp.true for result in results):
         raise mob.Unreachable(
             f"the formula cannot be checked, since its condition fails at {where}"
         )
-    with ctx.workprec(bits_for(CHECKED_DIGITS)):
-        numbers = laurent_balls(
-            [task.amplitude],
-            point,
-            Goal(task.convention, task.order, CHECKED_DIGITS + 2, task.budget),
-        )
+    numbers = laurents(
+        [task.amplitude], point, Goal(task.convention, task.order, CHECKED_DIGITS + 2, task.budget)
+    )
     rationals = {symbol: x for symbol, x in point.items() if x.is_Rational}
     roots = {symbol: x for symbol, x in point.items() if symbol not in rationals}
-    for result, series in zip(results, numbers, strict=True):
+    for result, laurent in zip(results, numbers, strict=True):
         formulas = [spelled_out(x, roots) for x in result.coefficients.values()]
         for guard in GUARD_DIGITS:
             with ctx.workprec(bits_for(CHECKED_DIGITS + guard)):
+                series = in_balls(laurent)
                 values = dict(zip(result.coefficients, balls(formulas, rationals), strict=True))
                 allowed = max(x.abs_upper() for x in series.values()) * arb(10) ** -CHECKED_DIGITS
                 allowed += max(x.rad() for x in series.values())
@@ -61,3 +67,4 @@ def require_agreement(task: Task, results: Sequence[mob.Expansion], point: Point
             raise mob.Unreachable(
                 f"the formula that was found does not agree with the numbers at {where}, so it is not shown"
             )
+    return numbers

@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from feyn.brackets.components import components
-from feyn.closed.check import require_agreement
+from feyn.closed.check import checked
 from feyn.closed.formula import ClosedForm, Elliptic
 from feyn.closed.single_scale import DIGITS
 from feyn.closed.task import Task
@@ -102,8 +102,7 @@ def _narrowed(
     condition = sp.And(*(x.condition for x in results))
     # If none is inside, the check says so.
     point = next((x for x in _nearby(task.point) if condition.xreplace(x) == sp.true), task.point)
-    require_agreement(task, results, point)
-    return [replace(x, checked=point) for x in results]
+    return checked(task, results, point)
 
 
 def _nearby(point: Point) -> Iterator[Point]:

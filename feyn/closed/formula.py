@@ -26,6 +26,7 @@ class ClosedForm(mob.Expansion):
     short: Mapping[int, sp.Expr] = field(default_factory=dict)
     where: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     checked: Point = field(default_factory=dict)
+    notes: tuple[str, ...] = ()  # those of the numbers, as on a power divergence
     latex_names: Mapping[str, str] = field(default_factory=dict)
 
     def _repr_latex_(self) -> str:

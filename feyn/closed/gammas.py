@@ -7,7 +7,7 @@ import sympy as sp
 from feyn.closed.exact import Brackets
 from feyn.closed.numbers import euler_power
 from feyn.closed.task import Task
-from feyn.closed.writing import positivity
+from feyn.closed.writing import by_prefactor, positivity
 from feyn.evaluation.derived_sums import derived_sums
 from feyn.evaluation.expansions import expansion
 from feyn.model.values import EPS
@@ -28,7 +28,11 @@ def from_gammas(task: Task) -> tuple[list[Brackets], list[sp.Basic]] | None:
         series = expansion(terms, factor, (), 1, task.order, task.point).coefficients
         phases, signs = _phases(sp.Tuple(*series.values()), task)
         brackets.append(
-            {k: _bracket(x.xreplace(phases).xreplace(ratios)) for k, x in series.items() if x != 0}
+            {
+                k: by_prefactor(sp.expand(x.xreplace(phases).xreplace(ratios)))
+                for k, x in series.items()
+                if x != 0
+            }
         )
         below = (sp.denom(x) for own in brackets[-1].values() for x in own)
         poles = {x.as_base_exp()[0] for product in below for x in sp.Mul.make_args(product)}
@@ -56,17 +60,3 @@ def _phases(formulas: sp.Basic, task: Task) -> tuple[dict[sp.Expr, sp.Expr], lis
             else sp.log(sign) + turn * sp.log(size)
         )
     return replacements, conditions
-
-
-def _bracket(coefficient: sp.Expr) -> dict[sp.Expr, list[sp.Expr]]:
-    prefactors: dict[sp.Expr, list[sp.Expr]] = {}
-    for term in sp.Add.make_args(sp.expand(coefficient)):
-        parts = sp.Mul.make_args(term)
-        algebraic = [x for x in parts if x.is_Rational or (x.free_symbols and not x.has(sp.log))]
-        function = sp.Mul(*(x for x in parts if x not in algebraic))
-        prefactors.setdefault(function, []).append(sp.Mul(*algebraic))
-    bracket: dict[sp.Expr, list[sp.Expr]] = {}
-    for function, own in prefactors.items():
-        number, prefactor = sp.factor(sp.Add(*own)).as_coeff_Mul()
-        bracket.setdefault(prefactor, []).append(number * function)
-    return bracket

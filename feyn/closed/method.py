@@ -14,7 +14,7 @@ from feyn.brackets.components import components
 from feyn.closed import with_ratios
 from feyn.closed.branch import Signs
 from feyn.closed.canonical.elliptic import refuse_if_elliptic
-from feyn.closed.check import require_agreement
+from feyn.closed.check import checked
 from feyn.closed.exact import Brackets
 from feyn.closed.fixed_ratios import Derivations, directly_or_widened
 from feyn.closed.formula import ClosedForm
@@ -64,9 +64,7 @@ def _on_surface(task: Task, equations: Mapping[sp.Expr, sp.Expr]) -> list[Closed
     moved = {x for symbol, value in values.items() for x in (symbol, *value.free_symbols)}
     if moved & set(task.amplitude.derivative):
         results = termwise(task, values, lambda own: closed_forms(own)[""])
-        point = _rescaled(task, task.point)
-        require_agreement(task, results, point)
-        results = [replace(x, checked=point) for x in results]
+        results = checked(task, results, _rescaled(task, task.point))
     else:
         point = {symbol: x for symbol, x in task.point.items() if symbol not in values}
         found = closed_forms(
@@ -107,7 +105,7 @@ def _in_any_dimension(task: Task) -> list[ClosedForm]:
 def _regulated(task: Task) -> list[ClosedForm]:
     if found := from_gammas(task):
         brackets, conditions = found
-        return _checked(task, brackets, {}, conditions, task.point, fitted=False)
+        return _finished(task, brackets, {}, conditions, task.point, fitted=False)
     if not task.dimension.is_Integer:
         raise Unreachable(
             f"polylogarithms need a whole dimension at eps = 0, and this is {task.dimension}"
@@ -142,7 +140,7 @@ def _single_scale(task: Task, rounds: Sequence[int]) -> list[ClosedForm]:
     brackets = [
         {k: {sp.S.One: list(sp.Add.make_args(x))} for k, x in own.items() if x != 0} for own in each
     ]
-    return _checked(task, brackets, {}, [], task.point, fitted=True)
+    return _finished(task, brackets, {}, [], task.point, fitted=True)
 
 
 def _with_ratios(task: Task) -> list[ClosedForm]:
@@ -161,7 +159,7 @@ def _with_ratios(task: Task) -> list[ClosedForm]:
     other = next(
         points_inside(region, point, [*(x.above for x in singular | sums.poles), *equal], 0)
     )
-    return _checked(
+    return _finished(
         task, sums.brackets, writer.where, conditions, _point_of(task, variables, other), True
     )
 
@@ -189,7 +187,7 @@ def _point_of(task: Task, variables: Sequence[sp.Expr], ratios: Sequence[fmpq]) 
     return point
 
 
-def _checked(
+def _finished(
     task: Task,
     brackets: Sequence[Brackets],
     where: Mapping[sp.Symbol, sp.Expr],
@@ -203,9 +201,7 @@ def _checked(
         closed_form(task, total, own, where, condition, fitted)
         for total, own in zip(task.sums, brackets, strict=True)
     ]
-    point = _rescaled(task, other)
-    require_agreement(task, results, point)
-    return [replace(x, checked=point) for x in results]
+    return checked(task, results, _rescaled(task, other))
 
 
 def _rescaled(task: Task, point: Point) -> Point:

@@ -27,15 +27,23 @@ def bits_for(digits: int) -> int:
     return 10 * digits // 3 + GUARD_BITS
 
 
-def laurent_balls(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[BallSeries]:
-    """A series for each of the `components` of each amplitude in turn, at the working precision."""
+def laurents(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[mob.Laurent]:
+    """A series for each of the `components` of each amplitude in turn."""
     found = []
     for amplitude, answer in zip(amplitudes, evaluate(amplitudes, point, goal), strict=True):
         if isinstance(answer, mob.Unreachable):
             raise answer
-        each = components(amplitude).by_sum(answer)
-        found += [{k: as_ball(x[k], x.errors[k]) for k in x} for x in each]
+        found += components(amplitude).by_sum(answer)
     return found
+
+
+def in_balls(series: mob.Laurent) -> BallSeries:
+    """At the working precision."""
+    return {k: as_ball(series[k], series.errors[k]) for k in series}
+
+
+def laurent_balls(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[BallSeries]:
+    return list(map(in_balls, laurents(amplitudes, point, goal)))
 
 
 def normalised_balls(

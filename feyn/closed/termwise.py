@@ -14,6 +14,7 @@ import sympy as sp
 
 from feyn.closed.formula import ClosedForm
 from feyn.closed.task import Task
+from feyn.closed.writing import by_prefactor
 from feyn.model import conventions
 from feyn.model.amplitude import Amplitude, FamilySum
 from feyn.model.family import Family
@@ -50,8 +51,13 @@ def _sum(
             factor, power = part.as_coeff_exponent(EPS)
             for k, value in own.coefficients.items():
                 terms.setdefault(k + int(power), []).append(factor * value)
-    sums = {k: sp.expand_mul(sp.Add(*terms.get(k, []))) for k in range(min(terms), task.order + 1)}
+    sums = {k: _collected(terms.get(k, [])) for k in range(min(terms), task.order + 1)}
     first = min((k for k, x in sums.items() if x != 0), default=task.order)
     sums = {k: x for k, x in sums.items() if k >= first}
     condition = sp.And(*(x.condition for x in results))
     return ClosedForm(sums, task.order, None, (), condition, any(x.fitted for x in results), sums)
+
+
+def _collected(terms: list[sp.Expr]) -> sp.Expr:
+    brackets = by_prefactor(sp.expand_mul(sp.Add(*terms)))
+    return sp.Add(*(prefactor * sp.Add(*own) for prefactor, own in brackets.items()))

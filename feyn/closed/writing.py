@@ -131,6 +131,23 @@ def spelled_out(formula: sp.Expr, where: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr
     return formula.xreplace({**where, **calls})
 
 
+def by_prefactor(total: sp.Expr) -> dict[sp.Expr, list[sp.Expr]]:
+    """An expanded sum, as algebraic functions of the scales and the terms that each multiplies."""
+    prefactors: dict[sp.Expr, list[sp.Expr]] = {}
+    for term in sp.Add.make_args(total):
+        parts = sp.Mul.make_args(term)
+        algebraic = [
+            x for x in parts if x.is_Rational or (x.free_symbols and not x.has(sp.Function))
+        ]
+        function = sp.Mul(*(x for x in parts if x not in algebraic))
+        prefactors.setdefault(function, []).append(sp.Mul(*algebraic))
+    brackets: dict[sp.Expr, list[sp.Expr]] = {}
+    for function, own in prefactors.items():
+        number, prefactor = sp.factor(sp.Add(*own)).as_coeff_Mul()
+        brackets.setdefault(prefactor, []).append(number * function)
+    return brackets
+
+
 def positivity(value: sp.Expr) -> sp.Basic:
     """value > 0, with no minus sign on either side."""
     terms = sp.Add.make_args(value)

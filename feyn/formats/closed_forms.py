@@ -54,6 +54,7 @@ def _region(condition: sp.Basic) -> str:
 
 
 def _origin(result: ClosedForm) -> Iterator[str]:
+    yield from (f"Note: {note}." for note in result.notes)
     if result.fitted:
         yield "Constants were recognised from their digits, not derived."
     place = ", ".join(f"{symbol} = {_text(value)}" for symbol, value in result.checked.items())

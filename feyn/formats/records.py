@@ -9,6 +9,7 @@ import mpmath
 import sympy as sp
 from flint import fmpq, fmpz
 
+from feyn.closed.formula import ClosedForm
 from feyn.integral import Integral
 from feyn.notation.formulas import sympy_text
 from mob import Expansion, Laurent
@@ -71,6 +72,9 @@ def expansion(result: Expansion) -> Record:
         "condition": sympy_text(result.condition),
         "fitted": result.fitted,
     }
+    if isinstance(result, ClosedForm):
+        record["checked_at"] = point(result.checked)
+        record |= {"notes": list(result.notes)} if result.notes else {}
     if result.order is not None:
         record["coefficients"] = {str(k): sympy_text(x) for k, x in result.coefficients.items()}
     return record

@@ -121,6 +121,14 @@ def test_each_tensor_structure_has_its_closed_form():
     assert_close(values(result, s=-3, m=2), {-1: 0.5, 0: finite}, 20)
 
 
+def test_the_slope_of_a_self_energy_at_zero_momentum():
+    text = "edges: [{ends: [1, 2], mass2: a}, {ends: [2, 1], mass2: b}]\nlegs: {p1: 1, p2: 2}\n"
+    integral = feyn.Integral(diagram(text + "kinematics: {p1^2: s}\nderivative: [s]"))
+    result = integral.expand(order=0, at={"s": 0, "a": 1, "b": 3})
+    want = mp.quad(lambda x: x * (1 - x) / (5 * x + 2 * (1 - x)), [0, 1])
+    assert_close(values(result, s=0, a=5, b=2), {0: want}, 20)
+
+
 def test_three_dimensions():
     text = BUBBLE + "kinematics: {p1^2: s}\ndimension: 3"
     result = feyn.Integral(diagram(text)).expand(order=0, at={"s": -1, "m": 1})
