@@ -76,6 +76,7 @@ def test_a_wheel_works_outside_the_checkout(tmp_path):
         "docs/integrals.md",
         "docs/solver.md",
         "docs/reduction.md",
+        "docs/closed-forms.md",
     ],
 )
 def test_the_code_in_the_docs_runs(page, tmp_path):
