@@ -324,7 +324,8 @@ class Integral:
         ):
             return self._closed(self.diagram.order if order is None else order, point)
         found = self._expansions(small, terms, order, point)
-        return {name: for_notebooks(x, self.diagram._latex_names) for name, x in found.items()}
+        names = self.diagram._latex_names
+        return {name: for_notebooks(x, names, _scales(small)) for name, x in found.items()}
 
     def _closed(self, order: int, point: values.Point | None) -> dict[str, mob.Expansion]:
         # Closed forms load the reduction, and with it NumPy, which the other commands can do without.
@@ -355,7 +356,7 @@ class Integral:
         order: int | None,
         point: values.Point | None = None,
     ) -> dict[str, mob.Expansion]:
-        scales = [values.name(x) for x in (small if isinstance(small, list | tuple) else [small])]
+        scales = _scales(small)
         known = self.diagram._amplitudes[0].scales
         if self.diagram._is_member:  # it may lack a line that others of its list have
             known |= self.diagram.symbols - self.diagram._family.parameters
@@ -365,7 +366,6 @@ class Integral:
         count = values.integer(terms, 1, MOST_ORDER)
         top = None if order is None else values.integer(order, -MOST_ORDER, MOST_ORDER)
         point = point or next(iter(self.diagram.points), {})
-        scales = list(dict.fromkeys(scales))
 
         def by_series() -> list[mob.Expansion]:
             from feyn.closed.polylogs.function import MPL
@@ -400,6 +400,11 @@ class Integral:
 
     def __repr__(self) -> str:
         return f"<Integral of {self.diagram.name}, {self.convention} convention>"
+
+
+def _scales(small: object | Sequence[object]) -> list[sp.Symbol]:
+    given = small if isinstance(small, list | tuple) else [small]
+    return list(dict.fromkeys(map(values.name, given)))
 
 
 def _unless_scalar(by_structure: dict[str, T]) -> T | dict[str, T]:

@@ -28,18 +28,25 @@ class _DiagramExpansion(mob.Expansion):
     """An expansion of a diagram, which a notebook shows with its -i0 and the diagram's names."""
 
     _latex_names: Mapping[str, str] = MappingProxyType({})
+    _scales: Sequence[sp.Symbol] = ()  # those that are small
 
     def __repr__(self) -> str:
         # Users know it only by the public name.
         return repr(mob.Expansion(**_contents(self)))
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {latex(with_i0(self.expression), self._latex_names)}$"
+        text, scales = latex(with_i0(self.expression), self._latex_names), self._scales
+        if scales and self.remainder is not None:
+            powers = (sp.Pow(x, self.remainder, evaluate=self.remainder == 1) for x in scales)
+            text += rf" + O\left({', '.join(latex(x, self._latex_names) for x in powers)}\right)"
+        return f"$\\displaystyle {text}$"
 
 
-def for_notebooks(result: mob.Expansion, names: Mapping[str, str]) -> mob.Expansion:
+def for_notebooks(
+    result: mob.Expansion, names: Mapping[str, str], small: Sequence[sp.Symbol] = ()
+) -> mob.Expansion:
     shown = _DiagramExpansion(**_contents(result))
-    vars(shown).update(_latex_names=names)
+    vars(shown).update(_latex_names=names, _scales=small)
     return shown
 
 

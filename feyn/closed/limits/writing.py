@@ -66,25 +66,35 @@ class Writer:
         """Each power of the small scale stands once, before a polynomial in the ratio's logarithm."""
         small, unit = self.way.small, self.way.unit
         ratio = self.way.in_units(self.way.scales.dimensions.get(small.symbol, sp.S.Zero))
-        logarithm = small.logarithm - (ratio * unit.logarithm if unit else 0)
+        apart = joined = small.logarithm - (ratio * unit.logarithm if unit else 0)
+        if unit and not unit.is_continued and not small.is_continued:
+            joined = sp.log(small.base / unit.base**ratio)
         found = dict.fromkeys(self.powers, sp.S.Zero)
         for power in {power for power, _ in terms}:
             own = {n: x for (p, n), x in terms.items() if p == power}
-            polynomials = {
-                k: sp.Add(*(x[k] * self.step**n * logarithm**n for n, x in own.items()))
-                for k in self.powers
-            }
             exponent = to_sympy(power) * self.step
             scales = small.power(exponent) * self._unit(self.whole - ratio * exponent)
             sign, scales = scales.as_coeff_Mul()
             for k in self.powers:
-                parts = (
-                    sign * self.factors[k - j] * x
-                    for j in range(self.powers[0], k + 1)
-                    for x in sp.Add.make_args(polynomials[j])
+                # With the logarithms multiplied out, terms may cancel.
+                flat = sp.expand(self._bracket(own, k, apart, sign), log=False)
+                found[k] += scales * min(
+                    flat, self._bracket(own, k, joined, sign), key=sp.count_ops
                 )
-                found[k] += scales * _shorter(sp.Add(*parts))
         return found
+
+    def _bracket(
+        self, by_log: Mapping[int, ExactSeries], k: int, logarithm: sp.Expr, sign: sp.Expr
+    ) -> sp.Expr:
+        """What one power of the small scale has at eps^k."""
+        terms = []
+        for j in range(self.powers[0], k + 1):
+            number, factor = sp.factor_terms(self.factors[k - j]).as_coeff_Mul()
+            terms += [
+                sp.Mul(sign * number * self.step**n * x[j], logarithm**n, factor)
+                for n, x in by_log.items()
+            ]
+        return sp.Add(*terms)
 
     def expansion(self, coefficients: ExactSeries, remainder: fmpq) -> mob.Expansion:
         order = self.powers[-1]
@@ -92,8 +102,3 @@ class Writer:
         shown = {k: coefficients.get(k, sp.S.Zero) for k in range(first, order + 1)}
         left_out = to_sympy(remainder) * self.step
         return mob.Expansion(shown, order, left_out, (), self.way.condition, fitted=True)
-
-
-def _shorter(polynomial: sp.Expr) -> sp.Expr:
-    """As it is, in the ratio's logarithm and the unit's; or multiplied out, where terms then cancel."""
-    return min(sp.expand(polynomial, log=False), polynomial, key=sp.count_ops)

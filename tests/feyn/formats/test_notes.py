@@ -25,6 +25,7 @@ def test_an_expansion_ends_with_the_order_that_it_leaves_out():
     )
     assert text.count("+ O(m2^2)") == 2
     assert r"+ O\left(m_{2}^{2}\right)" in latex
+    assert expansion._repr_latex_().endswith(r"+ O\left(m^{4}\right)$")
     assert sympy.endswith("# + O(m2**2) + O(eps**1)")
     assert mathematica.endswith("(* + O[m2]^2 + O[eps]^1 *)")
     assert sp.sympify(sympy.splitlines()[-1]) == expansion.expression

@@ -1,7 +1,5 @@
 """Expansions from the masters' differential equations, against published forms."""
 
-import json
-
 import pytest
 import sympy as sp
 from helpers import command, gallery
@@ -10,6 +8,7 @@ import feyn
 from feyn.closed.limits import constants
 from feyn.closed.limits.method import expansions
 from feyn.closed.task import Task
+from feyn.formats import records
 
 y, m2, s, t = sp.symbols("y m2 s t")
 root = sp.Symbol("root", positive=True)
@@ -38,7 +37,7 @@ def test_the_higgs_triangle_at_its_threshold(triangle):
     got = result.coefficients[0].subs({m2: 1, y: root**2})
     assert sp.expand(got - sp.series(want, root, 0, 5).removeO()) == 0
     assert (result.order, result.remainder, result.fitted) == (0, sp.Rational(5, 2), True)
-    assert result.condition == (m2 > 0)
+    assert records.expansion(result)["condition"] == "m2 > 0"
     above = result.coefficients[0].subs({m2: 1, y: -(sp.S(10) ** -6)})
     assert abs((above - want.subs(root, -sp.I / 1000)).evalf(25)) < 1e-14
 
@@ -47,8 +46,6 @@ def test_the_command_says_what_it_did(triangle):
     text = command("expand", triangle, "--small", "y").stdout
     for words in ("exact in eps was found", "for m2 > 0", "+ O(y^(3/2))", "y - i0", "recognised"):
         assert words in text
-    record = json.loads(command("expand", triangle, "--small", "y", "--json").stdout)
-    assert (record["remainder"], record["fitted"], record["condition"]) == ("3/2", True, "m2 > 0")
 
 
 def test_a_wrong_constant_is_refused(triangle, monkeypatch):
