@@ -26,6 +26,7 @@ from mob.series.compact.products import linear_form
 from mob.series.compact.summands import Summand, counted, normal, reduced
 from mob.series.compact.weights import by_marks, collected, factors
 from mob.series.mellin import Powers
+from mob.watch import checkpoint
 
 # ψ(a + n) and ψ(1 + n); then x, log(1 - x), G and (1 - x)^a.
 _UPPER, _LOWER, _LOG, _G, _POWER = (sp.Dummy() for _ in range(5))
@@ -35,6 +36,7 @@ _X = sp.Symbol("#x")
 def binomial_sums(summand: Summand, parameters: Collection[str]) -> Iterator[Summand]:
     """The summand, with every sum done that can be. Before and after, it is in normal form."""
     for n in summand.arguments:
+        checkpoint("doing binomial sums")
         if (parts := _summed(summand, n, parameters)) is not None:
             for part in parts:
                 yield from binomial_sums(normal(part), parameters)

@@ -25,6 +25,7 @@ from mob.series.compact.weights import collected, length
 from mob.series.mellin import Powers, merge_powers
 from mob.watch import checkpoint
 
+SHRINKING = 20  # a margin: how many times shorter a weight may get by being factorised
 Multiplicities = Mapping[Affine, int]
 
 
@@ -161,11 +162,10 @@ def added(summands: Iterable[Summand], longest: float = inf) -> list[Summand]:
         shortest = min((*group, _doubled(group[0])), key=lambda x: len(x.gammas) + len(x.powers))
         weights = [sp.Add(*(x.weight for x in group))]
         # Over a common denominator, multiple sums can be far longer than apart.
-        if len(shortest.arguments) > 1 and length(weights[0]) > sum(
-            length(x.weight) for x in group
-        ):
+        is_multiple = len(shortest.arguments) > 1 and len(group) > 1
+        if is_multiple and length(weights[0]) > sum(length(x.weight) for x in group):
             weights = [x.weight for x in group]
-        if max(map(length, weights)) > longest:
+        if any(length(weight, SHRINKING * longest) > longest for weight in weights):
             raise Unreachable("a coefficient of the series is too long to be written")
         totals += [replace(shortest, weight=collected(weight)) for weight in weights]
     return [x for x in totals if x.weight != 0]

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import starmap
 from math import gcd, lcm
+from operator import mul
 from typing import Any
 
 import sympy as sp
@@ -22,6 +23,10 @@ from mob.algebra.rationals import rational, to_sympy
 
 _PolynomialPair = tuple[fmpq_mpoly, fmpq_mpoly]
 _Factorised = tuple[fmpq, list[tuple[fmpq_mpoly, int]]]
+
+MOST_FACTORISED = (
+    4000  # a limit on the terms of a weight that is factorised only to learn its length
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,26 +69,31 @@ def by_marks(weight: sp.Expr) -> dict[sp.Expr, Factors]:
     return found
 
 
-def length(weight: sp.Expr) -> int:
-    """The number of terms in all factors of `by_marks`, which is found without writing them."""
+def length(weight: sp.Expr, most: float = MOST_FACTORISED) -> int:
+    """The number of terms in all factors of `by_marks`, which is found without writing them.
+
+    If the weight has over `most` terms when it is multiplied out, it is their number.
+    """
+    if (terms := len(_expanded(weight)[1])) > most:
+        return terms
     parts = _factorised(weight)[1]
     return sum(1 + sum(len(factor) for factor, _ in powers) for _, (_, powers) in parts)
 
 
 @lru_cache(maxsize=256)
 def _factorised(weight: sp.Expr) -> tuple[list[sp.Expr], list[tuple[sp.Expr, _Factorised]]]:
-    variables = sorted(set(_variables(weight)), key=_order)
-    ring = fmpq_mpoly_ctx.get(("x", max(len(variables), 1)))
-    above, below = _fraction(weight, dict(zip(variables, ring.gens(), strict=False)), ring)
+    variables, above, below = _expanded(weight)
+    ring = above.context()
     marks = [
         i
         for i, x in enumerate(variables)
         if (x.is_Dummy or not x.is_Symbol) and not below.degrees()[i]
     ]
     parts: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = defaultdict(dict)
-    for degrees, c in above.terms():
-        rest = tuple(0 if i in marks else k for i, k in enumerate(degrees))
-        parts[tuple(degrees[i] for i in marks)][rest] = c
+    mask = [int(i not in marks) for i in range(ring.nvars())]
+    for row, c in above.terms():
+        degrees = tuple(map(int, row))
+        parts[tuple(degrees[i] for i in marks)][tuple(map(mul, degrees, mask))] = c
     found = []
     for degrees, terms in parts.items():
         mark = sp.Mul(*(variables[i] ** int(k) for i, k in zip(marks, degrees, strict=True) if k))
@@ -92,6 +102,13 @@ def _factorised(weight: sp.Expr) -> tuple[list[sp.Expr], list[tuple[sp.Expr, _Fa
         (top, upper), (bottom, lower) = (own / shared).factor(), (below / shared).factor()
         found.append((mark, (top / bottom, [*upper, *((x, -k) for x, k in lower)])))
     return variables, found
+
+
+@lru_cache(maxsize=64)
+def _expanded(weight: sp.Expr) -> tuple[list[sp.Expr], fmpq_mpoly, fmpq_mpoly]:
+    variables = sorted(set(_variables(weight)), key=_order)
+    ring = fmpq_mpoly_ctx.get(("x", max(len(variables), 1)))
+    return variables, *_fraction(weight, dict(zip(variables, ring.gens(), strict=False)), ring)
 
 
 _order = lru_cache(maxsize=4096)(sp.default_sort_key)
