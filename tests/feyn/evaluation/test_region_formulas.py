@@ -21,7 +21,8 @@ def test_no_diagram_of_the_gallery_with_two_sums_or_fewer_prints_a_limit():
         whole = feyn.load(path)
         family = whole._family
         # With more scales the index is above 2, and with more lines the search is long.
-        if len(family.scales) > 3 or len(family.lines) > 6 or not family.has_whole_powers:
+        most_lines = 6 if family.has_linear_lines or len(family.scales) > 1 else 8
+        if len(family.scales) > 3 or len(family.lines) > most_lines or not family.has_whole_powers:
             continue
         for integral in feyn.Integral(whole).integrals[:4]:
             if integral.index <= 2:
