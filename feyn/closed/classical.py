@@ -8,7 +8,7 @@ values at three places modulo a prime.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations, permutations
@@ -68,13 +68,15 @@ class ClassicalFunctions:
         self.polylogarithms = sorted(every, key=self._rank)
         self._logarithm = cache(self._new_logarithm)
 
-    def logarithms(self, beside: Iterable[Classical]) -> list[Classical]:
+    def logarithms(self, beside: Collection[Classical]) -> list[Classical]:
         """Of letters, their norms, letters over their conjugates, and the arguments of these."""
         letters, branch = list(map(Quotient.of, self._letters)), self._branch
         norms = map(branch.in_coordinates, sorted(self._singular, key=str))
         odd = (x / branch.flipped(x, {j}) for j in range(len(branch.signs)) for x in letters)
         others = (x for own in beside for x in (own.argument, 1 - own.argument))
-        arguments = dict.fromkeys([*letters, *norms, *odd, *sorted(others, key=str)])
+        # The logarithms of the scales are plainer, but polylogarithms go with those of the letters.
+        first = [*letters, *norms] if beside else [*norms, *letters]
+        arguments = dict.fromkeys([*first, *odd, *sorted(others, key=str)])
         return [found for x in arguments if (found := self._logarithm(x)) and any(found.outer)]
 
     def _new_logarithm(self, argument: Quotient) -> Classical | None:

@@ -167,7 +167,6 @@ def _with_ratios(task: Task) -> list[ClosedForm]:
 def _at_singularity(task: Task, polynomials: Signs) -> list[ClosedForm]:
     """The formula of the points nearby if it holds here too, and otherwise one for this surface."""
     variables = with_ratios.equations(task)[0].variables
-    point = with_ratios.ratios_at(task, variables)
     nearby = _point_of(task, variables, with_ratios.beside(task))
     try:
         results = _with_ratios(replace(task, point=nearby))
@@ -175,7 +174,7 @@ def _at_singularity(task: Task, polynomials: Signs) -> list[ClosedForm]:
             return results
     except (Unreachable, with_ratios.OnSingularity):
         pass  # the surface may be simpler than its neighbourhood
-    return _on_surface(task, dict([surface(polynomials, point, variables, task)]))
+    return _on_surface(task, dict([surface(polynomials, variables, task)]))
 
 
 def _point_of(task: Task, variables: Sequence[sp.Expr], ratios: Sequence[fmpq]) -> Point:

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import sympy as sp
-from flint import fmpq
 
 from feyn.brackets.symanzik import symanzik
 from feyn.closed.branch import Signs
-from feyn.closed.canonical.functions import Quotient
-from feyn.closed.corners import by_power, size
 from feyn.closed.task import Task
 from feyn.closed.writing import RatioWriter
 from feyn.model.amplitude import Amplitude
 from feyn.model.values import Point
-from mob.algebra.multivariate.products import ring
 
 
 def default_point(amplitude: Amplitude) -> Point:
@@ -44,21 +41,24 @@ def restricted(amplitude: Amplitude, values: Point) -> Amplitude:
 
 
 def surface(
-    polynomials: Signs, point: Sequence[fmpq], variables: Sequence[sp.Expr], task: Task
+    polynomials: Signs, variables: Sequence[sp.Expr], task: Task
 ) -> tuple[sp.Expr, sp.Expr]:
-    """A variable and its value in the others, on a surface through the point where a polynomial vanishes."""
+    """A variable and its value in the others, on a surface through the point where a polynomial vanishes.
+
+    In the masses, unlike in their squares, a threshold is a factor that is linear in the invariant.
+    """
     writer = RatioWriter(task.scales, variables)
-    # Where none is linear in any variable, a plane will do.
-    first = next((i for i in range(1, len(point)) if any(x.has(i) for x in polynomials)), 1)
-    ratios = Quotient.generators(ring(len(point)))
+    whole = sp.Mul(*(writer.homogeneous(x.above)[0] for x in polynomials))
+    vanishing = [x for x, _ in sp.factor_list(whole)[1] if x.xreplace(task.point) == 0]
     choices = []
-    for polynomial in sorted(polynomials, key=str):
-        for slot in range(1, len(point)):
-            rest, *slopes = by_power(polynomial, slot)
-            if len(slopes) == 1 and slopes[0].above(*point) != 0:
-                choices.append((slot, -rest / slopes[0]))
-    slot, value = min(
-        choices, key=lambda x: size(x[1]), default=(first, 0 * ratios[0] + point[first])
-    )
-    variable = variables[slot - 1]
-    return variable, writer.expression(value) * task.scales.unit ** task.scales.dimension(variable)
+    for factor, variable in product(vanishing, variables):
+        (symbol,) = variable.free_symbols
+        rest, part = factor.as_independent(symbol, as_Add=True)
+        slope = sp.expand(part / variable)
+        if not slope.has(symbol) and slope.xreplace(task.point) != 0:
+            choices.append((variable, sp.factor(-rest / slope)))
+    # Where none is linear in any variable, a plane will do.
+    first = next((x for x in variables if whole.has(*x.free_symbols)), variables[0])
+    ratio = task.scales.ratio(first)
+    plane = first, first / ratio * ratio.xreplace(task.point)
+    return min(choices, key=lambda x: (sp.count_ops(x[1]), str(x)), default=plane)

@@ -17,11 +17,14 @@ from feyn.closed.canonical.conics import pencils, square_free, square_free_numbe
 from feyn.closed.canonical.coordinates import Alphabet, involved, shortening
 from feyn.closed.canonical.functions import Quotient
 from feyn.closed.canonical.places import denominator_factors
+from mob import checkpoint
 from mob.algebra.multivariate.products import ring
 
 # Limits on the search, which keep a refusal to a few seconds. Light-by-light scattering needs 4 removals.
 MOST_REMOVALS = 16
 MOST_COMPARED = 2  # charts without roots, if none has linear letters
+# Limits; the box with four equal masses has three roots. With more, a single step may take hours.
+MOST_ROOTS, MOST_TERMS = 3, 60  # the latter in a coordinate, as a function of the scales
 LONG = 32  # terms in all letters; between two removals, longer ones are left out of account
 
 
@@ -87,6 +90,9 @@ def _tried(
     images = [(x, chart.pulled_back(Quotient.of(x))) for x in radicands]
     images = [(x, image) for x, image in images if not square_free(image)[1].is_one()]
     yield chart, alphabet, len(images)
+    checkpoint("removing the roots")
+    if len(chart.radicands) >= MOST_ROOTS or any(len(x.above) > MOST_TERMS for x in chart.inverse):
+        return
     if images and chart.radicands:
         few = Alphabet.of([*chart.variables, *chart.roots, *(image for _, image in images)])
         chart, alphabet = _shortened(chart, alphabet, few if alphabet.terms > LONG else alphabet)

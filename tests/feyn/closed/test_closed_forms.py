@@ -114,6 +114,14 @@ def test_a_vanishing_scale_and_a_threshold(at, finite):
     assert not holds(result, s=1, m=2)
 
 
+def test_a_threshold_keeps_both_masses_free():
+    text = "edges: [{ends: [1, 2], mass: a}, {ends: [2, 1], mass: b}]\nlegs: {p1: 1, p2: 2}\n"
+    integral = feyn.Integral(diagram(text + "kinematics: {p1^2: s}"), "msbar")
+    result = integral.expand(order=0, at={"s": 9, "a": 1, "b": 2})
+    finite = 2 - (2 * mp.log(4) + 5 * mp.log(25)) / 7  # -∫ log((2·x - 5·(1 - x))²) dx
+    assert_close(values(result, s=49, a=2, b=5), {-1: 1, 0: finite}, 25)
+
+
 def test_each_tensor_structure_has_its_closed_form():
     integral = feyn.Integral(diagram(BUBBLE + "kinematics: {p1^2: s}\nnumerator: k[mu]"), "msbar")
     (result,) = integral.expand(order=0, at={"s": -1, "m": 1}).values()
