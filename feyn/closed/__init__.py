@@ -13,6 +13,7 @@ From the top:
       canonical/    the masters' differential equations, with eps as a factor
       branch        the coordinates near the point, and the signs that keep a function off its cut
       corners       a path to the point, along one coordinate at a time
+      crossings     the `zeros` of its letters in square roots, and what keeps them off the path
       fitting       the search for a corner and a precision that give the result
       basis_values  the canonical integrals at the point, with their rational functions `in_eps`
       solution      the amplitudes as sums of `words`, which are iterated integrals on that path

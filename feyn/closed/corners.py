@@ -6,7 +6,8 @@ constants of integration are values in the corner, which are multiple zeta value
 (F. Brown, arXiv:0804.1660; E. Panzer, arXiv:1403.3385).
 
 An iterated integral along a leg is a multiple polylogarithm if its letters have zeros that can be
-written down and lie off the path. Other letters are only formal: a result must not be left with them.
+written in square roots and lie off the path. Other letters are only formal: a result must not be left
+with them.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import permutations, product
+from itertools import permutations
 from math import prod
 
 import sympy as sp
@@ -23,22 +24,22 @@ from flint import acb, acb_mat, fmpq, fmpq_mat, fmpq_mpoly
 from feyn.closed.branch import Branch, Signs, factors
 from feyn.closed.canonical.form import CanonicalForm
 from feyn.closed.canonical.functions import Quotient
+from feyn.closed.crossings import off_the_path, separate_zeros
 from feyn.closed.polylogs.function import ball
-from feyn.closed.polylogs.values import mpl_values
+from feyn.closed.polylogs.values import iterated_values
 from feyn.closed.words import Letters, by_leg
 from mob import checkpoint
-from mob.algebra.rationals import to_sympy
 
 
 @dataclass(frozen=True)
 class PathLetter:
-    """dlog of the `polynomial` in y, or dy over it if it `is_odd`. y takes the place `slot` of x."""
+    """dlog of the `polynomial` in y, or `numerator`·dy over it. y takes the place `slot` of x."""
 
     leg: int
     slot: int
     local: Quotient  # y, in the coordinates
     polynomial: Quotient
-    is_odd: bool = False
+    numerator: Quotient | None = None
     signs: Signs | None = None  # that keep its zeros off the path; None if it is only formal
 
     @cached_property
@@ -49,13 +50,17 @@ class PathLetter:
     def is_origin(self) -> bool:
         return not self.coefficients[0]
 
-    def zeros(self) -> list[tuple[Quotient | sp.Expr, sp.Expr]]:
-        """Each a with its weight c in Σ c·dy/(y - a). Those of a quadratic letter are numbers."""
+    def zeros(self) -> Sequence[tuple[Quotient | sp.Expr, sp.Expr]]:
+        """Each a with its weight c in Σ c·dy/(y - a); none if they cannot be written.
+
+        Those of a letter that is not linear are numbers.
+        """
         if len(self.coefficients) == 2:
             return [(-self.coefficients[0] / self.coefficients[1], sp.S.One)]
-        c, b, a = (to_sympy(x.above.leading_coefficient()) for x in self.coefficients)
-        roots = (sign * sp.sqrt(b * b - 4 * a * c) for sign in (1, -1))
-        return [((root - b) / (2 * a), 1 / root if self.is_odd else sp.S.One) for root in roots]
+        if factors(*self.coefficients):
+            return []
+        above = None if self.numerator is None else _numbers(by_power(self.numerator, self.slot))
+        return separate_zeros(_numbers(self.coefficients), above)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +88,10 @@ class CornerPath:
     def is_formal(self, word: Letters) -> bool:
         return any(self.letters[a].signs is None for a in word)
 
+    def stays_formal(self, word: Letters) -> bool:
+        """Whether it has a formal letter that is no dlog, and so is in no classical function."""
+        return any(x.signs is None and x.numerator for x in map(self.letters.__getitem__, word))
+
     def values(self, words: Iterable[Letters]) -> dict[Letters, acb]:
         """At the point. Formal words are left out: they count from the point, and so are zero there."""
         split = {word: by_leg(word, self.legs) for word in words if not self.is_formal(word)}
@@ -95,24 +104,12 @@ class CornerPath:
         }
 
     def _on_one_leg(self, words: set[Letters]) -> dict[Letters, acb]:
-        places: list[acb] = []
-        choices: dict[int, list[tuple[int, acb]]] = {}
-        for a in sorted({a for word in words for a in word}):
-            for zero, weight in self.letters[a].zeros():
-                choices.setdefault(a, []).append((len(places), ball(weight, {})))
-                places.append(
-                    self.branch.value(zero) if isinstance(zero, Quotient) else ball(zero, {})
-                )
-        sums = {
-            word: [
-                (tuple(place for place, _ in choice), prod(weight for _, weight in choice))
-                for choice in product(*map(choices.__getitem__, word))
-            ]
-            for word in words
-        }
-        end = self.branch.value(self.letters[next(iter(choices))].local)
-        found = mpl_values({x for terms in sums.values() for x, _ in terms}, places, end)
-        return {word: sum((c * found[x] for x, c in terms), acb(0)) for word, terms in sums.items()}
+        def value(x: Quotient | sp.Expr) -> acb:
+            return self.branch.value(x) if isinstance(x, Quotient) else ball(x, {})
+
+        used = {a for word in words for a in word}
+        forms = {a: [(value(x), value(c)) for x, c in self.letters[a].zeros()] for a in used}
+        return iterated_values(words, forms, value(self.letters[min(used)].local))
 
 
 def by_power(polynomial: Quotient, slot: int) -> list[Quotient]:
@@ -124,13 +121,21 @@ def by_power(polynomial: Quotient, slot: int) -> list[Quotient]:
     return found
 
 
+def _numbers(constants: Iterable[Quotient]) -> tuple[fmpq, ...]:
+    return tuple(x.above.leading_coefficient() if x else fmpq(0) for x in constants)
+
+
 def any_corner(form: CanonicalForm, branch: Branch) -> CornerPath:
     """One whose letters are all formal, which is enough where classical polylogarithms are."""
     return next(_corners(form, branch))
 
 
 def best_corners(form: CanonicalForm, branch: Branch) -> list[CornerPath]:
-    """Those with the fewest formal letters first, and then with the simplest."""
+    """Those with the fewest formal letters first, and then with the simplest.
+
+    The zeros of a letter of a high degree enter the constants of a corner, unless a scale is gone there.
+    Such constants are not recognised, so those corners are left out if there is another as good.
+    """
 
     def cost(corner: CornerPath) -> tuple[int, int, int]:
         formal = sum(letter.signs is None for letter in corner.letters)
@@ -145,7 +150,19 @@ def best_corners(form: CanonicalForm, branch: Branch) -> list[CornerPath]:
         return replace(letter, signs=signs[key])
 
     every = (replace(x, letters=tuple(map(settled, x.letters))) for x in _corners(form, branch))
-    return sorted(every, key=cost)
+    found = sorted(every, key=cost)
+    if all(len(letter.coefficients) <= 3 for letter in found[0].letters):
+        return found
+    rivals = (x for x in found if cost(x)[0] == cost(found[0])[0])
+    return [x for x in rivals if all(_loses_a_scale(a, form) for a in x.letters)] or found
+
+
+def _loses_a_scale(letter: PathLetter, form: CanonicalForm) -> bool:
+    """Whether some ratio is zero or infinite where its leg starts."""
+    ratios, slot = form.chart.variables, letter.slot
+    if letter.local.above.degrees()[slot]:
+        return bool(factors(Quotient.of(letter.local.above)) & factors(*ratios))
+    return any(x.above.degrees()[slot] != x.below.degrees()[slot] for x in ratios)
 
 
 def size(function: Quotient) -> int:
@@ -158,8 +175,10 @@ def size(function: Quotient) -> int:
 
 def _corners(form: CanonicalForm, branch: Branch) -> Iterator[CornerPath]:
     letters = list(map(Quotient.of, form.letters))
+    odd = [numerator / letters[k] for k, numerator in form.odd]
+    matrices = [*form.residues, *form.odd.values()]
     for slots in permutations(range(1, len(branch.point))):
-        for pieces in _paths(letters, set(form.odd), slots, branch):
+        for pieces in _paths(letters, dict(enumerate(odd, len(letters))), slots, branch):
             checkpoint("choosing a path")
             distinct = {letter for _, letter, _ in pieces}
             path = sorted(
@@ -169,27 +188,27 @@ def _corners(form: CanonicalForm, branch: Branch) -> Iterator[CornerPath]:
             residues: dict[int, fmpq_mat] = {}
             for k, letter, factor in pieces:
                 a = path.index(letter)
-                if not letter.is_odd:
+                if letter.numerator is None:
                     multiples[k][a] = int(factor)
-                own = (form.odd[k] if letter.is_odd else form.residues[k]) * factor
+                own = matrices[k] * factor
                 residues[a] = residues[a] + own if a in residues else own
             yield CornerPath(branch, tuple(path), tuple(multiples), residues)
 
 
 def _paths(
-    letters: Sequence[Quotient], odd: set[int], slots: Sequence[int], branch: Branch
+    letters: Sequence[Quotient], odd: Mapping[int, Quotient], slots: Sequence[int], branch: Branch
 ) -> Iterator[list[tuple[int, PathLetter, fmpq]]]:
-    """For each path, the letters of the system by their numbers, as multiples of its own."""
+    """For each path, the letters and the `odd` forms by their numbers, as multiples of its own."""
     if not slots:
         yield []
         return
     slot, leg = slots[0], len(slots) - 1
     generators = list(Quotient.generators(letters[0].context()))
-    own_odd = {k for k in odd if letters[k].has(slot)}
+    own_odd = {k: x for k, x in odd.items() if x.has(slot)}
+    other_odd = {k: x for k, x in odd.items() if k not in own_odd}
     for local, coordinate in _starts(letters, slot, branch, only_numbers=bool(own_odd)):
-        moved = [
-            x.compose([*generators[:slot], coordinate, *generators[slot + 1 :]]) for x in letters
-        ]
+        values = [*generators[:slot], coordinate, *generators[slot + 1 :]]
+        moved = [x.compose(values) for x in letters]
         pieces = [
             (k, PathLetter(leg, slot, local, Quotient.of(factor)), fmpq(sign * power))
             for k, x in enumerate(moved)
@@ -197,13 +216,13 @@ def _paths(
             for factor, power in part.factor()[1]
             if factor.degrees()[slot]
         ]
-        for k in sorted(own_odd):
-            slope = coordinate.derivative(slot) / moved[k]
-            (quadratic,) = factors(slope)
-            factor = (slope * quadratic).above.leading_coefficient()
-            pieces.append((k, PathLetter(leg, slot, local, quadratic, is_odd=True), factor))
+        for k, x in own_odd.items():
+            slope = x.compose(values) * coordinate.derivative(slot)
+            (below,) = factors(Quotient.of(slope.below))
+            factor = (slope * below).above.factor()[0]
+            pieces.append((k, PathLetter(leg, slot, local, below, slope * below / factor), factor))
         leading = [_leading(x.above, slot) / _leading(x.below, slot) for x in moved]
-        for earlier in _paths(leading, odd - own_odd, slots[1:], branch):
+        for earlier in _paths(leading, other_odd, slots[1:], branch):
             yield pieces + earlier
 
 
@@ -238,26 +257,5 @@ def _off_the_path(letter: PathLetter, branch: Branch) -> Signs | None:
     if len(coefficients) == 2:
         own = branch.for_polylogarithm(-y * coefficients[1] / coefficients[0])
     else:
-        own = None if len(coefficients) > 3 or factors(*coefficients) else _off_both(letter, branch)
+        own = off_the_path(_numbers(coefficients), y, branch) if letter.zeros() else None
     return None if own is None else signs | own
-
-
-def _off_both(letter: PathLetter, branch: Branch) -> Signs | None:
-    """For the zeros a and b of a quadratic letter. y/a is real only where y·ā - ȳ·a vanishes."""
-    y, other = letter.local, branch.conjugate(letter.local)
-    last, middle, first = (x.above.leading_coefficient() for x in letter.coefficients)
-    signs = branch.nonzero(first * y * y + middle * y + last)
-    if middle**2 > 4 * first * last:
-        crossing = y - other
-    elif y == other or y * other == last / first:
-        crossing = 0 * y
-    else:
-        crossing = (y + other) ** 2 * first * last - y * other * middle**2
-    if crossing:
-        signs |= branch.nonzero(crossing)
-    if branch.vanishing(signs):
-        return None
-    if y == other and middle**2 > 4 * first * last:
-        shares = ((ball(zero, {}) / branch.value(y)).real for zero, _ in letter.zeros())
-        return signs if all(share < 0 or share > 1 for share in shares) else None
-    return signs

@@ -19,6 +19,7 @@ from feyn.closed.solution import Amplitudes, common_numerators
 from feyn.closed.substitution import FunctionProduct, FunctionSum
 from feyn.closed.words import Letters, add_to
 from feyn.closed.writing import ChartWriter, polylog
+from feyn.closed.zeros import is_nested
 from mob import checkpoint
 from mob.algebra.rationals import rational, to_sympy
 
@@ -145,7 +146,7 @@ def _prefactor(part: _RootTerm, writer: ChartWriter, branch: Branch) -> sp.Expr:
 
 
 def _written(key: FunctionProduct, corner: CornerPath, writer: ChartWriter) -> tuple[sp.Expr, ...]:
-    """As a sum, since a quadratic letter has two zeros."""
+    """As a sum, since a letter may have several zeros."""
     arguments = (
         (weight, writer.expression(function.argument)) for weight, function in key.classical
     )
@@ -165,18 +166,22 @@ def _polylogarithms(word: Letters, corner: CornerPath, writer: ChartWriter) -> l
     end, terms = writer.expression(local), []
     for choice in product(*(corner.letters[a].zeros() for a in word)):
         *first, last = (zero for zero, _ in choice)
-        weight = sp.Mul(*(c for _, c in choice))
+        weight = sp.Mul(*(writer.number(c, "c") for _, c in choice))
         if last == 0:
             terms.append(sp.log(end))
         elif any(zero != 0 for zero in first):
-            zeros = (writer.expression(x) if isinstance(x, Quotient) else x for x in (*first, last))
+            zeros = (
+                writer.expression(x) if isinstance(x, Quotient) else writer.number(x, "a")
+                for x in (*first, last)
+            )
             terms.append(weight * MPL(*zeros, end))
         else:
-            ratio = (
-                writer.expression(local / last)
-                if isinstance(last, Quotient)
-                else end * sp.expand(1 / last, complex=True)
-            )
+            if isinstance(last, Quotient):
+                ratio = writer.expression(local / last)
+            elif is_nested(last):
+                ratio = end / writer.number(last, "a")
+            else:
+                ratio = end * sp.expand(sp.radsimp(1 / last), complex=True)
             terms.append(
                 -weight * polylog(len(word), ratio) if first else weight * sp.log(1 - ratio)
             )

@@ -64,6 +64,8 @@ class Rewriter:
 
     def __call__(self, words: Mapping[Letters, acb_mat]) -> FunctionSum | None:
         """None if a formal word would be left."""
+        if any(self._corner.stays_formal(x) and not is_nothing(c) for x, c in words.items()):
+            return None
         total = _polynomial(words, self._corner)
         for weight in range(max(map(len, words), default=0), 0, -1):
             if not (slopes := _slopes(total, weight)):

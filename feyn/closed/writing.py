@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from operator import mul
@@ -13,6 +14,7 @@ from feyn.closed.branch import Branch
 from feyn.closed.canonical.functions import Quotient
 from feyn.closed.corners import size
 from feyn.closed.scaling import Scaling
+from feyn.closed.zeros import is_nested
 from mob.algebra.names import unused
 from mob.algebra.rationals import to_sympy
 
@@ -89,6 +91,16 @@ class ChartWriter:
         } | named
         self._symbols = [sp.S.One, *(symbols.get(x) or self._with_roots(x) for x in coordinates)]
         self.expression = cache(self._expression)
+        self._taken, self._numbers = taken, defaultdict[str, dict[sp.Expr, sp.Symbol]](dict)
+
+    def number(self, value: sp.Expr, stem: str) -> sp.Expr:
+        """One with nested roots gets a letter, which is the stem and a count."""
+        if not is_nested(value):
+            return value
+        if value not in (known := self._numbers[stem]):
+            known[value] = sp.Symbol(unused(f"{stem}{len(known) + 1}", self._taken))
+            self.where[known[value]] = value
+        return known[value]
 
     def _with_roots(self, function: Quotient) -> sp.Expr:
         parts = self._branch.parts(function).items()

@@ -20,7 +20,13 @@ from feyn.closed.canonical.branching import is_unipotent, radicands_of
 from feyn.closed.canonical.elliptic import branchings, elliptic
 from feyn.closed.canonical.factoring import without_eps
 from feyn.closed.canonical.functions import Quotient, QuotientRows
-from feyn.closed.canonical.letters import LetterForm, decomposed, letters_of
+from feyn.closed.canonical.letters import (
+    LetterForm,
+    OddResidues,
+    decomposed,
+    fewest_odd,
+    letters_of,
+)
 from feyn.closed.canonical.matrices import (
     AnyRows,
     identity,
@@ -45,7 +51,7 @@ NOT_FACTORISED = "eps cannot be factored out of the differential equations of th
 
 @dataclass(frozen=True, eq=False)
 class CanonicalForm:
-    """dJ = eps·(Σ residues[k]·dlog letters[k] + Σ odd[k]·dx/letters[k])·J, in the chart's coordinates.
+    """dJ = eps·(Σ residues[k]·dlog letters[k] + Σ odd[k, n]·n·dx/letters[k])·J, in the chart.
 
     The matrices are block lower triangular, as those of the masters are, but `from_masters` need not be.
     It has no pole at eps = 0, so J has at most those of the masters.
@@ -54,7 +60,7 @@ class CanonicalForm:
     chart: RootChart
     letters: tuple[fmpq_mpoly, ...]  # irreducible and primitive, without eps
     residues: tuple[fmpq_mat, ...]
-    odd: dict[int, fmpq_mat]  # only for letters that are quadratic in one coordinate x alone
+    odd: OddResidues
     from_masters: QuotientRows  # J = from_masters·Y
     targets: QuotientRows  # each amplitude is a row times J
 
@@ -79,12 +85,12 @@ def canonical_form(system: MasterSystem) -> CanonicalForm:
     change, back, numbers = simplest(change, back, found[2], blocks)
     parts = dict(zip(forms, numbers, strict=True))
     _check(chart, matrices, change, back, parts)
-    letters = [form.letter for form in forms if not form.is_odd]
+    letters = [form.letter for form in forms if form.power is None]
     return CanonicalForm(
         chart,
         tuple(letters),
-        tuple(x for form, x in parts.items() if not form.is_odd),
-        {letters.index(form.letter): x for form, x in parts.items() if form.is_odd},
+        tuple(x for form, x in parts.items() if form.power is None),
+        fewest_odd(parts, letters),
         _frozen(change),
         _frozen(times(mapped(chart.pulled_back, system.targets), back)),
     )

@@ -100,20 +100,21 @@ class SingularPlace:
             dividend, scale = dividend * lead - top * divisor, scale * lead
         return Quotient.of(dividend, scale)
 
-    def _coefficients(self, remainder: Quotient) -> list[Quotient]:
+    def coefficients(self, remainder: Quotient) -> list[Quotient]:
+        """Those of 1, x, x², … below the degree of the place."""
         parts = (remainder.above // self._x**k % self._x for k in range(self.degree))
         return [Quotient.of(x, remainder.below) for x in parts]
 
     def _multiplication(self, remainder: Quotient) -> QuotientMatrix:
         """The matrix that multiplies by it, in the basis 1, x, x², …"""
         multiples = (remainder * Quotient.of(self._x**k) for k in range(self.degree))
-        columns = [self._coefficients(self.remainder(x)) for x in multiples]
+        columns = [self.coefficients(self.remainder(x)) for x in multiples]
         return list(map(list, zip(*columns, strict=True)))
 
     def _inverse(self, remainder: Quotient) -> Quotient:
         if not remainder.has(self.variable):
             return 1 / remainder
-        one = [[x] for x in self._coefficients(remainder**0)]
+        one = [[x] for x in self.coefficients(remainder**0)]
         parts = solved(self._multiplication(remainder), one)
         return sum((c * Quotient.of(self._x**k) for k, (c,) in enumerate(parts)), remainder * 0)
 

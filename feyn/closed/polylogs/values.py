@@ -23,6 +23,7 @@ from mob.errors import Unreachable
 from mob.watch import checkpoint
 
 _LetterWord = tuple[int, ...]  # a word, as positions in the list of letters
+PoleSum = Sequence[tuple[acb, acb]]  # each a and c in Σ c·dt/(t - a)
 
 GUARD_BITS = 24  # a margin for the rounding in all steps
 # Steps as fractions of the distance to the nearest letter. A series that serves both sides of its
@@ -62,8 +63,24 @@ def mpl_values(
         scaled = {i: _scaled(letter, z) for i, letter in used.items()}
         if any(letter == 1 for letter in scaled.values()):
             return _from_both_ends(wanted, scaled, z)
-        values = _from_zero(wanted, scaled, z.log(), fmpq(1))
+        values = _from_zero(wanted, _single(scaled), z.log(), fmpq(1))
     return {word: values[word] for word in wanted}
+
+
+def iterated_values(
+    words: set[_LetterWord], forms: Mapping[int, PoleSum], z: acb
+) -> dict[_LetterWord, acb]:
+    """Likewise for letters that are sums of poles, at the cost of their sum and not of their product.
+
+    The only form with a pole at 0 is dt/t, and none has one at z.
+    """
+    with ctx.workprec(ctx.prec + GUARD_BITS):
+        scaled = {i: [(_scaled(a, z), c) for a, c in poles] for i, poles in forms.items()}
+        return _from_zero(words, scaled, z.log(), fmpq(1))
+
+
+def _single(letters: Mapping[int, acb]) -> dict[int, PoleSum]:
+    return {i: [(letter, acb(1))] for i, letter in letters.items()}
 
 
 def _scaled(letter: acb, z: acb) -> acb:
@@ -88,8 +105,8 @@ def _from_both_ends(
         if word and letters[word[0]] == 1 and not is_damped:
             raise Unreachable("MPL(a1, …, an, z) diverges at z = a1")
     mirrored = {i: 1 - letter for i, letter in letters.items()}
-    first = _from_zero(words, letters, z.log(), fmpq(1, 2))
-    second = _from_zero({word[::-1] for word in words}, mirrored, acb(0), fmpq(1, 2))
+    first = _from_zero(words, _single(letters), z.log(), fmpq(1, 2))
+    second = _from_zero({word[::-1] for word in words}, _single(mirrored), acb(0), fmpq(1, 2))
     return {
         word: sum(
             ((-1) ** k * second[word[:k][::-1]] * first[word[k:]] for k in range(len(word) + 1)),
@@ -100,17 +117,18 @@ def _from_both_ends(
 
 
 def _from_zero(
-    words: set[_LetterWord], letters: Mapping[int, acb], log_z: acb, end: fmpq
+    words: set[_LetterWord], forms: Mapping[int, PoleSum], log_z: acb, end: fmpq
 ) -> dict[_LetterWord, acb]:
     """The words and their suffixes at t = z·end, for letters in units of z."""
     suffixes = {word[k:] for word in words for k in range(len(word))}
-    others = [letter for letter in letters.values() if not letter.is_zero()]
+    letters = [letter for poles in forms.values() for letter, _ in poles]
+    others = [letter for letter in letters if not letter.is_zero()]
     reach = _distance(others, fmpq(0))
     position = end if 5 * end <= 3 * reach else reach / 2
-    values = _first_step(suffixes, letters, log_z, position)
+    values = _first_step(suffixes, forms, log_z, position)
     levels = _by_length(suffixes)
-    for centre, half in _steps(list(letters.values()), position, end):
-        inverses = {i: half / (letter - centre) for i, letter in letters.items()}
+    for centre, half in _steps(letters, position, end):
+        inverses = {i: [(half / (a - centre), c) for a, c in poles] for i, poles in forms.items()}
         values = _step(levels, inverses, values)
     return values
 
@@ -144,9 +162,9 @@ def _by_length(words: set[_LetterWord]) -> list[list[_LetterWord]]:
     return [[word for word in words if len(word) == n] for n in range(1, longest + 1)]
 
 
-def _unit(inverses: Iterable[acb], weight: int) -> _DiscSeries:
+def _unit(inverses: Iterable[PoleSum], weight: int) -> _DiscSeries:
     """The series 1, with as many terms as the nearest letter calls for."""
-    ratio = max((x.abs_upper() for x in inverses), default=arb(0))
+    ratio = max((x.abs_upper() for poles in inverses for x, _ in poles), default=arb(0))
     if not 3 * ratio < 2:  # which the bound on the tail assumes
         raise Unreachable("a letter of a polylogarithm is too near the path for this precision")
     count = ceil(ctx.prec / -float(ratio.log() / arb(2).log())) if ratio > 0 else 0
@@ -159,6 +177,22 @@ def _divided(series: _DiscSeries, inverse: acb) -> _DiscSeries:
     terms = [term := (term - x) * inverse for x in series.terms[:-1]]
     left_out = term.abs_upper() + series.terms[-1].abs_upper() + series.tail
     return _DiscSeries(terms, 2 * left_out)  # |inverse|/(1 - |inverse|) < 2
+
+
+def _times_form(series: _DiscSeries, inverses: PoleSum) -> _DiscSeries:
+    """Σ c·series/(y - 1/inverse)."""
+    parts = [(_divided(series, inverse), c) for inverse, c in inverses]
+    if len(parts) == 1 and parts[0][1] == 1:
+        return parts[0][0]
+    terms = sum((acb_poly(x.terms) * c for x, c in parts), acb_poly()).coeffs()
+    tail = sum((x.tail * c.abs_upper() for x, c in parts), arb(0))
+    return _DiscSeries(terms + [acb(0)] * (len(series.terms) - 1 - len(terms)), tail)
+
+
+def _real_forms(forms: Mapping[int, PoleSum]) -> set[int]:
+    return {
+        i for i, poles in forms.items() if all(x.imag.is_zero() for pole in poles for x in pole)
+    }
 
 
 def _integrated(series: _DiscSeries) -> tuple[acb_poly, _DiscSeries]:
@@ -174,14 +208,18 @@ def _error(tail: arb, is_real: bool) -> acb:
 
 
 def _first_step(
-    words: set[_LetterWord], letters: Mapping[int, acb], log_z: acb, length: fmpq
+    words: set[_LetterWord], forms: Mapping[int, PoleSum], log_z: acb, length: fmpq
 ) -> dict[_LetterWord, acb]:
     """From the singular point 0, where MPL(w 0…0) = Σ_k P(w and k fewer zeros) log(t)^k/k!.
 
     The P are power series: P(a w b)' = P(w b)/(t - a), less P(a w)/t if b is zero.
     """
-    inverses = {i: length / letter for i, letter in letters.items() if not letter.is_zero()}
-    real = {i for i, letter in letters.items() if letter.imag.is_zero()}
+    inverses = {
+        i: [(length / a, c) for a, c in poles]
+        for i, poles in forms.items()
+        if not poles[0][0].is_zero()
+    }
+    real = _real_forms(forms)
 
     def shortened(word: _LetterWord) -> list[_LetterWord]:
         head = max((k + 1 for k, i in enumerate(word) if i in inverses), default=0)
@@ -196,7 +234,7 @@ def _first_step(
             checkpoint("evaluating polylogarithms")
             inner = previous[word[1:]]
             if word[0] in inverses:
-                slope = _divided(inner, inverses[word[0]])
+                slope = _times_form(inner, inverses[word[0]])
             else:
                 slope = _DiscSeries(inner.terms[1:], inner.tail)
             if word[-1] not in inverses:
@@ -215,10 +253,12 @@ def _first_step(
 
 
 def _step(
-    levels: list[list[_LetterWord]], inverses: Mapping[int, acb], before: Mapping[_LetterWord, acb]
+    levels: list[list[_LetterWord]],
+    inverses: Mapping[int, PoleSum],
+    before: Mapping[_LetterWord, acb],
 ) -> dict[_LetterWord, acb]:
     """From y = -1 to y = 1, where the letters are at 1/inverses."""
-    real = {i for i, inverse in inverses.items() if inverse.imag.is_zero()}
+    real = _real_forms(inverses)
     previous = {_LetterWord(): _unit(inverses.values(), len(levels))}
     after = {_LetterWord(): acb(1)}
     for level in levels:
@@ -226,7 +266,7 @@ def _step(
         for word in level:
             checkpoint("evaluating polylogarithms")
             inner = previous[word[1:]]
-            polynomial, series = _integrated(_divided(inner, inverses[word[0]]))
+            polynomial, series = _integrated(_times_form(inner, inverses[word[0]]))
             is_real = real.issuperset(word) and all(
                 before[word[k:]].imag.is_zero() for k in range(len(word))
             )

@@ -74,8 +74,9 @@ def require_canonical(system, form):
             slope += variable.derivative(v)(point) * change * value(matrix, before)
         for k, letter in enumerate(form.letters):
             above = letter.derivative(v)(*point) * form.residues[k]
-            if k in form.odd and letter.degrees()[v]:
-                above += form.odd[k]
+            for (own, numerator), matrix in form.odd.items():
+                if own == k and letter.degrees()[v]:
+                    above += numerator(point) * matrix
             slope -= point[0] / letter(*point) * above * change
         assert not any(slope.entries())
     roots = [-root(point) for root in form.chart.roots]
@@ -179,7 +180,7 @@ def test_constant_masters_are_mixed_and_a_letter_is_odd():
     system = system_of(vertex(edges, [M, 0, 0, M, M, 0], M), m2=1)
     form = canonical_form(system)
     require_canonical(system, form)
-    assert [written(Quotient.of(form.letters[k])) for k in form.odd] == [X**2 - X + 1]
+    assert [written(Quotient.of(form.letters[k])) for k, _ in form.odd] == [X**2 - X + 1]
 
 
 @pytest.mark.parametrize("seed", range(3))
