@@ -338,7 +338,11 @@ class Integral:
         (amplitude,) = diagram._amplitudes
         order = values.integer(order, -MOST_ORDER, MOST_ORDER)
         taken = {symbol.name for symbol in diagram.symbols}
-        own = point or next(iter(diagram.points), None) or default_point(amplitude)
+        given = point or next(iter(diagram.points), None)
+        if not given and self.index:
+            missing = (x.name for x in amplitude.family.parameters)
+            values.require(missing, "a closed form needs a point, as in --at ")
+        own = given or default_point(amplitude)
         task = Task(amplitude, own, order, self.convention, self._budget, taken)
         if point is None and not self.index:
             found = self._expansions((), 1, order)

@@ -13,7 +13,7 @@ from feyn.brackets.search import BUDGET
 from feyn.cli import console, options
 from feyn.closed.formula import ClosedForm, Elliptic
 from feyn.errors import InputError, prefixed
-from feyn.formats import closed_forms, notes, records
+from feyn.formats import closed_forms, notes, records, typeset
 from feyn.formats.diagram_file import load
 from feyn.formats.steps import steps as derivation
 from feyn.formats.structure_labels import alike, usual_names
@@ -101,10 +101,11 @@ def _expansions(
     masses = {str(line.mass2) for line in integral.diagram._family.lines}
     for label, result in alike(results, usual_names(integral)):
         yield from notes.remark(label, style, names)
+        left = typeset.left_side(label, names)
         if isinstance(result, ClosedForm):
-            yield from closed_forms.lines(result, style)
+            yield from closed_forms.lines(result, style, left)
         else:
-            yield from notes.expansion(result, small, style, names, masses)
+            yield from notes.expansion(result, small, style, names, masses, left)
 
 
 def _closed_form(integral: Integral) -> dict[str, Expansion] | None:

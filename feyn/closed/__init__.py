@@ -21,6 +21,7 @@ From the top:
       substitution  words exchanged for those, in the basis of a good `choice`
       exact         the constants recognised, and the terms in the user's scales by `writing`
     restoring     the unit, Euler's constant and the convention put back, which gives a `formula`
+    masses        m in place of √(m²)
     check         that formula against the numbers at another point
     limits/       expansions in a small scale, where bracket series leave sums
     polylogs/     the values of multiple polylogarithms, and the constants among them

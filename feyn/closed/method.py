@@ -19,6 +19,7 @@ from feyn.closed.exact import Brackets
 from feyn.closed.fixed_ratios import Derivations, directly_or_widened
 from feyn.closed.formula import ClosedForm
 from feyn.closed.gammas import from_gammas
+from feyn.closed.masses import with_positive_masses
 from feyn.closed.numbers import BallSeries, bits_for
 from feyn.closed.restoring import closed_form
 from feyn.closed.single_scale import constants
@@ -197,7 +198,7 @@ def _finished(
     """The check is made at the `other` point, rescaled."""
     condition = sp.And(*conditions, positivity(task.scales.unit))
     results = [
-        closed_form(task, total, own, where, condition, fitted)
+        with_positive_masses(closed_form(task, total, own, where, condition, fitted), task)
         for total, own in zip(task.sums, brackets, strict=True)
     ]
     return checked(task, results, _rescaled(task, other))

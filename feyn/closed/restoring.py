@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 
 import sympy as sp
@@ -16,6 +17,8 @@ from feyn.model import conventions
 from feyn.model.amplitude import FamilySum
 from feyn.model.values import EPS
 from mob.algebra.names import unused
+
+MOST_FRONTS = 8  # numbers that are tried in front of a bracket; a limit
 
 
 def closed_form(
@@ -57,15 +60,32 @@ def closed_form(
     coefficients = {k: spelled_out(x, meanings) for k, x in short.items()}
     short = {k: in_real_parts(x) for k, x in short.items()}
     names = {"zb": r"\bar{z}"} if "zb" not in task.taken else {}
+    fitted = fitted and any(brackets.values())
     return ClosedForm(
         coefficients, task.order, None, (), condition, fitted, short, where, latex_names=names
     )
 
 
 def _times(prefactor: sp.Expr, bracket: sp.Expr) -> sp.Expr:
-    """With the number in front inside the bracket."""
+    """With that number in front which leaves the fewest digits, fractions and minus signs in the bracket."""
     number, rest = prefactor.as_coeff_Mul()
-    return rest * (number * bracket)
+    if bracket == 0:
+        return bracket
+    counts = Counter(number * term.as_coeff_Mul()[0] for term in sp.Add.make_args(bracket))
+
+    def length(x: sp.Rational) -> float:
+        return (
+            sum(len(str(abs(k))) for k in (x.p, x.q) if abs(k) != 1) + ((x.p < 0) + (x.q > 1)) / 2
+        )
+
+    choices = [
+        sp.S.One,
+        *(sign * x for x, _ in counts.most_common(MOST_FRONTS) for sign in (1, -1)),
+    ]
+    front = min(
+        choices, key=lambda c: length(c) + sum(n * length(x / c) for x, n in counts.items())
+    )
+    return sp.Mul(front, rest, number / front * bracket)
 
 
 def _convention(task: Task, most: int) -> tuple[sp.Expr, dict[int, sp.Expr]]:

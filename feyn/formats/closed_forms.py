@@ -12,7 +12,7 @@ from feyn.formats import notes
 from feyn.formats.structure_labels import WIDTH
 from feyn.formats.text_lines import at_signs
 from feyn.model.values import EPS
-from feyn.notation.equations import equation
+from feyn.notation.equations import equation, together
 from feyn.notation.formulas import PRINTERS, plain_text
 from feyn.notation.latex_printer import latex
 from feyn.notation.reading_order import for_reading, in_powers
@@ -20,7 +20,7 @@ from feyn.notation.reading_order import for_reading, in_powers
 _RELATIONS = {"==": "=", "!=": "≠"}
 
 
-def lines(result: ClosedForm, style: str) -> Iterator[str]:
+def lines(result: ClosedForm, style: str, left: str = "I") -> Iterator[str]:
     names = result.latex_names
     opening = f"{_region(result.condition)}, through eps^{result.order}"
     if style == "text":
@@ -33,10 +33,11 @@ def lines(result: ClosedForm, style: str) -> Iterator[str]:
             yield from wrap(sentence, WIDTH, initial_indent="  ", subsequent_indent="    ")
     elif style == "latex":
         yield from notes.remark(f"{opening}:", style, names)
-        yield from equation("I", in_powers(result.short, EPS, result.order), names)
+        yield from equation(left, in_powers(result.short, EPS, result.order), names)
         yield from ["where"] * bool(result.where)
-        for letter, value in result.where.items():
-            yield from equation(latex(letter, names), for_reading(value), names)
+        yield from together(
+            equation(latex(x, names), for_reading(y), names) for x, y in result.where.items()
+        )
         yield from notes.remark(" ".join(_origin(result)), style, names)
     else:
         yield from notes.remark(" ".join([f"{opening}.", *_origin(result)]), style)

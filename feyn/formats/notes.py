@@ -157,7 +157,10 @@ def _typeset(integral: Integral, region: Region) -> Iterator[str]:
     yield from paragraph(f"{condition(region) if integral._terms else _why_zero(integral)}:", names)
     own = integral._components.by_structure(region._formulas.for_readers)
     for label, formula in alike(own, usual_names(integral)):
-        yield from [*paragraph(label, names), *equation("I", with_i0(formula), names)]
+        yield from [
+            *paragraph(label, names),
+            *equation(typeset.left_side(label, names), with_i0(formula), names),
+        ]
     if region._formulas.is_fragile:
         yield from paragraph(FRAGILE, names)
 
@@ -202,6 +205,7 @@ def expansion(
     style: str,
     names: Mapping[str, str] = {},
     masses: Collection[str] = (),
+    left: str = "I",
 ) -> Iterator[str]:
     """An exact expansion, with what it leaves out."""
     notes = ["exact in eps" if result.order is None else f"through eps^{result.order}"]
@@ -210,7 +214,10 @@ def expansion(
     notes += _requirements(result.condition)
     opening, caveats = ", ".join(notes), list(remainders.caveats(result, small, masses))
     if style == "latex":
-        yield from [*paragraph(f"{opening}:", names), *typeset.expansion(result, small, names)]
+        yield from [
+            *paragraph(f"{opening}:", names),
+            *typeset.expansion(result, small, names, left),
+        ]
         yield from paragraph(" ".join(caveats), names)
     elif style == "text":
         yield from wrap(f"{opening}:", WIDTH, break_on_hyphens=False)

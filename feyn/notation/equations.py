@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import sympy as sp
 
@@ -39,6 +39,17 @@ def display(left: str, right: str) -> list[str]:
         first, *others = broken(f"{left} = {right}" if left else right, TEXT_WIDTH)
         first = f"&{first}"
     return list(_environments([first, *(f"&{line}" for line in others)]))
+
+
+def together(equations: Iterable[list[str]]) -> list[str]:
+    """Short equations in one display."""
+    lines: list[str] = []
+    for first, *others in equations:
+        if lines[-1:] == [r"\end{align*}"] and first == r"\begin{align*}":
+            lines[-2:] = [rf"{lines[-2]} \\", *others]
+        else:
+            lines += [first, *others]
+    return lines
 
 
 def _environments(lines: list[str]) -> Iterator[str]:

@@ -70,6 +70,8 @@ class _LatexPrinter(LatexPrinter):
         usual.sort(key=lambda x: not x.is_Number)
         if total is not self._ordered and terms == usual:
             terms = super()._as_ordered_terms(total, order)
+            if len(terms) == 2:  # s - m² reads better than -m² + s
+                terms.sort(key=lambda x: x.could_extract_minus_sign())
         return sorted(map(_flat, terms), key=lambda x: x.is_Order)
 
     def _print_Mul(self, product: sp.Expr) -> str:  # noqa: N802

@@ -17,7 +17,10 @@ def for_reading(formula: sp.Expr) -> sp.Expr:
         return formula
     parts = list(formula.args)
     if formula.is_Add:
-        parts.sort(key=_place if formula.has(sp.Function, sp.pi) else _place_in_polynomial)
+        if formula.has(sp.Function, sp.pi):
+            parts.sort(key=_place)
+        else:
+            parts = sorted(formula.as_ordered_terms(), key=_place_in_polynomial)
     elif formula.is_Mul:
         parts.sort(key=lambda x: (_depth(x), x != sp.I))
     return formula.func(*map(for_reading, parts), evaluate=False)
@@ -25,13 +28,15 @@ def for_reading(formula: sp.Expr) -> sp.Expr:
 
 def in_powers(coefficients: Mapping[int, sp.Expr], symbol: sp.Symbol, order: int | None) -> sp.Expr:
     """One sum in rising powers, with the first that is left out."""
-    terms = [_times(for_reading(x), symbol**k) for k, x in sorted(coefficients.items()) if x != 0]
+    terms = [_times(x, symbol**k) for k, x in sorted(coefficients.items()) if x != 0]
     rest = [] if order is None else [sp.Order(symbol ** (order + 1), symbol)]
     return sp.Add(*terms, *rest, evaluate=False)
 
 
 def _times(coefficient: sp.Expr, power: sp.Expr) -> sp.Expr:
-    factors = [x for x in (power, *sp.Mul.make_args(coefficient)) if x != 1]
+    # A polynomial gives up its denominator, which would make a fraction of fractions.
+    number, rest = (1, coefficient) if coefficient.has(sp.Function) else coefficient.primitive()
+    factors = [x for x in (sp.S(number), power, *sp.Mul.make_args(for_reading(rest))) if x != 1]
     return sp.Mul(*sorted(factors, key=lambda x: not x.is_Rational), evaluate=False)
 
 
@@ -53,5 +58,4 @@ def _place(term: sp.Expr) -> tuple[object, ...]:
 
 def _place_in_polynomial(term: sp.Expr) -> tuple[object, ...]:
     has_root = any(not x.exp.is_Integer for x in term.atoms(sp.Pow))
-    number, rest = term.as_coeff_Mul()
-    return has_root, bool(number < 0), not term.is_number, str(rest)
+    return has_root, term.could_extract_minus_sign(), not term.is_number

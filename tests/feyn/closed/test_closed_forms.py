@@ -144,6 +144,15 @@ def test_three_dimensions():
     assert_close(values(result, s=-9, m=2), {0: want}, 25)
 
 
+def test_masses_are_positive_and_thresholds_are_squares():
+    text = "edges: [{ends: [1, 2], mass: a}, {ends: [2, 1], mass: b}]\nlegs: {p1: 1, p2: 2}\n"
+    result = feyn.Integral(diagram(text + "kinematics: {p1^2: s}")).expand(
+        at={"s": 20, "a": 1, "b": 2}
+    )
+    a, b = sp.symbols("a b")
+    assert result.condition == (a > 0) & (b > 0) & (s > (a + b) ** 2)
+
+
 def test_gammas_need_no_fit_and_show_their_phase():
     result = gallery("sunrise_massless", convention="msbar").expand(order=0, at={s: 2})
     assert not result.fitted
