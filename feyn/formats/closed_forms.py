@@ -46,7 +46,8 @@ def lines(result: ClosedForm, style: str, left: str = "I") -> Iterator[str]:
 
 def _region(condition: sp.Basic) -> str:
     relations = sorted(
-        () if condition == sp.true else sp.And.make_args(condition), key=sp.count_ops
+        () if condition == sp.true else sp.And.make_args(condition),
+        key=lambda x: (sp.count_ops(x), str(x)),
     )
     texts = (
         f"{_text(x.lhs)} {_RELATIONS.get(x.rel_op, x.rel_op)} {_text(x.rhs)}" for x in relations
