@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -16,14 +16,13 @@ from feyn.brackets.schwinger import plain_index
 from feyn.brackets.search import BUDGET, least_index
 from feyn.brackets.symanzik import symanzik
 from feyn.diagram import Diagram
-from feyn.errors import InputError, suggestion
+from feyn.errors import InputError
 from feyn.evaluation import lists
 from feyn.evaluation.derived_sums import DerivedSums, derived_sums
-from feyn.evaluation.expansions import best_of, expansion, for_notebooks
-from feyn.evaluation.fixed_formulas import expansion_at_zero
 from feyn.evaluation.numerics import Goal
 from feyn.evaluation.region_formulas import RegionFormulas, integrals_of
 from feyn.evaluation.request import method_name
+from feyn.expander import Expander
 from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
 from feyn.model import conventions, values
 from feyn.notation.formulas import with_i0
@@ -306,93 +305,12 @@ class Integral:
         >>> closed.coefficients[0], closed.condition
         (2 + (1 - s)*(log(s - 1) - I*pi)/s, s > 1)
         """
-        each = [_unless_scalar(x._expanded(small, terms, order, at)) for x in self.integrals]
+        each = [_unless_scalar(x._expander.result(small, terms, order, at)) for x in self.integrals]
         return each if self.diagram._is_list else each[0]
 
-    def _expanded(
-        self,
-        small: object | Sequence[object],
-        terms: int,
-        order: int | None,
-        at: Mapping[Any, Any] | None,
-    ) -> dict[str, mob.Expansion]:
-        point = None if at is None else values.point(at, self.diagram.symbols)
-        if (
-            isinstance(small, list | tuple)
-            and not small
-            and (point is not None or order is not None or self.index)
-        ):
-            return self._closed(self.diagram.order if order is None else order, point)
-        found = self._expansions(small, terms, order, point)
-        names = self.diagram._latex_names
-        return {name: for_notebooks(x, names, _scales(small)) for name, x in found.items()}
-
-    def _closed(self, order: int, point: values.Point | None) -> dict[str, mob.Expansion]:
-        # Closed forms load the reduction, and with it NumPy, which the other commands can do without.
-        from feyn.closed.check import require_everywhere
-        from feyn.closed.method import closed_forms
-        from feyn.closed.special import default_point
-        from feyn.closed.task import Task
-
-        diagram, names = self.diagram, self.diagram._latex_names
-        (amplitude,) = diagram._amplitudes
-        order = values.integer(order, -MOST_ORDER, MOST_ORDER)
-        taken = {symbol.name for symbol in diagram.symbols}
-        given = point or next(iter(diagram.points), None)
-        if not given and self.index:
-            missing = (x.name for x in amplitude.family.parameters)
-            values.require(missing, "a closed form needs a point, as in --at ")
-        own = given or default_point(amplitude)
-        task = Task(amplitude, own, order, self.convention, self._budget, taken)
-        if point is None and not self.index:
-            found = self._expansions((), 1, order)
-            require_everywhere(task, found)
-            return {name: for_notebooks(x, names) for name, x in found.items()}
-        return {
-            name: replace(x, latex_names={**x.latex_names, **names})
-            for name, x in closed_forms(task).items()
-        }
-
-    def _expansions(
-        self,
-        small: object | Sequence[object],
-        terms: int,
-        order: int | None,
-        point: values.Point | None = None,
-    ) -> dict[str, mob.Expansion]:
-        scales = _scales(small)
-        known = self.diagram._amplitudes[0].scales
-        if self.diagram._is_member:  # it may lack a line that others of its list have
-            known |= self.diagram.symbols - self.diagram._family.parameters
-        for symbol in set(scales) - known:
-            hint = suggestion(symbol.name, (x.name for x in known))
-            raise InputError(f"the diagram has no scale {symbol}; {hint}")
-        count = values.integer(terms, 1, MOST_ORDER)
-        top = None if order is None else values.integer(order, -MOST_ORDER, MOST_ORDER)
-        point = point or next(iter(self.diagram.points), {})
-
-        def by_series() -> list[mob.Expansion]:
-            from feyn.closed.polylogs.function import MPL
-
-            reach, family = 0 if self._is_limit else top, self.diagram._family
-            each = [
-                expansion(x, self._factor, scales, count, reach, point, MPL) for x in self._derived
-            ]
-            return [expansion_at_zero(x, top, family) for x in each] if self._is_limit else each
-
-        def by_equations() -> list[mob.Expansion]:
-            # They load the reduction, as closed forms do.
-            from feyn.closed.limits.method import expansions
-            from feyn.closed.task import Task
-
-            (amplitude,) = self.diagram._amplitudes
-            order = self.diagram.order if top is None else top
-            taken = {symbol.name for symbol in self.diagram.symbols}
-            task = Task(amplitude, point, order, self.convention, self._budget, taken)
-            return expansions(task, scales, count)
-
-        each = best_of(by_series, by_equations) if scales else by_series()
-        return self._components.by_structure(each)
+    @property
+    def _expander(self) -> Expander:
+        return Expander(self.diagram, self.convention, self._budget)
 
     def _repr_latex_(self) -> str | None:
         if self.diagram._is_list:
@@ -404,11 +322,6 @@ class Integral:
 
     def __repr__(self) -> str:
         return f"<Integral of {self.diagram.name}, {self.convention} convention>"
-
-
-def _scales(small: object | Sequence[object]) -> list[sp.Symbol]:
-    given = small if isinstance(small, list | tuple) else [small]
-    return list(dict.fromkeys(map(values.name, given)))
 
 
 def _unless_scalar(by_structure: dict[str, T]) -> T | dict[str, T]:

@@ -12,7 +12,7 @@ from feyn.batch.points import scan
 from feyn.brackets.search import BUDGET
 from feyn.cli import console, options
 from feyn.errors import InputError
-from feyn.formats import notes
+from feyn.formats import notes, number_tables
 
 
 def check(
@@ -54,4 +54,6 @@ def check(
             else:
                 title = f"{notes.name(entry.integral)}, {convention} convention"
                 console.say([title] if entry.is_first else ["", title])
-                console.say(line for result in results for line in ("", *notes.comparison(result)))
+                console.say(
+                    line for result in results for line in ("", *number_tables.comparison(result))
+                )

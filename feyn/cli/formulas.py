@@ -13,7 +13,7 @@ from feyn.brackets.search import BUDGET
 from feyn.cli import console, options
 from feyn.closed.formula import ClosedForm, Elliptic
 from feyn.errors import InputError, prefixed
-from feyn.formats import closed_forms, notes, records, typeset
+from feyn.formats import closed_forms, expansion_text, notes, records, typeset
 from feyn.formats.diagram_file import load
 from feyn.formats.steps import steps as derivation
 from feyn.formats.structure_labels import alike, usual_names
@@ -105,12 +105,12 @@ def _expansions(
         if isinstance(result, ClosedForm):
             yield from closed_forms.lines(result, style, left)
         else:
-            yield from notes.expansion(result, small, style, names, masses, left)
+            yield from expansion_text.lines(result, small, style, names, masses, left)
 
 
 def _closed_form(integral: Integral) -> dict[str, Expansion] | None:
     try:
-        return integral._expansions((), 3, min(integral.diagram.order, 2))
+        return integral._expander.in_scales([], 1, min(integral.diagram.order, 2))
     except Unreachable:
         return None
 
@@ -154,7 +154,7 @@ def expand(
         for integral in whole.integrals:
             try:
                 with prefixed(str(file)), time_limit(timeout):
-                    results = integral._expanded(scales, terms, order, point)
+                    results = integral._expander.result(scales, terms, order, point)
             except Unreachable as error:
                 report.failed.append(
                     f"{notes.name(integral)}: {error}" if integral is not whole else str(error)

@@ -19,7 +19,7 @@ from feyn.batch.tasks import time_limit
 from feyn.brackets.search import BUDGET
 from feyn.cli import console, options
 from feyn.errors import extra
-from feyn.formats import notes, records, result_table
+from feyn.formats import notes, number_tables, records, result_table
 from feyn.formats.point_table import read_table
 from feyn.formats.results_file import ResultsFile
 from feyn.formats.structure_labels import usual_names
@@ -137,7 +137,7 @@ def _show(entries: list[Entry], execute: runs.Executor, as_json: bool, report: R
                 console.say([""])
             console.say(lines)
             for result in own:
-                console.say(["", *notes.point(result, names)])
+                console.say(["", *number_tables.point(result, names)])
 
 
 def _record(entry: Entry, report: Report) -> records.Record:

@@ -10,6 +10,9 @@
              plot                         coefficients along a range, as a figure
              notes, steps                 the text that the commands print
                structure_labels             which tensor structures a result in it belongs to
+               number_tables                the numbers of one point
+               closed_forms                 Laurent coefficients in polylogarithms
+               expansion_text               an expansion in a small scale
                remainders                   the order of an expansion's terms, and its O(…)
                text_lines                   where a long formula breaks
                series_text                  a sum of series, with a line for each

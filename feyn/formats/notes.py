@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from textwrap import wrap
+from collections.abc import Iterator, Mapping, Sequence
 
 import sympy as sp
 
 import mob
 from feyn.brackets.factorised import as_factorised
-from feyn.formats import remainders, typeset
-from feyn.formats.records import Record
-from feyn.formats.series_text import between_factors, sum_lines
-from feyn.formats.structure_labels import WIDTH, alike, labelled, legend, usual_names
+from feyn.formats import typeset
+from feyn.formats.series_text import sum_lines
+from feyn.formats.structure_labels import alike, labelled, legend, usual_names
 from feyn.formats.text_lines import at_signs
 from feyn.integral import Integral, Region
 from feyn.model.amplitude import NO_NUMERATOR
@@ -145,7 +143,7 @@ def code(integral: Integral, style: str, steps: Sequence[str] = ()) -> Iterator[
         yield from remark(condition(region), style)
         for label, formula in alike(region.tensors, usual_names(integral)):
             yield from remark(label, style)
-            yield _printed(formula, style)
+            yield printed(formula, style)
     if not integral.regions_complete:
         opening, closing = COMMENTS[style]
         yield f"{opening}There are more regions; --regions N lists more.{closing}"
@@ -175,7 +173,7 @@ def remark(label: str, style: str, names: Mapping[str, str] = {}) -> list[str]:
     return [opening + comment(label) + closing]
 
 
-def _printed(formula: sp.Expr, style: str) -> str:
+def printed(formula: sp.Expr, style: str) -> str:
     """A diagram's formula: with its -i0 for people, and on principal branches for programs."""
     return PRINTERS[style](with_i0(formula) if style in ("text", "latex") else formula)
 
@@ -197,136 +195,6 @@ def condition(region: Region | mob.Region | mob.Expansion | mob.Case) -> str:
     if 1 in region.small:
         text += " (sums at a fixed argument are meant by analytic continuation)"
     return text
-
-
-def expansion(
-    result: mob.Expansion,
-    small: Sequence[str],
-    style: str,
-    names: Mapping[str, str] = {},
-    masses: Collection[str] = (),
-    left: str = "I",
-) -> Iterator[str]:
-    """An exact expansion, with what it leaves out."""
-    notes = ["exact in eps" if result.order is None else f"through eps^{result.order}"]
-    if result.small:
-        notes.append(condition(result))
-    notes += _requirements(result.condition)
-    opening, caveats = ", ".join(notes), list(remainders.caveats(result, small, masses))
-    if style == "latex":
-        yield from [
-            *paragraph(f"{opening}:", names),
-            *typeset.expansion(result, small, names, left),
-        ]
-        yield from paragraph(" ".join(caveats), names)
-    elif style == "text":
-        yield from wrap(f"{opening}:", WIDTH, break_on_hyphens=False)
-        for k, value in result.coefficients.items():
-            start = "  I = " if result.order is None else f"  {f'eps^{k}':<8}"
-            groups = [*remainders.rising(value, small), remainders.left_out(result, small)]
-            if result.order is None:
-                groups = [[x] for group in groups for x in group]
-            yield from _term_lines(start, [_sum_text(group) for group in groups if group])
-        yield from (f"  {sentence}" for sentence in caveats)
-    else:
-        yield from remark(" ".join([f"{opening}." if caveats else opening, *caveats]), style)
-        # As a term, O(…) would swallow others, and numbers could no longer be put in.
-        rest = remainders.left_out_in_code(result, small, style) if small else ""
-        yield _printed(result.expression, style) + (
-            f"  {rest.join(COMMENTS[style])}" if rest else ""
-        )
-
-
-def _sum_text(terms: Sequence[sp.Expr]) -> str:
-    first, *others = map(plain_text, terms)
-    return " ".join([first, *map(_signed, others)])
-
-
-def _signed(text: str) -> str:
-    return f"- {text[1:]}" if text.startswith("-") else f"+ {text}"
-
-
-def _term_lines(start: str, parts: Sequence[str]) -> Iterator[str]:
-    """A sum on one line if it fits, and otherwise with a new line for each part."""
-    first, *others = parts or ["0"]
-    signed = list(map(_signed, others))
-    if len(whole := " ".join([start + first, *signed])) <= WIDTH:
-        yield whole
-        return
-    yield from _long_term(start, first)
-    for text in signed:
-        yield from _long_term(" " * (len(start) - 2) + text[:2], text[2:])
-
-
-def _long_term(start: str, text: str) -> list[str]:
-    lines = list(at_signs(start, text))
-    return lines if max(map(len, lines)) <= WIDTH else between_factors(start, text)
-
-
-def _requirements(condition: sp.Basic) -> Iterator[str]:
-    """An expansion's condition in words: the signs of scales, and parameters that avoid poles."""
-    parts = () if condition == sp.true else sp.And.make_args(condition)
-    signs = [x for x in parts if not x.has(sp.floor)]
-    if signs:
-        yield f"for {', '.join(sorted(map(plain_text, signs)))}"
-    if names := sorted({x.name for part in parts if part not in signs for x in part.free_symbols}):
-        yield f"for generic {', '.join(names)} (values that put a Γ at a pole must be written in the file)"
-
-
-def point(record: Record, names: Mapping[str, str] = {}) -> Iterator[str]:
-    """The table of Laurent coefficients at one point, or why there is none."""
-    where = ", ".join(f"{symbol} = {value}" for symbol, value in record["point"].items())
-    label = f"at {where}" if where else "value"
-    if record["status"] != "ok":
-        yield f"{label}: {record['status']}: {record['reason']}"
-        return
-    yield f"{label} (by {record['method']})"
-    if "value" in record:
-        yield from _table({"I =": record["value"]})
-    elif record.get("tensors") == {}:
-        yield "  0, since no tensor has these indices"
-    else:
-        for structures, own in alike(record.get("tensors") or {"": record["coefficients"]}, names):
-            yield from labelled(structures)
-            yield from _table({f"eps^{k}": x for k, x in own.items()})
-    for note in record.get("notes", ()):
-        yield from wrap(note, WIDTH, initial_indent="  note: ", subsequent_indent=" " * 8)
-
-
-def _table(rows: Mapping[str, Mapping[str, str]]) -> Iterator[str]:
-    real = _aligned([x["re"] for x in rows.values()])
-    imaginary = _aligned([x["im"].lstrip("-") for x in rows.values()])
-    any_complex = any(x["im"] != "0" for x in rows.values())
-    for (power, x), number, im in zip(rows.items(), real, imaginary, strict=True):
-        if any_complex:
-            part = f" - {im} i" if x["im"].startswith("-") else f" + {im} i"
-            number += " " * len(part) if x["im"] == "0" else part
-        yield f"  {power:<{max(map(len, rows))}}  {number}  ± {x['error']}"
-
-
-def comparison(record: Record) -> Iterator[str]:
-    """One point by two methods, with the difference in units of the second one's error."""
-    check = record["check"]
-    yield from point(record)
-    if check["status"] != "ok":
-        yield f"  {check['method']}: {check['reason']}"
-        return
-    if "agrees" in check:
-        yield f"by {check['method']}: {'agrees' if check['agrees'] else 'DISAGREES'}"
-    else:
-        yield f"by {check['method']}"
-    for structure, own in (check.get("tensors") or {"": check["coefficients"]}).items():
-        yield from labelled(structure)
-        sigma = check.get("sigma", {})
-        sigma = sigma.get(structure, sigma)
-        for k, row in zip(own, _table({f"eps^{k}": x for k, x in own.items()}), strict=True):
-            yield row + (f"   off by {sigma[k]} errors" if sigma else "")
-
-
-def _aligned(numbers: list[str]) -> list[str]:
-    parts = [number.partition(".") for number in numbers]
-    left, right = max(len(p[0]) for p in parts), max(len(p[1] + p[2]) for p in parts)
-    return [f"{whole:>{left}}{dot + fraction:<{right}}" for whole, dot, fraction in parts]
 
 
 def _shortened(lines: list[str], most: int, hint: str) -> list[str]:

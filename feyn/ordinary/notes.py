@@ -9,7 +9,7 @@ from itertools import islice
 import sympy as sp
 
 import mob
-from feyn.formats import notes
+from feyn.formats import notes, number_tables
 from feyn.formats.records import FORMAT, Record
 from feyn.formats.series_text import sum_lines
 from feyn.notation.equations import equation
@@ -104,7 +104,7 @@ def _lines(
 
 def _values(values: Sequence[Record]) -> Iterator[str]:
     for value in values:
-        yield from ("", *notes.point(value))
+        yield from ("", *number_tables.point(value))
         if "confirmation" in value:
             yield f"  {value['confirmation']}"
         if check := value.get("check"):
