@@ -24,13 +24,11 @@ from feyn.closed.corners import CornerPath
 from feyn.closed.in_eps import series_at, valuation
 from feyn.closed.polylogs.constants import recognise
 from feyn.closed.polylogs.function import balls
-from feyn.closed.solution import Columns, in_words
+from feyn.closed.solution import Columns, LastPowers, in_words, needed_rows
 from feyn.closed.task import Task
 from feyn.closed.words import Letters, is_nothing, lengthened
 from feyn.model.amplitude import Amplitude
 from mob import checkpoint
-
-LastPowers = Mapping[int, int]  # of eps, by the number of each integral that is needed
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +49,7 @@ class BasisValues:
     ) -> None:
         self._task, self._masters, self._form, self._branch = task, system.masters, form, branch
         entries = [(i, valuation(x)) for row in form.targets for i, x in enumerate(row) if x]
-        self._needs = self._with_sources(
+        self.needs = self._with_sources(
             {i: task.order - k for i, k in sorted(entries, reverse=True)}
         )
 
@@ -80,7 +78,7 @@ class BasisValues:
 
     def from_masters(self, digits: int) -> Columns:
         """From the first power of eps that is not zero."""
-        return self._values(self._needs, digits)
+        return self._values(self.needs, digits)
 
     def _values(self, needs: LastPowers, digits: int) -> Columns:
         rows, coordinates = self._form.from_masters, self._branch.coordinates()
@@ -111,14 +109,14 @@ class BasisValues:
         """None if the digits do not show them, or if no J is simpler than the rest."""
         if any(letter.signs is None for letter in corner.letters):
             return None
-        constants, first = self._constants(values, corner), min(values)
-        leading = (i for i in self._needs if not is_nothing(constants[first][i, 0]))
+        constants, first = self._constants(values, corner, self.needs), min(values)
+        leading = (i for i in self.needs if not is_nothing(constants[first][i, 0]))
         count, simplest = min((len(self._with_sources({i: 0})), i) for i in leading)
-        if count == len(self._needs):
+        if count == len(self.needs):
             return None
         divisor = self._factor(simplest, corner, digits)
         quotients = {}
-        for i, need in sorted(self._needs.items(), key=lambda item: -item[1]):
+        for i, need in sorted(self.needs.items(), key=lambda item: -item[1]):
             found: list[acb] = []
             for weight in range(need - first + 1):
                 known = sum((x * divisor[first + weight - k] for k, x in enumerate(found)), acb(0))
@@ -140,7 +138,8 @@ class BasisValues:
         values: Columns = {}
         layer: dict[Letters, acb_mat] = {}
         for power, constant in constants.items():
-            layer = lengthened(layer, corner.ball_residues(), corner.legs)
+            wanted = needed_rows(self.needs, power, len(self._masters))
+            layer = lengthened(layer, corner.ball_residues(wanted), corner.legs)
             values[power] = sum(
                 (layer[word] * x for word, x in corner.values(layer).items()), constant
             )
@@ -149,12 +148,10 @@ class BasisValues:
 
     def _factor(self, simplest: int, corner: CornerPath, digits: int) -> dict[int, acb]:
         """The constant of one J, as far in eps as any J is needed."""
-        values = self._values(self._with_sources({simplest: max(self._needs.values())}), digits)
-        return {
-            power: column[simplest, 0] for power, column in self._constants(values, corner).items()
-        }
+        needs = self._with_sources({simplest: max(self.needs.values())})
+        constants = self._constants(self._values(needs, digits), corner, needs)
+        return {power: column[simplest, 0] for power, column in constants.items()}
 
-    def _constants(self, values: Columns, corner: CornerPath) -> Columns:
-        return {
-            power: layer.get((), self._zero()) for power, layer in in_words(corner, values).items()
-        }
+    def _constants(self, values: Columns, corner: CornerPath, needs: LastPowers) -> Columns:
+        layers = in_words(corner, values, needs)
+        return {power: layer.get((), self._zero()) for power, layer in layers.items()}

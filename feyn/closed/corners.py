@@ -82,8 +82,8 @@ class CornerPath:
         totals = (sum(k * own.get(a, 0) for k, own in pairs) for a in range(len(self.letters)))
         return {a: total for a, total in enumerate(totals) if total}
 
-    def ball_residues(self) -> dict[int, acb_mat]:
-        return {letter: acb_mat(residue) for letter, residue in self.residues.items()}
+    def ball_residues(self, projector: fmpq_mat) -> dict[int, acb_mat]:
+        return {letter: acb_mat(projector * residue) for letter, residue in self.residues.items()}
 
     def is_formal(self, word: Letters) -> bool:
         return any(self.letters[a].signs is None for a in word)

@@ -85,7 +85,7 @@ class Fitting:
     def _tries(self, values: Columns, corners: Iterable[CornerPath]) -> Iterator[ExactSums | None]:
         """For each corner that can write the result, None if its constants are not recognised."""
         form, first, is_written = self._form, min(values), False
-        amplitudes = Amplitudes(form, first, self._task.order)
+        amplitudes = Amplitudes(form, first, self._task.order, self._basis.needs)
         if self._classical is None:
             cuts = thresholds(form, self._branch, values[first])
             self._classical = ClassicalFunctions(form.letters, self._branch, cuts)

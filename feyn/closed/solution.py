@@ -7,7 +7,7 @@ weights. The values of J at the point fix its constants of integration.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 
 from flint import acb, acb_mat, fmpq, fmpq_mat, fmpq_mpoly
@@ -20,6 +20,7 @@ from feyn.closed.in_eps import by_eps, series_of
 from feyn.closed.words import Letters, add_to, is_nothing, lengthened, with_constant
 
 Columns = dict[int, acb_mat]  # a column for each power of eps, with none left out
+LastPowers = Mapping[int, int]  # of eps, by the number of each integral that is needed
 RowLabel = tuple[int, int]  # the number of an amplitude, and that of a prefactor
 
 
@@ -41,20 +42,29 @@ def thresholds(form: CanonicalForm, branch: Branch, leading: acb_mat) -> Signs:
     return branch.of_roots(range(len(form.chart.roots))).union(*map(branch.nonzero, first))
 
 
-def in_words(corner: CornerPath, values: Columns) -> dict[int, dict[Letters, acb_mat]]:
+def in_words(
+    corner: CornerPath, values: Columns, needs: LastPowers
+) -> dict[int, dict[Letters, acb_mat]]:
     """Each order of J, from its values at the point. The empty word has the constants."""
     layers: dict[int, dict[Letters, acb_mat]] = {}
     for power, value in values.items():
-        longer = lengthened(layers.get(power - 1, {}), corner.ball_residues(), corner.legs)
-        layers[power] = with_constant(longer, value, corner.values)
+        wanted = needed_rows(needs, power, value.nrows())
+        longer = lengthened(layers.get(power - 1, {}), corner.ball_residues(wanted), corner.legs)
+        layers[power] = with_constant(longer, acb_mat(wanted) * value, corner.values)
     return layers
+
+
+def needed_rows(needs: LastPowers, power: int, size: int) -> fmpq_mat:
+    """The projector on the J that are needed at this power. The others would bring most of the words."""
+    kept = [i in needs and needs[i] >= power for i in range(size)]
+    return fmpq_mat([[int(i == j and own) for j in range(size)] for i, own in enumerate(kept)])
 
 
 class Amplitudes:
     """Their `prefactors`, in the coordinates. At each power of eps a word's weight has a row for each
     of the `places`."""
 
-    def __init__(self, form: CanonicalForm, first: int, order: int) -> None:
+    def __init__(self, form: CanonicalForm, first: int, order: int, needs: LastPowers) -> None:
         """`first` is the leading power of eps in J."""
         entries = {
             (target, power, i): x
@@ -75,12 +85,12 @@ class Amplitudes:
         }
         for (target, power, i), b, share in pairs:
             self._rows[power][self.places.index((target, b)), i] = acb(share)
-        self._order = order
+        self._order, self._needs = order, needs
 
     def words(self, corner: CornerPath, values: Columns) -> dict[int, dict[Letters, acb_mat]]:
         """By power of eps."""
         total: dict[int, dict[Letters, acb_mat]] = {}
-        for own, layer in in_words(corner, values).items():
+        for own, layer in in_words(corner, values, self._needs).items():
             for power, rows in self._rows.items():
                 for word, column in layer.items() if own + power <= self._order else ():
                     add_to(total.setdefault(own + power, {}), word, rows * column)
