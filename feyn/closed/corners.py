@@ -92,6 +92,15 @@ class CornerPath:
         """Whether it has a formal letter that is no dlog, and so is in no classical function."""
         return any(x.signs is None and x.numerator for x in map(self.letters.__getitem__, word))
 
+    def is_beyond_classical(self, words: Iterable[Letters]) -> bool:
+        """Whether they need the separate zeros of a long letter, and none is formal.
+
+        Classical functions then replace few of them, and bring constants of their own.
+        """
+        used = [self.letters[a] for a in {a for word in words for a in word}]
+        is_long = any(x.numerator and len(x.coefficients) > 3 for x in used)
+        return is_long and all(x.signs is not None for x in used)
+
     def values(self, words: Iterable[Letters]) -> dict[Letters, acb]:
         """At the point. Formal words are left out: they count from the point, and so are zero there."""
         split = {word: by_leg(word, self.legs) for word in words if not self.is_formal(word)}

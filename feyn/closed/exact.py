@@ -19,7 +19,7 @@ from feyn.closed.solution import Amplitudes, common_numerators
 from feyn.closed.substitution import FunctionProduct, FunctionSum
 from feyn.closed.words import Letters, add_to
 from feyn.closed.writing import ChartWriter, polylog
-from feyn.closed.zeros import is_nested
+from feyn.closed.zeros import horner, is_nested
 from mob import checkpoint
 from mob.algebra.rationals import rational, to_sympy
 
@@ -162,7 +162,15 @@ def _written(key: FunctionProduct, corner: CornerPath, writer: ChartWriter) -> t
 
 def _polylogarithms(word: Letters, corner: CornerPath, writer: ChartWriter) -> list[sp.Expr]:
     """The terms of a Lyndon word, which ends in 0 only if that is all of it."""
-    local = corner.letters[word[0]].local
+    letter = corner.letters[word[0]]
+    local, (constant, *others) = letter.local, letter.coefficients
+    if (
+        len(word) == 1 < len(others)
+        and not letter.numerator
+        and corner.branch.conjugate(local) == local
+    ):
+        # On a real path the logarithms of the zeros join into one.
+        return [sp.log(writer.expression(horner(letter.coefficients, local) / constant))]
     end, terms = writer.expression(local), []
     for choice in product(*(corner.letters[a].zeros() for a in word)):
         *first, last = (zero for zero, _ in choice)

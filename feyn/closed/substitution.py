@@ -67,6 +67,8 @@ class Rewriter:
         if any(self._corner.stays_formal(x) and not is_nothing(c) for x, c in words.items()):
             return None
         total = _polynomial(words, self._corner)
+        if self._corner.is_beyond_classical({x for key in total for x in key.words}):
+            return total
         for weight in range(max(map(len, words), default=0), 0, -1):
             if not (slopes := _slopes(total, weight)):
                 continue

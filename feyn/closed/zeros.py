@@ -105,7 +105,7 @@ def _eliminated(relation: Quotient, minimal: RationalCoefficients) -> list[fmpq_
     return [x for x, _ in every.factor()[1]]
 
 
-def horner(coefficients: Sequence[fmpq], x: Any) -> Any:
+def horner(coefficients: Sequence[Any], x: Any) -> Any:
     """The polynomial with these coefficients, the lowest first."""
     total = 0 * x
     for c in reversed(coefficients):
