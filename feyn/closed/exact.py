@@ -46,10 +46,16 @@ def recognised(
     shares: _Shares = {}
     # The constants of the highest weight are the likeliest to fail, so they come first.
     products = [(k, key) for k, total in totals.items() for key in total]
+    # Words that are left mostly show the true weight, and below the bound the lists are much shorter.
+    likely = {
+        k: max((x.weight for x in own if x.words), default=weight(k)) for k, own in totals.items()
+    }
     for k, key in sorted(products, key=lambda x: x[1].weight - x[0]):
         checkpoint("recognising the constants")
         for (target, b), value in zip(amplitudes.places, totals[k][key].entries(), strict=True):
-            if (constant := recognise(value, weight(k) - key.weight)) is None:
+            bounds = sorted({min(likely[k], weight(k)), weight(k)})
+            tries = (recognise(value, bound - key.weight) for bound in bounds)
+            if (constant := next((x for x in tries if x is not None), None)) is None:
                 return None
             for term in sp.Add.make_args(constant) if constant else ():
                 number, monomial = term.as_coeff_Mul()
