@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Expander:
+class DiagramExpander:
     """For a diagram that is no list. Results are by tensor structure."""
 
     diagram: Diagram

@@ -22,7 +22,7 @@ from feyn.evaluation.derived_sums import DerivedSums, derived_sums
 from feyn.evaluation.numerics import Goal
 from feyn.evaluation.region_formulas import RegionFormulas, integrals_of
 from feyn.evaluation.request import method_name
-from feyn.expander import Expander
+from feyn.expander import DiagramExpander
 from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
 from feyn.model import conventions, values
 from feyn.notation.formulas import with_i0
@@ -309,8 +309,8 @@ class Integral:
         return each if self.diagram._is_list else each[0]
 
     @property
-    def _expander(self) -> Expander:
-        return Expander(self.diagram, self.convention, self._budget)
+    def _expander(self) -> DiagramExpander:
+        return DiagramExpander(self.diagram, self.convention, self._budget)
 
     def _repr_latex_(self) -> str | None:
         if self.diagram._is_list:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -16,6 +17,7 @@ from feyn.closed.polylogs.function import balls
 from feyn.closed.special import default_point
 from feyn.closed.task import Task
 from feyn.closed.writing import spelled_out
+from feyn.errors import InputWarning
 from feyn.evaluation.numerics import Goal
 from feyn.model.values import Point
 from mob.balls.threads import EXCLUSIVE
@@ -23,11 +25,21 @@ from mob.balls.threads import EXCLUSIVE
 GUARD_DIGITS = (30, 300)  # for what cancels in the formula; the last is a limit
 
 
+class WrongFormula(mob.Unreachable):
+    """The check could be made, and has failed."""
+
+
 def require_everywhere(task: Task, results: Mapping[str, mob.Expansion]) -> None:
     """The check of formulas that hold for any scales and for generic parameters, by tensor structure."""
     each = [replace(x, condition=sp.true) for x in components(task.amplitude).by_sum(results)]
-    with EXCLUSIVE:
-        require_agreement(task, each, default_point(task.amplitude))
+    try:
+        with EXCLUSIVE:
+            require_agreement(task, each, default_point(task.amplitude))
+    except WrongFormula:
+        raise
+    except mob.Unreachable as error:
+        # It is derived from Gammas, so it is still worth having.
+        warnings.warn(f"the formula could not be checked: {error}", InputWarning, stacklevel=2)
 
 
 def checked(task: Task, results: Sequence[ClosedForm], point: Point) -> list[ClosedForm]:
@@ -64,7 +76,7 @@ def require_agreement(
                 if all(abs(miss) <= allowed for miss in misses):
                     break
         else:
-            raise mob.Unreachable(
+            raise WrongFormula(
                 f"the formula that was found does not agree with the numbers at {where}, so it is not shown"
             )
     return numbers

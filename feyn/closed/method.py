@@ -146,7 +146,7 @@ def _single_scale(task: Task, rounds: Sequence[int]) -> list[ClosedForm]:
 
 def _with_ratios(task: Task) -> list[ClosedForm]:
     sums, writer, singular = with_ratios.solved(task)
-    variables = with_ratios.equations(task)[0].variables
+    variables = with_ratios.system_of(task).variables
     point = with_ratios.ratios_at(task, variables)
     region = cell([x.above for x in sorted(sums.signs, key=str)], point)
     conditions = list(map(writer.ratios.inequality, region))
@@ -167,7 +167,7 @@ def _with_ratios(task: Task) -> list[ClosedForm]:
 
 def _at_singularity(task: Task, polynomials: Signs) -> list[ClosedForm]:
     """The formula of the points nearby if it holds here too, and otherwise one for this surface."""
-    variables = with_ratios.equations(task)[0].variables
+    variables = with_ratios.system_of(task).variables
     nearby = _point_of(task, variables, with_ratios.beside(task))
     try:
         results = _with_ratios(replace(task, point=nearby))

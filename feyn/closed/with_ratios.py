@@ -10,7 +10,7 @@ from flint import fmpq
 from feyn.brackets.symanzik import symanzik
 from feyn.closed import solution
 from feyn.closed.branch import Branch, Signs, factors
-from feyn.closed.canonical.form import CanonicalForm, canonical_form
+from feyn.closed.canonical.form import canonical_form
 from feyn.closed.canonical.functions import Quotient
 from feyn.closed.canonical.system import MasterSystem, master_system
 from feyn.closed.exact import ExactSums
@@ -19,6 +19,7 @@ from feyn.closed.task import Task
 from feyn.closed.writing import ChartWriter, RatioWriter
 from feyn.model.amplitude import Amplitude
 from feyn.model.family import Family, Line
+from mob import Unreachable
 from mob.algebra.cells import cell, points_inside
 from mob.algebra.rationals import rational
 
@@ -30,18 +31,24 @@ class OnSingularity(Exception):
         self.polynomials = polynomials
 
 
-def equations(task: Task) -> tuple[MasterSystem, CanonicalForm]:
-    return _equations(task.amplitude, tuple(task.scales.fixed.items()))
+def system_of(task: Task) -> MasterSystem:
+    return _system(task.amplitude, tuple(task.scales.fixed.items()))
 
 
 @lru_cache(maxsize=8)
-def _equations(
-    amplitude: Amplitude, fixed: tuple[tuple[sp.Symbol, sp.Expr], ...]
-) -> tuple[MasterSystem, CanonicalForm]:
+def _system(amplitude: Amplitude, fixed: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> MasterSystem:
     propagators = amplitude.family.factors
     powers = (int(x.power.constant.p) if isinstance(x, Line) else -x.degree for x in propagators)
-    system = master_system(amplitude, propagators, [tuple(powers)], dict(fixed))
-    return system, canonical_form(system)
+    return master_system(amplitude, propagators, [tuple(powers)], dict(fixed))
+
+
+_form = lru_cache(maxsize=8)(canonical_form)
+
+
+def _poles(system: MasterSystem) -> Signs:
+    """Those of its equations that do not move with eps."""
+    below = {Quotient.of(x.below) for rows in system.matrices for row in rows for x in row}
+    return frozenset(x for x in factors(*below) if not x.has(0))
 
 
 def ratios_at(task: Task, variables: tuple[sp.Expr, ...]) -> tuple[fmpq, ...]:
@@ -51,8 +58,15 @@ def ratios_at(task: Task, variables: tuple[sp.Expr, ...]) -> tuple[fmpq, ...]:
 
 def solved(task: Task) -> tuple[ExactSums, ChartWriter, Signs]:
     """Also all polynomials at which the masters may be singular. Raises OnSingularity or Unreachable."""
-    system, form = equations(task)
+    system = system_of(task)
     point = ratios_at(task, system.variables)
+    try:
+        form = _form(system)
+    except Unreachable:
+        # An elliptic curve degenerates on a threshold, and a root may vanish there.
+        if vanishing := frozenset(x for x in _poles(system) if x.above(*point) == 0):
+            raise OnSingularity(vanishing) from None
+        raise
     try:
         branch = Branch(form.chart, point)
     except ZeroDivisionError:
@@ -71,15 +85,12 @@ def solved(task: Task) -> tuple[ExactSums, ChartWriter, Signs]:
 
 def beside(task: Task) -> tuple[fmpq, ...]:
     """Ratios near those of the point, with no singularity on the way but at its start."""
-    system = equations(task)[0]
-    point = ratios_at(task, system.variables)
-    below = {Quotient.of(x.below) for rows in system.matrices for row in rows for x in row}
-    others = [x.above for x in factors(*below) if not x.has(0) and x.above(*point) != 0]
-    return next(
-        points_inside(
-            cell(others, point), point, [x.above for x in factors(*below) if not x.has(0)], 0
-        )
+    system = system_of(task)
+    point, poles = (
+        ratios_at(task, system.variables),
+        [x.above for x in sorted(_poles(system), key=str)],
     )
+    return next(points_inside(cell([x for x in poles if x(*point) != 0], point), point, poles, 0))
 
 
 def _has_one_side(family: Family, variables: tuple[sp.Expr, ...]) -> bool:

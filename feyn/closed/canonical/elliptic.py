@@ -18,6 +18,7 @@ from feyn.closed.formula import Elliptic
 from feyn.model.amplitude import Amplitude
 from feyn.model.family import Line
 from feyn.model.values import Point
+from feyn.notation.formulas import plain_text
 from mob import Unreachable
 
 # By the number of loops; limits, within which the test takes some seconds. One loop is never elliptic.
@@ -38,7 +39,7 @@ def branchings(
 
 def elliptic(system: MasterSystem, block: range) -> Elliptic:
     lines = system.masters[block[-1]].lines
-    masses = ", ".join(str(line.mass2) for line in lines)
+    masses = ", ".join(plain_text(line.mass2) for line in lines)
     return Elliptic(
         f"the diagram is elliptic: its sector of {len(lines)} lines with squared masses {masses} has "
         f"{len(block)} coupled masters whose solutions at eps = 0 are not algebraic, like the periods "

@@ -134,6 +134,9 @@ class _ClosedFormWalk:
             return _classical(order, z)
         if isinstance(part, sp.zeta):
             return acb.zeta(*map(self._argument, part.args))
+        if isinstance(part, sp.polygamma):
+            order, z = map(self._argument, part.args)
+            return z.polygamma(order)
         if part.func not in WITH_GAMMA:
             raise Unreachable(f"{part} has no value at this point")
         return WITH_GAMMA[part.func](*map(self._argument, part.args))

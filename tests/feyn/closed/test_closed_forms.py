@@ -122,6 +122,25 @@ def test_a_threshold_keeps_both_masses_free():
     assert_close(values(result, s=49, a=2, b=5), {-1: 1, 0: finite}, 25)
 
 
+def test_the_sunrise_is_not_elliptic_on_shell():
+    """D. Broadhurst, Z. Phys. C 54 (1992) 599."""
+    text = "nickel: e111|e|\nmasses2: [m2, m2, m2]\nkinematics: {p1^2: s}"
+    result = feyn.Integral(diagram(text), "msbar").expand(order=0, at={s: 2, m2: 2})
+    want = {-2: -1.5, -1: mp.mpf(-17) / 4, 0: mp.mpf(-59) / 8 - mp.pi**2 / 4}
+    assert_close(values(result, s=1, m2=1), want, 25)
+
+
+def test_generic_powers_are_checked_with_their_digammas():
+    result = gallery("bubble_massless").expand(order=1)
+    a, b = mp.mpf(2) / 3, mp.mpf(6) / 5
+
+    def bubble(eps):
+        above = [2 - eps - a, 2 - eps - b, a + b - 2 + eps]
+        return mp.gammaprod(above, [a, b, 4 - 2 * eps - a - b])
+
+    assert_close(values(result, s=-1, a="2/3", b="6/5"), laurent_of(bubble, 0, 1), 25)
+
+
 def test_each_tensor_structure_has_its_closed_form():
     integral = feyn.Integral(diagram(BUBBLE + "kinematics: {p1^2: s}\nnumerator: k[mu]"), "msbar")
     (result,) = integral.expand(order=0, at={"s": -1, "m": 1}).values()
