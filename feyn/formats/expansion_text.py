@@ -88,4 +88,4 @@ def _requirements(condition: sp.Basic) -> Iterator[str]:
     if signs:
         yield f"for {', '.join(sorted(map(plain_text, signs)))}"
     if names := sorted({x.name for part in parts if part not in signs for x in part.free_symbols}):
-        yield f"for generic {', '.join(names)} (values that put a Γ at a pole must be written in the file)"
+        yield f"for generic {', '.join(names)} (values that put a Γ at a pole must be given as numbers)"
