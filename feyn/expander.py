@@ -81,7 +81,7 @@ class DiagramExpander:
             )
 
         return source.components.by_structure(
-            best_of(by_series, by_equations) if scales else by_series()
+            best_of(by_series, by_equations, point is not None) if scales else by_series()
         )
 
     def _closed(self, order: int, point: Point | None) -> dict[str, mob.Expansion]:

@@ -284,7 +284,8 @@ class Integral:
         """The exact `Expansion` in the first `terms` powers of a small scale, or of several alike.
 
         It is exact in eps, or expanded through eps^order; through the diagram's own order if no exact
-        form is found. Open indices and `integrals` give a dict and a list, as in `evaluate`.
+        form is found. Sums that are left may close for the signs of a point `at`, which then become the
+        `condition`. Open indices and `integrals` give a dict and a list, as in `evaluate`.
 
         With no small scale it has the Laurent coefficients in closed form, for the region of the point
         `at`, which is by default the diagram's first. Its `condition` says where they hold. At index 0

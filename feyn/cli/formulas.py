@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Annotated
 
+import sympy as sp
 import typer
 
 from feyn.batch.plan import diagrams
@@ -22,6 +23,7 @@ from feyn.limits import MOST_SEARCH
 from mob import Expansion, Unreachable
 
 NOT_EXACT = "No form that is exact in eps was found, so the order is that of the file."
+MAY_CLOSE = "With a point, as in --at, the sums may close for its signs."
 
 
 def series(
@@ -173,6 +175,12 @@ def expand(
             if order is None and any(x.order is not None for x in results.values()):
                 opening += [NOT_EXACT] if style == "text" else notes.remark(NOT_EXACT, style)
             console.say([*opening, *_expansions(integral, results, scales, style)])
+            if style == "text" and point is None and any(map(_has_open_sums, results.values())):
+                console.say([MAY_CLOSE])
+
+
+def _has_open_sums(result: Expansion) -> bool:
+    return result.order is not None and bool(result.small) and result.expression.has(sp.Sum)
 
 
 def _series_instead(integral: Integral, timeout: float | None) -> list[str]:

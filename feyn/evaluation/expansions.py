@@ -141,8 +141,14 @@ def _has_cuts(result: mob.Expansion) -> bool:
     return not all(total.is_positive for base in bases for total in base.atoms(sp.Add))
 
 
-def best_of(by_series: ExpansionRoute, by_equations: ExpansionRoute) -> list[mob.Expansion]:
-    """Bracket series derive their constants, so they go first. Sums that they leave are a last resort."""
+def best_of(
+    by_series: ExpansionRoute, by_equations: ExpansionRoute, for_one_region: bool
+) -> list[mob.Expansion]:
+    """Bracket series derive their constants, so they go first. Sums that they leave are a last resort.
+
+    They hold for any signs, though. Callers rely on that unless they ask `for_one_region`, so only
+    then may closing the sums cost a condition.
+    """
     try:
         found = by_series()
     except mob.Unreachable as first:
@@ -155,5 +161,7 @@ def best_of(by_series: ExpansionRoute, by_equations: ExpansionRoute) -> list[mob
             ) from None
     if any(x.order is not None and x.expression.has(sp.Sum) for x in found):
         with suppress(mob.Unreachable):
-            return by_equations()
+            closed = by_equations()
+            if for_one_region or all(x.condition in (sp.true, found[0].condition) for x in closed):
+                return closed
     return found

@@ -159,6 +159,7 @@ def test_expansions_equal_the_numbers_at_random_signs(name):
     scales = sorted(map(str, integral.diagram.symbols))
     for small in scales:
         expansion, tried = integral.expand(small, 2, order=0), 0
+        assert expansion.condition == sp.true
         while tried < 3:
             sizes = {x: random.randint(10, 99) * 10 ** random.choice([10, 14]) for x in scales}
             point = {x: size * random.choice([1, -1]) for x, size in (sizes | {small: 1}).items()}

@@ -1,8 +1,12 @@
 """Series of closed forms, for one loop with several ratios."""
 
+import json
+
+import mpmath as mp
 import pytest
 import sympy as sp
 from flint import ctx, fmpq
+from helpers import GALLERY, command
 
 import feyn
 from feyn.closed.limits.local_forms import LocalForms
@@ -44,3 +48,17 @@ def test_a_triangle_with_two_legs_off_shell_at_its_threshold():
     upper, lower = (2 * sp.asin(sp.sqrt(x / (4 * m2))) ** 2 for x in (4 * m2 - y, q))
     miss = result.coefficients[0] - (upper - lower) / (4 * m2 - y - q)
     assert abs(miss.subs({m2: 3, q: -1, y: sp.S(10) ** -10}).evalf(30)) < 1e-20
+
+
+@pytest.mark.parametrize("at", [None, "s=3,t=-2,m2=1"])
+def test_sums_are_closed_for_some_signs_only_on_request(at):
+    """The pole of the Bhabha box is ∫ dx/(s·(m² - t·x·(1 - x))) over (0, 1)."""
+    words = ["expand", GALLERY / "box_bhabha.yaml", "--small", "s", "--order", "0"]
+    words += ["--convention", "pysecdec", *(["--at", at] if at else [])]
+    record = json.loads(command(*words, "--json").stdout)
+    s, t, formula = *sp.symbols("s t"), sp.sympify(record["expression"])
+    assert sp.sympify(record["condition"]) == ((m2 > 0) & (s > 0) & (t < 0) if at else True)
+    assert formula.has(sp.Sum) == ("--at" in command(*words).stdout) == (at is None)
+    pole = formula.expand().coeff(sp.Symbol("eps"), -1).subs({s: 3, t: -1, m2: 5})
+    want = mp.quad(lambda x: 1 / (3 * (5 + x * (1 - x))), [0, 1])
+    assert abs(pole.evalf(20) - want) < 1e-14
