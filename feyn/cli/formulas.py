@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterator
 from typing import Annotated
 
-import sympy as sp
 import typer
 
 from feyn.batch.plan import diagrams
@@ -14,6 +13,7 @@ from feyn.brackets.search import BUDGET
 from feyn.cli import console, options
 from feyn.closed.formula import ClosedForm, Elliptic
 from feyn.errors import InputError, prefixed
+from feyn.evaluation.expansions import has_open_sums
 from feyn.formats import closed_forms, expansion_text, notes, records, typeset
 from feyn.formats.diagram_file import load
 from feyn.formats.steps import steps as derivation
@@ -175,12 +175,9 @@ def expand(
             if order is None and any(x.order is not None for x in results.values()):
                 opening += [NOT_EXACT] if style == "text" else notes.remark(NOT_EXACT, style)
             console.say([*opening, *_expansions(integral, results, scales, style)])
-            if style == "text" and point is None and any(map(_has_open_sums, results.values())):
+            may_close = (x.small and has_open_sums(x) for x in results.values())
+            if style == "text" and point is None and any(may_close):
                 console.say([MAY_CLOSE])
-
-
-def _has_open_sums(result: Expansion) -> bool:
-    return result.order is not None and bool(result.small) and result.expression.has(sp.Sum)
 
 
 def _series_instead(integral: Integral, timeout: float | None) -> list[str]:

@@ -141,6 +141,11 @@ def _has_cuts(result: mob.Expansion) -> bool:
     return not all(total.is_positive for base in bases for total in base.atoms(sp.Add))
 
 
+def has_open_sums(result: mob.Expansion) -> bool:
+    """Whether its Laurent coefficients keep a sum. One that is exact in eps has none to close."""
+    return result.order is not None and result.expression.has(sp.Sum)
+
+
 def best_of(
     by_series: ExpansionRoute, by_equations: ExpansionRoute, for_one_region: bool
 ) -> list[mob.Expansion]:
@@ -159,7 +164,7 @@ def best_of(
                 f"there is no exact expansion; by bracket series: {first}; by differential "
                 f"equations: {second}"
             ) from None
-    if any(x.order is not None and x.expression.has(sp.Sum) for x in found):
+    if any(map(has_open_sums, found)):
         with suppress(mob.Unreachable):
             closed = by_equations()
             if for_one_region or all(x.condition in (sp.true, found[0].condition) for x in closed):
