@@ -4,13 +4,24 @@ Run as a script, so that it shares no code with what it checks. It reads problem
 only numbers and names made by feyn, and writes answer.json.
 """
 
+import asyncio
 import json
 import subprocess
 import time
 from pathlib import Path
 from typing import Any
 
+import nest_asyncio
 import pySecDec
+
+
+def keep_one_event_loop() -> None:
+    """pySecDec 1.6.6 talks to its workers over several calls of `asyncio.run`, which must share a loop.
+
+    It gets that from nest_asyncio, whose patches lose the current task from Python 3.14 on.
+    """
+    nest_asyncio.apply = lambda: None
+    asyncio.run = asyncio.Runner().run  # type: ignore[assignment]
 
 
 def solve(problem: dict[str, Any]) -> dict[str, Any]:
@@ -39,4 +50,5 @@ def solve(problem: dict[str, Any]) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
+    keep_one_event_loop()
     Path("answer.json").write_text(json.dumps(solve(json.loads(Path("problem.json").read_text()))))
