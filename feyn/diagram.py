@@ -1,14 +1,13 @@
 """A Feynman diagram with its kinematics, checked as it is made."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
+lazy import networkx as nx
 
 from feyn.brackets.requirements import require_invariants, require_no_pinched_lines
 from feyn.brackets.symanzik import symanzik
@@ -26,11 +25,10 @@ from feyn.notation.secdec import inputs as pysecdec
 from feyn.notation.secdec import tensors
 from feyn.pictures.figures import Figure, rendered
 from mob.algebra.monomials import expression
-
-if TYPE_CHECKING:
-    import networkx as nx
-
-    from feyn.pictures.sketch import Sketch
+lazy from feyn.pictures.drawing import drawing
+lazy from feyn.pictures.realisation import FeynmanGraph, realised
+lazy from feyn.pictures.sketch import Sketch, sketch
+lazy from feyn.pictures.tikz import tikz
 
 __all__ = ["Diagram"]
 
@@ -342,8 +340,6 @@ class Diagram:
         >>> figure.axes[0].get_title()
         'tadpole'
         """
-        from feyn.pictures.drawing import drawing
-
         return drawing(self._sketch(), str(title))
 
     def tikz(self, title: str = "") -> str:
@@ -352,15 +348,9 @@ class Diagram:
         >>> print(Diagram([(1, 1, {"mass2": "m2"})]).tikz().splitlines()[-1])
         \\end{tikzpicture}
         """
-        from feyn.pictures.tikz import tikz
-
         return tikz(self._sketch(), str(title))
 
     def _sketch(self) -> Sketch:
-        # Pictures are imported late, since most commands draw none.
-        from feyn.pictures.realisation import FeynmanGraph, realised
-        from feyn.pictures.sketch import sketch
-
         if not self._edges:
             return sketch(realised(self._family), self._latex_names)
         powers = [edge.power for edge in self._edges] if self._is_list else self._powers[0]

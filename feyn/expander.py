@@ -3,11 +3,9 @@
 Whatever needs the masters is imported late. It loads NumPy, which the other commands can do without.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
@@ -21,9 +19,12 @@ from feyn.limits import MOST_ORDER
 from feyn.model import conventions, values
 from feyn.model.amplitude import Amplitude
 from feyn.model.values import Point
-
-if TYPE_CHECKING:
-    from feyn.closed.task import Task
+lazy from feyn.closed.check import require_everywhere
+lazy from feyn.closed.limits.method import expansions
+lazy from feyn.closed.method import closed_forms
+lazy from feyn.closed.polylogs.function import MPL
+lazy from feyn.closed.special import default_point
+lazy from feyn.closed.task import Task
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,6 @@ class DiagramExpander:
             return self._closed(self.diagram.order if top is None else top, point)
         found = self.in_scales(scales, count, top, point)
         if not scales and top is not None:
-            from feyn.closed.check import require_everywhere
-
             require_everywhere(self._task({}, top), found)
         return {
             name: for_notebooks(x, self.diagram._latex_names, scales) for name, x in found.items()
@@ -64,8 +63,6 @@ class DiagramExpander:
         own = point or next(iter(self.diagram.points), {})
 
         def by_series() -> list[mob.Expansion]:
-            from feyn.closed.polylogs.function import MPL
-
             factor, reach = (
                 conventions.factor(self.convention, family),
                 0 if source.is_limit else order,
@@ -74,8 +71,6 @@ class DiagramExpander:
             return [expansion_at_zero(x, order, family) for x in each] if source.is_limit else each
 
         def by_equations() -> list[mob.Expansion]:
-            from feyn.closed.limits.method import expansions
-
             return expansions(
                 self._task(own, self.diagram.order if order is None else order), scales, count
             )
@@ -85,9 +80,6 @@ class DiagramExpander:
         )
 
     def _closed(self, order: int, point: Point | None) -> dict[str, mob.Expansion]:
-        from feyn.closed.method import closed_forms
-        from feyn.closed.special import default_point
-
         given = point or next(iter(self.diagram.points), None)
         if not given:
             missing = (x.name for x in self._amplitude.family.parameters)
@@ -117,7 +109,5 @@ class DiagramExpander:
         return derived_sums(self._amplitude, self.budget)
 
     def _task(self, point: Point, order: int) -> Task:
-        from feyn.closed.task import Task
-
         taken = {symbol.name for symbol in self.diagram.symbols}
         return Task(self._amplitude, point, order, self.convention, self.budget, taken)

@@ -1,11 +1,9 @@
 """The front door: a diagram's index, formulas and numbers."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import sympy as sp
 
@@ -22,15 +20,14 @@ from feyn.evaluation.derived_sums import DerivedSums, derived_sums
 from feyn.evaluation.numerics import Goal
 from feyn.evaluation.region_formulas import RegionFormulas, integrals_of
 from feyn.evaluation.request import method_name
-from feyn.expander import DiagramExpander
 from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
 from feyn.model import conventions, values
 from feyn.notation.formulas import with_i0
 from feyn.notation.latex_printer import latex
+lazy from feyn.expander import DiagramExpander
 
 __all__ = ["Integral", "Region"]
 
-T = TypeVar("T")
 
 MOST_REGIONS = 6  # by default, since a reader wants few
 MOST_PLACED = 200  # a limit on the work for the diagram's points, whose regions are listed first
@@ -325,5 +322,5 @@ class Integral:
         return f"<Integral of {self.diagram.name}, {self.convention} convention>"
 
 
-def _unless_scalar(by_structure: dict[str, T]) -> T | dict[str, T]:
+def _unless_scalar[T](by_structure: dict[str, T]) -> T | dict[str, T]:
     return by_structure.get("", by_structure)

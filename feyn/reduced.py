@@ -1,11 +1,9 @@
 """A diagram's integrals as sums of master integrals."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
@@ -16,9 +14,7 @@ from feyn.model import values
 from feyn.model.family import Family
 from feyn.notation.sums import SumWriter
 from mob import Affine
-
-if TYPE_CHECKING:
-    from feyn.reduction.symbolic.coefficients import ExactTable
+lazy from feyn.reduction.symbolic.coefficients import ExactTable, exact_table
 
 __all__ = ["Reduction", "reduce"]
 
@@ -89,9 +85,6 @@ def reduce(diagram: Diagram, at: Mapping[Any, Any] | None = None) -> Reduction:
     >>> reduction.coefficients[0]
     (2*(3*eps - 2)*(3*eps - 1)/eps**2, -(2*eps - 1)/eps)
     """
-    # The reduction loads NumPy, which the other commands can do without.
-    from feyn.reduction.symbolic.coefficients import exact_table
-
     if not isinstance(diagram, Diagram):
         raise InputError("reduce takes a Diagram; read a file with feyn.load")
     point = _partial_point(at or {}, diagram.symbols)

@@ -5,8 +5,6 @@ drop it unanswered. Dask moves it among those when one is lost. Each thread has 
 for it, so that a worker that joins later soon has its share.
 """
 
-from __future__ import annotations
-
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator

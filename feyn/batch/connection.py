@@ -1,7 +1,5 @@
 """The link to a Dask scheduler, and which of its workers run the code that runs here."""
 
-from __future__ import annotations
-
 import asyncio
 import re
 import warnings
@@ -53,7 +51,7 @@ def _client(address: str, tell: Callable[[str], None]) -> Any:
     try:
         with warnings.catch_warnings(record=True) as caught:
             client = distributed.Client(address, timeout=CONNECT, set_as_default=False)
-    except (OSError, ValueError, RuntimeError):
+    except OSError, ValueError, RuntimeError:
         raise InputError(
             f"--scheduler: no Dask scheduler answers at {address}; "
             "start one with 'dask scheduler', and give the address that it prints"
@@ -119,7 +117,7 @@ class Connection:
     def _judge(self, worker: str, question: futures.Future[Any]) -> None:
         try:
             answer = question.result().get(worker)
-        except (OSError, futures.CancelledError):
+        except OSError, futures.CancelledError:
             answer = None
         except Exception as error:
             answer = error

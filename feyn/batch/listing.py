@@ -1,7 +1,5 @@
 """The series that a run shows beside its numbers: only as much as costs a moment."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 

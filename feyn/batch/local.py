@@ -4,8 +4,6 @@ Each worker holds one task at a time, so the death of one is laid to its own poi
 go on. The standard library's pools give up all their work when one process dies.
 """
 
-from __future__ import annotations
-
 import os
 import signal
 import sys
@@ -13,22 +11,19 @@ import time
 from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
 from itertools import chain, islice
-from typing import TYPE_CHECKING
+lazy import multiprocessing
+lazy from multiprocessing.connection import Connection, wait
 
 import mob
 from feyn.batch.tasks import PointTask, compute, failure
 from feyn.formats.records import Record
-
-# multiprocessing is imported where it is used, since a single point needs no worker.
-if TYPE_CHECKING:
-    from multiprocessing.connection import Connection
 
 GRACE = 5  # seconds past its time limit after which a worker is killed
 TICK = 0.1  # seconds between two reports of progress, while there is only waiting to do
 SLOW = 0.3  # seconds after which a point shows its stage
 COMPUTING = "computing points"
 PIPE_BYTES = 2**16  # what a pipe holds
-Results = Generator[tuple[PointTask, Record], None, None]
+Results = Generator[tuple[PointTask, Record]]
 
 
 class Stalled(mob.Unreachable):
@@ -73,8 +68,6 @@ def results(tasks: Iterable[PointTask], jobs: int | None, isolated: bool = False
 
 
 def _finished(workers: list[_Worker]) -> tuple[_Worker, PointTask, Record]:
-    from multiprocessing.connection import wait
-
     while True:
         mob.checkpoint(_stage(workers))
         ready = wait([worker.pipe for worker in workers], timeout=TICK)
@@ -100,8 +93,6 @@ class _Worker:
         self._start()
 
     def _start(self) -> None:
-        import multiprocessing
-
         # A fork inherits the imports and the derivation. It is only safe on Linux.
         context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
         self.pipe, far = context.Pipe()
@@ -144,7 +135,7 @@ class _Worker:
     def receive(self) -> Record | None:
         try:
             return self.pipe.recv()
-        except (EOFError, OSError):
+        except EOFError, OSError:
             self._restart()
         if self._again:
             return failure(
@@ -191,5 +182,5 @@ def _serve(pipe: Connection, stages: Connection, parent: int) -> None:
                     with mob.watching(_telling(stages)):
                         pipe.send(compute(task.job, task.point))
                 leave_with_parent()
-        except (EOFError, OSError):
+        except EOFError, OSError:
             os._exit(0)

@@ -1,7 +1,5 @@
 """What a run is to do: its diagrams, each with its settings and points."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -1,7 +1,5 @@
 """The points of a run: a diagram's own, or those of the options, ranges and table."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property

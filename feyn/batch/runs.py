@@ -1,7 +1,5 @@
 """Carry out a plan: for printing, in the order given; or into a file, as points finish."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace

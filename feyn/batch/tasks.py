@@ -1,7 +1,5 @@
 """One point of one diagram: the unit of work for a local process and for a cluster alike."""
 
-from __future__ import annotations
-
 import threading
 import time
 from collections.abc import Iterator

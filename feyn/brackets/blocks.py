@@ -9,8 +9,6 @@ The order depends on U and F alone, so the search gives one result however the l
 Reference: A. Pak, "The toolbox of modern multi-loop calculations", arXiv:1111.0868, section 2.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

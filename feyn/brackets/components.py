@@ -11,14 +11,11 @@ A family's numerators stay as they are: they count as lines whose powers are neg
 References: A. I. Davydychev, Phys. Lett. B 263 (1991) 107; O. V. Tarasov, Phys. Rev. D 54 (1996) 6479.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import prod
-from typing import TypeVar
 
 import sympy as sp
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
@@ -39,8 +36,6 @@ from feyn.model.structures import METRIC, Structure, name, structures
 from mob import checkpoint
 from mob.algebra.rationals import rational
 
-T = TypeVar("T")
-
 # A mean, as a vector and the number of an external momentum; or a covariance, as two vectors.
 Moment = tuple[Momentum, int | Momentum]
 _Insertion = tuple[Family, frozenset[tuple[Moment, int]]]  # a family under powers of moments
@@ -53,11 +48,11 @@ class Components:
     sums: tuple[FamilySum, ...]
     structures: dict[str, int]
 
-    def by_structure(self, results: Sequence[T]) -> dict[str, T]:
+    def by_structure[T](self, results: Sequence[T]) -> dict[str, T]:
         """From a result for each of the sums."""
         return {structure: results[i] for structure, i in self.structures.items()}
 
-    def by_sum(self, results: Mapping[str, T]) -> list[T]:
+    def by_sum[T](self, results: Mapping[str, T]) -> list[T]:
         """The reverse."""
         numbered = {i: results[structure] for structure, i in self.structures.items()}
         return [numbered[i] for i in range(len(self.sums))]

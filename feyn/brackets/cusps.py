@@ -7,8 +7,6 @@ The series then run in c - 1: they are the expansion in the angle of the cusp.
 A. G. Grozin, "Heavy Quark Effective Theory" (Springer, 2004), has the one-loop cusp in this form.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import sympy as sp

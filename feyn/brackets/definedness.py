@@ -13,8 +13,6 @@ M. Nilsson and M. Passare, "Mellin transforms of multivariate rational functions
 G. Heinrich et al., "Expansion by regions with pySecDec", arXiv:2108.10807.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
 

@@ -1,7 +1,5 @@
 """A family as a sum of products of solved bracket series."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache

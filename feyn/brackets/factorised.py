@@ -1,7 +1,5 @@
 """U and F as a block's best representation has factorised them, in the user's numbering of the lines."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 

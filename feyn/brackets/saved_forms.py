@@ -1,7 +1,5 @@
 """Mellin-Barnes forms as JSON values, for the cache of slow searches."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import sympy as sp

@@ -10,8 +10,6 @@ I. González and I. Schmidt, "Optimized negative dimensional integration method 
 multiloop Feynman diagram calculation", Nucl. Phys. B 769 (2007) 124, arXiv:hep-th/0702218.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations

@@ -11,8 +11,6 @@ be least, see I. Gonzalez, K. Kohl and V. H. Moll, "Evaluation of entries in Gra
 employing the method of brackets" (2014), section 6.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple

@@ -9,8 +9,6 @@ It is the loop-by-loop construction of Mellin-Barnes representations, with brack
 J. Gluza, K. Kajda and T. Riemann (AMBRE), Comput. Phys. Commun. 177 (2007) 879, arXiv:0704.2423.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations, combinations_with_replacement, islice

@@ -8,8 +8,6 @@ References: C. Bogner and S. Weinzierl, "Feynman graph polynomials", arXiv:1002.
 "Sylvester's identity and multistep integer-preserving Gaussian elimination", Math. Comp. 22 (1968) 565.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache

@@ -13,6 +13,7 @@ from feyn.brackets.search import BUDGET
 from feyn.cli import console, options
 from feyn.errors import InputError
 from feyn.formats import notes, number_tables
+lazy from feyn.secdec import comparison, opinion
 
 
 def check(
@@ -34,8 +35,6 @@ def check(
     \b
     feyn check box.yaml --at s=-1,t=-2 --order 0
     """
-    from feyn.secdec import comparison, opinion
-
     with console.reporting() as report, console.progress():
         settings = Settings(convention, BUDGET, order, digits, timeout, method)
         entries = plan([file], scan(at or (), ()), settings, report)

@@ -1,16 +1,16 @@
 """Messages, progress and exit statuses, shared by the commands."""
 
-from __future__ import annotations
-
 import os
 import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any
 
 import typer
+lazy from rich import progress as bars
+lazy from rich.console import Console
 
 import mob
 from feyn.batch.plan import Report
@@ -19,7 +19,6 @@ from feyn.formats.notes import counted
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 REDRAW = 0.1  # seconds between two drawings of the progress bar
-T = TypeVar("T")
 
 
 def say(lines: Iterable[str]) -> None:
@@ -100,7 +99,7 @@ def reporting() -> Iterator[Report]:
         raise typer.Exit(BAD_INPUT if report.bad else FAILED)
 
 
-def counting(items: Iterable[T], advance: Callable[[], None]) -> Iterator[T]:
+def counting[T](items: Iterable[T], advance: Callable[[], None]) -> Iterator[T]:
     for item in items:
         advance()
         yield item
@@ -112,9 +111,6 @@ def progress(total: int | None = None) -> Iterator[Callable[[], None]]:
     if not sys.stderr.isatty():
         yield lambda: None
         return
-    from rich import progress as bars
-    from rich.console import Console
-
     columns: list[bars.ProgressColumn] = [
         bars.SpinnerColumn(),
         bars.TextColumn("{task.description}", markup=False),

@@ -7,6 +7,7 @@ import typer
 
 from feyn.cli import console
 from feyn.errors import InputError, shown
+lazy from feyn.formats.foreign import conversion
 
 
 def convert(
@@ -39,8 +40,6 @@ def convert(
     feyn convert graph.dot --mass t=mt,g=0 > graph.yaml
     feyn convert config/integralfamilies.yaml --family topo7 > topo7.yaml
     """
-    from feyn.formats.foreign import conversion
-
     with console.reporting():
         text = conversion.convert(source, family, _masses(mass), _items(ignore))
         console.say([text.removesuffix("\n")])

@@ -11,16 +11,16 @@ from feyn.batch.points import one_point
 from feyn.batch.tasks import time_limit
 from feyn.brackets.search import BUDGET
 from feyn.cli import console, options
-from feyn.closed.formula import ClosedForm, Elliptic
 from feyn.errors import InputError, prefixed
-from feyn.evaluation.expansions import has_open_sums
-from feyn.formats import closed_forms, expansion_text, notes, records, typeset
 from feyn.formats.diagram_file import load
-from feyn.formats.steps import steps as derivation
 from feyn.formats.structure_labels import alike, usual_names
 from feyn.integral import MOST_REGIONS, Integral
 from feyn.limits import MOST_SEARCH
 from mob import Expansion, Unreachable
+lazy from feyn.closed.formula import ClosedForm, Elliptic
+lazy from feyn.evaluation.expansions import has_open_sums
+lazy from feyn.formats import closed_forms, expansion_text, notes, records, typeset
+lazy from feyn.formats.steps import steps as derivation
 
 NOT_EXACT = "No form that is exact in eps was found, so the order is that of the file."
 MAY_CLOSE = "With a point, as in --at, the sums may close for its signs."

@@ -7,7 +7,7 @@ import typer
 
 from feyn.cli import console, options
 from feyn.limits import MOST_DIGITS
-from feyn.ordinary import notes, results
+lazy from feyn.ordinary import notes, results
 
 
 def integrate(

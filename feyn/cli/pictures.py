@@ -16,6 +16,7 @@ from feyn.errors import InputError, extra, prefixed
 from feyn.formats.diagram_file import load
 from feyn.formats.plot import curves
 from feyn.pictures import figures
+lazy from feyn.pictures import tikz
 
 DIGITS = 6  # more than a curve can show
 Out = Annotated[
@@ -43,8 +44,6 @@ def draw(
     feyn draw kite.yaml --out kite.svg --title "The kite"
     feyn draw double_box.yaml --out double_box.tex
     """
-    from feyn.pictures import tikz
-
     with console.reporting():
         diagram, path = load(file), out or Path(f"{file.stem}.png")
         is_tikz = path.suffix.lower() == ".tex"

@@ -5,15 +5,15 @@ from typing import Annotated
 
 import typer
 
-from feyn import reduced
 from feyn.batch.plan import diagrams
 from feyn.batch.points import assignments
 from feyn.batch.tasks import time_limit
 from feyn.cli import console, options
 from feyn.errors import InputError, prefixed
-from feyn.formats import reductions
 from feyn.model import values
 from mob import Unreachable
+lazy from feyn import reduced
+lazy from feyn.formats import reductions
 
 
 def reduce(

@@ -7,7 +7,8 @@ from contextlib import closing
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated
+lazy import logging
 
 import typer
 
@@ -26,8 +27,7 @@ from feyn.formats.structure_labels import usual_names
 from feyn.integral import MOST_REGIONS, Integral
 from feyn.storage import files as disk
 from mob import Unreachable
-
-T = TypeVar("T")
+lazy from feyn.batch import cluster
 
 
 def run(
@@ -88,11 +88,6 @@ def run(
 
 
 def _on_cluster(address: str, wait: float | None, timeout: float | None) -> runs.Executor:
-    # Imported late, since asyncio and logging would slow the start of every other run.
-    import logging
-
-    from feyn.batch import cluster
-
     extra("distributed", "cluster")
     # Dask logs a traceback for each fault that we report in a line, even after its client is closed.
     logging.disable(logging.CRITICAL)
@@ -168,7 +163,7 @@ def _notes(integral: Integral) -> list[str]:
     return [*notes.heading(integral), *notes.formulas(integral, brief=True)]
 
 
-def _formulas(
+def _formulas[T](
     entry: Entry, make: Callable[[Integral], T], report: Report, shown: int = MOST_REGIONS
 ) -> T | Unreachable:
     """Formulas, or why there are none. That must not stop the numbers."""

@@ -7,8 +7,6 @@ quotients are recognised from far fewer digits than the mixed weights of a resul
 master alone then gives that factor to any precision (J. M. Henn, arXiv:1304.1806).
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property

@@ -6,8 +6,6 @@ the product over all signs of the square roots. It can cross the real axis only 
 and the conjugate q̄ is q with the other sign for each imaginary root.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence, Set
 from functools import cache
 from itertools import product

@@ -1,7 +1,5 @@
 """A closed form against the numbers, at a point that was not used to find it."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

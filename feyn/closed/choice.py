@@ -5,8 +5,6 @@ members with no share in the gradient are not needed. From the most natural basi
 exchanged one at a time as in the simplex method, for as long as that shortens the result.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 from flint import acb, fmpq, fmpq_mat

@@ -6,8 +6,6 @@ linear relation. They are found as three points on a line, when each product is 
 values at three places modulo a prime.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache

@@ -10,8 +10,6 @@ written in square roots and lie off the path. Other letters are only formal: a r
 with them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property

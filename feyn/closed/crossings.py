@@ -4,8 +4,6 @@ The path from 0 to y passes through a zero a only if y/a is real, which means y/
 polynomial of a/ā turns that into a rational function of the coordinates, which must not vanish.
 """
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 import sympy as sp

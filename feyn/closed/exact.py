@@ -1,7 +1,5 @@
 """From a sum of functions with balls for weights to an exact formula, and what keeps it analytic."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache

@@ -1,7 +1,5 @@
 """The search for a corner and a precision with which every constant of a result is recognised."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property

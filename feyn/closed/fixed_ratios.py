@@ -5,8 +5,6 @@ can be listed beforehand. So the closed form is derived for the wider diagram in
 free, the value is put back, and the result is checked once more.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress

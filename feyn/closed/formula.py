@@ -1,7 +1,5 @@
 """A closed form as the user gets it."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 

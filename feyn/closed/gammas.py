@@ -1,7 +1,5 @@
 """The closed form at index 0, where Gammas are expanded and nothing is fitted."""
 
-from __future__ import annotations
-
 import sympy as sp
 
 from feyn.closed.exact import Brackets

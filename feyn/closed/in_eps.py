@@ -1,19 +1,14 @@
 """Rational functions as Laurent series in eps, exactly or at a point."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import dropwhile
 from operator import not_
-from typing import TypeVar
 
 from flint import acb
 
 from feyn.closed.branch import ball_at
 from feyn.closed.canonical.functions import Quotient
 from feyn.closed.corners import by_power
-
-Field = TypeVar("Field", Quotient, acb)
 
 
 def valuation(function: Quotient) -> int:
@@ -37,7 +32,7 @@ def series_at(function: Quotient, point: Sequence[acb], last: int) -> dict[int, 
     return _divided(above, below, valuation(function), last)
 
 
-def _divided(
+def _divided[Field: (Quotient, acb)](
     above: Sequence[Field], below: Sequence[Field], first: int, last: int
 ) -> dict[int, Field]:
     """The terms of eps^first times the quotient of two power series, through eps^last."""

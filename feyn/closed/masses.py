@@ -4,11 +4,8 @@ The method works with m². But a reader wants m for √(m²), and s > (m + M)² 
 function. Both need m > 0, which then joins the condition.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TypeVar
 
 import sympy as sp
 from flint import fmpq
@@ -24,8 +21,6 @@ from mob.algebra.cells import cell
 from mob.algebra.multivariate.products import ring
 from mob.algebra.rationals import rational
 
-FormulaKey = TypeVar("FormulaKey", int, sp.Symbol)
-
 
 def with_positive_masses(result: ClosedForm, task: Task) -> ClosedForm:
     steps = common_powers(task.amplitude.family.invariants, task.point)
@@ -39,7 +34,9 @@ def with_positive_masses(result: ClosedForm, task: Task) -> ClosedForm:
         return result
     back = {dummy: x for x, dummy in positive.items()}
 
-    def tidied(formulas: Mapping[FormulaKey, sp.Expr]) -> dict[FormulaKey, sp.Expr]:
+    def tidied[FormulaKey: (int, sp.Symbol)](
+        formulas: Mapping[FormulaKey, sp.Expr],
+    ) -> dict[FormulaKey, sp.Expr]:
         roots = (x for x in sp.Tuple(*formulas.values()).atoms(sp.Pow) if not x.exp.is_integer)
         plainer = {x: x.xreplace(positive).xreplace(back) for x in roots}
         return {key: spelled_out(formula, plainer) for key, formula in formulas.items()}

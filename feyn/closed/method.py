@@ -1,7 +1,5 @@
 """The closed form of an amplitude for the region of a point; the place to begin reading."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -173,7 +171,7 @@ def _at_singularity(task: Task, polynomials: Signs) -> list[ClosedForm]:
         results = _with_ratios(replace(task, point=nearby))
         if all(x.condition.xreplace(task.point) == sp.true for x in results):
             return results
-    except (Unreachable, with_ratios.OnSingularity):
+    except Unreachable, with_ratios.OnSingularity:
         pass  # the surface may be simpler than its neighbourhood
     return _on_surface(task, dict([surface(polynomials, variables, task)]))
 

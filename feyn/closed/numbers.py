@@ -1,7 +1,5 @@
 """Laurent coefficients as balls, for finding constants and for checking formulas."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import mpmath

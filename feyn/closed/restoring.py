@@ -1,7 +1,5 @@
 """A normalised formula with the unit, Euler's constant and the convention put back."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping
 

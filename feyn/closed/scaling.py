@@ -8,8 +8,6 @@ where the unit is a scale, or its negative, and is positive at the point. So no 
 power, and every iπ is in f. A file that mixes numbers with symbols, as `mass2: 1` does, has no unit.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import gcd

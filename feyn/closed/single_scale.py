@@ -7,8 +7,6 @@ dimension. The digits are raised until every order is found, each with 25 digits
 References: D. Broadhurst, arXiv:hep-th/9803091; S. Laporta, arXiv:hep-ph/0102033.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from time import thread_time

@@ -5,8 +5,6 @@ a basis over the rationals, the `prefactors`. What multiplies each is then a sum
 weights. The values of J at the point fix its constants of integration.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from functools import reduce
 

@@ -1,7 +1,5 @@
 """Points for closed forms: one to take where the user gives none, and surfaces on which a point lies."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product

@@ -8,8 +8,6 @@ All coefficients are balls, and only those of the result are recognised later. S
 never have to be.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cache, partial, reduce

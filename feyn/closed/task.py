@@ -1,7 +1,5 @@
 """What a closed form is asked for, and how its constants are normalised."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property

@@ -4,8 +4,6 @@ The derivative has to be taken before the scale gets its value. With Schwinger p
 sum of plain integrals in higher dimensions, and each of those has a closed form of its own there.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache

@@ -4,8 +4,6 @@ Only values that are a number or a multiple of one scale are touched. Equal valu
 zeros stay, which keeps legs on their shells and the ratios few.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The normalised closed form of an amplitude with ratios of scales, from its canonical form."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 import sympy as sp

@@ -9,8 +9,6 @@ Words multiply by shuffling, and each is one polynomial in the Lyndon words (D. 
 58 (1979) 432). Those are independent, so that equal functions have equal polynomials.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """Functions of the ratios and of the coordinates, as SymPy expressions in the user's scales."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache

@@ -7,8 +7,6 @@ balls tell which factor and which sign is meant (H. Cohen, A Course in Computati
 Theory, section 4.2).
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache

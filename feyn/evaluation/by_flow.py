@@ -1,7 +1,5 @@
 """The method "flow", as the choice sees it. Its modules load numpy, so they are imported late."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import cached_property
 from math import ceil, inf

@@ -7,8 +7,6 @@ the number of ratios of scales, the masters' series are derived too, and taken i
 The work is counted by its checkpoints, so whether it is given up does not depend on the machine.
 """
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -28,6 +26,7 @@ from feyn.model.amplitude import Amplitude, FamilySum, collected
 from feyn.model.family import Family, Line, Numerator
 from feyn.storage.cache import cached
 from mob.watch import progress
+lazy from feyn.reduction.symbolic.coefficients import exact_table, has_master
 
 # Limits, in checkpoints of about 0.1 ms: for the test of the highest sector, and for the reduction. The
 # three-loop ladder propagator needs 9,000 in all, and that with a heavy quark 17,000.
@@ -62,9 +61,6 @@ def _is_reducible(corner: Family) -> bool:
     """Whether the sector of all lines has no master. That is seen on its cut, in a tenth of the time."""
 
     def test() -> bool:
-        # The reduction loads NumPy, which most formulas can do without.
-        from feyn.reduction.symbolic.coefficients import has_master
-
         with suppress(mob.Unreachable), progress(REDUCING), at_most(MOST_TESTED):
             return not has_master(corner)
         return False
@@ -102,8 +98,6 @@ def in_masters(sums: Sequence[FamilySum], budget: int, index: int) -> tuple[Fami
 
 
 def _rows(groups: Iterable[list[Family]]) -> _MasterRows | None:
-    from feyn.reduction.symbolic.coefficients import exact_table
-
     rows: _MasterRows = []
     with suppress(mob.Unreachable, InputError), progress(REDUCING), at_most(MOST_REDUCED):
         for group in groups:

@@ -1,7 +1,5 @@
 """The methods "series" and "transport", which both start from the bracket series of the family."""
 
-from __future__ import annotations
-
 import sympy as sp
 from flint import acb, fmpq
 

@@ -5,8 +5,6 @@ whole of flow. So they go first, and are broken off as soon as flow promises to 
 not even asked while they are cheap.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from math import inf

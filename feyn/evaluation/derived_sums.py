@@ -1,7 +1,5 @@
 """The terms that an amplitude's formulas and expansions are made from: its own, or its masters'."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import lru_cache
 

@@ -5,8 +5,6 @@ single term may be 0/0, whose value depends on what is moved to find it. So such
 D - 2·eps dimensions, and only their sum is taken to eps = 0, as with numbers.
 """
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache

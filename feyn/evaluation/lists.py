@@ -4,8 +4,6 @@ They are evaluated together. If that fails they are halved, from the simplest to
 a few bad ones are found in a few more tries.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import mob

@@ -4,8 +4,6 @@ The tensor structures of an amplitude, and the amplitudes of a list, are asked f
 that a method can share its work between them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, repeat

@@ -5,8 +5,6 @@ a representation that is pinched without it; and eps, if the user's dimension is
 and one more in the formula. What it cannot take, or would make too long, is left as a Limit.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache

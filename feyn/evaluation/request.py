@@ -1,7 +1,5 @@
 """What every method is asked, and what it answers with."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Protocol
 

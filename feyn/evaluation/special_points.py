@@ -1,7 +1,5 @@
 """Points at which scales vanish or are equal."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import lru_cache
 

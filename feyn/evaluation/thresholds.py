@@ -9,8 +9,6 @@ Reference: B. Jantzen, A. V. Smirnov and V. A. Smirnov, "Expansion by regions: r
 Glauber regions automatically", arXiv:1206.0546.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations

@@ -4,8 +4,6 @@ Each costs smaller diagrams, so the masters themselves are tried first, and othe
 only in sectors where those do not suffice. The choice is made at one eps and serves for all.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 

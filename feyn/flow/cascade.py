@@ -13,8 +13,6 @@ The last two ask for smaller integrals, with fewer loops, lines, scales or linea
 ends. It is planned once, and then evaluated for one eps at a time (X. Liu and Y.-Q. Ma, arXiv:2201.11637).
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Sequence
 from functools import partial
 

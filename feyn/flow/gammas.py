@@ -1,7 +1,5 @@
 """Where every flow ends: integrals whose bracket series has index 0, and so is a product of Gammas."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import sympy as sp

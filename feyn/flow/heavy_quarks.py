@@ -11,8 +11,6 @@ This is the matching of QCD onto HQET, used backwards. X. Liu and Y.-Q. Ma, arXi
 linear lines an auxiliary quadratic term.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 from flint import acb, fmpq

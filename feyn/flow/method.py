@@ -8,8 +8,6 @@ among them, which again has the other paths.
 The first pair also tests the spare conditions of every flow in the cascade.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise

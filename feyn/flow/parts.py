@@ -1,7 +1,5 @@
 """A sum of families at a point, sorted into parts that can each be reduced as one target."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple

@@ -15,8 +15,6 @@ Without numerators no tensor appears. Regions are found from the momenta, so no 
 V. A. Smirnov, "Applied Asymptotic Expansions in Momenta and Masses" (Springer, 2002), chapter 4.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache

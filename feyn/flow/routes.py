@@ -6,8 +6,6 @@ dots and numerators, and each sum needs a series of its own at the end. So lists
 numerators are first reduced at the point. Either way one cascade serves every dimension.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 

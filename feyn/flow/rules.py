@@ -4,8 +4,6 @@ A rule gives the value of one integral or sum, and may ask the run for those of 
 computed once. Sums that flow wait until the cascade has gathered those that can share one topology.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property

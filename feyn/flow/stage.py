@@ -1,7 +1,5 @@
 """One flow: some integrals of one topology, from the smaller diagrams at its boundary."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple

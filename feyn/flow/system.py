@@ -6,8 +6,6 @@ these give Y' = M(η, eps)·Y, with one block for each sector.
 X. Liu, Y.-Q. Ma and C.-Y. Wang, arXiv:1711.09572; X. Liu and Y.-Q. Ma, arXiv:2107.01864.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 from feyn.reduction.cut import Cut

@@ -9,8 +9,6 @@ A. G. Grozin, "Calculating three-loop diagrams in heavy quark effective theory w
 recurrence relations", arXiv:hep-ph/0002266.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 from flint import acb, fmpq

@@ -1,7 +1,5 @@
 """A closed form as text, as LaTeX or as code, with its condition and how it was found and checked."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from textwrap import wrap
 

@@ -1,7 +1,5 @@
 """The exact values of points as decimals, which is all that a spreadsheet reads."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from functools import lru_cache
@@ -44,7 +42,7 @@ def _parts(text: str) -> tuple[str, str]:
     """The real and the imaginary part. A formula that is not understood stays as it is."""
     try:
         value = values.exact(text) if values.is_printed(text) else _formula(text)
-    except (InputError, ValueError, ZeroDivisionError):
+    except InputError, ValueError, ZeroDivisionError:
         return text, "0"
     re, im = value.as_real_imag()
     return _decimal(re), _decimal(im)

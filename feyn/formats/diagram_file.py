@@ -1,7 +1,5 @@
 """Diagram files: `read` is the one way from a path to a Diagram, and `parse` knows the YAML."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +10,7 @@ from feyn.formats import diagram_keys
 from feyn.formats.yaml_tree import Malformed, read_tree
 from feyn.limits import MOST_BYTES
 from feyn.storage.files import read_text
+lazy from feyn.formats.foreign.conversion import is_foreign
 
 __all__ = ["load"]
 
@@ -37,8 +36,6 @@ def read(path: Path, points: bool = True) -> Diagram:
     try:
         return parser(text, path, points)
     except InputError:
-        from feyn.formats.foreign.conversion import is_foreign
-
         if is_foreign(text):
             raise InputError(
                 f"{path}:1: this file is for another program; 'feyn convert {path}' prints its "

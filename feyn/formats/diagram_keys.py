@@ -4,8 +4,6 @@ They come as a tree of dicts, lists and strings. Numbers are strings too, so tha
 reader of the syntax refuses a key that is given twice, and a tree that is too large or too deep.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 from feyn.diagram import DIGITS, DIMENSION, SIGNATURE, Diagram, EdgeData

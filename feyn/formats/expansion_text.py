@@ -1,7 +1,5 @@
 """An expansion in a small scale as text, as LaTeX or as code."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from textwrap import wrap
 

@@ -1,7 +1,5 @@
 """Results as a physicist's notes: the text that the commands print."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 import sympy as sp

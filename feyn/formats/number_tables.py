@@ -1,7 +1,5 @@
 """The numbers of one point as a table of text."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from textwrap import wrap
 

@@ -1,7 +1,5 @@
 """Tables of points, as people and spreadsheets save them. What is ambiguous is refused."""
 
-from __future__ import annotations
-
 import csv
 import re
 import unicodedata

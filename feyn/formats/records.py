@@ -1,9 +1,7 @@
 """Results as JSON objects. Every number that is not a count is a string."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 import mpmath
 import sympy as sp
@@ -13,8 +11,6 @@ from feyn.closed.formula import ClosedForm
 from feyn.integral import Integral
 from feyn.notation.formulas import sympy_text
 from mob import Expansion, Laurent
-
-T = TypeVar("T")
 
 FORMAT = 1
 Record = dict[str, Any]
@@ -49,7 +45,7 @@ def series(integral: Integral) -> Record:
     }
 
 
-def by_structure(key: str, results: Mapping[str, T], written: Callable[[T], object]) -> Record:
+def by_structure[T](key: str, results: Mapping[str, T], written: Callable[[T], object]) -> Record:
     """A scalar's result under `key`, or those of all structures under "tensors"."""
     if "" in results:
         return {key: written(results[""])}

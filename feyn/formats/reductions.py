@@ -1,7 +1,5 @@
 """A reduction as a JSON object, as notes, or as a table of rules for another program."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from feyn.formats import records

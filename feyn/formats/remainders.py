@@ -1,7 +1,5 @@
 """An expansion in a small scale for reading: its terms in rising powers, and the O(…) that ends them."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """Results as CSV: a row for each point and tensor structure, with three columns for each power of eps."""
 
-from __future__ import annotations
-
 import csv
 import json
 import re
@@ -65,7 +63,7 @@ def _rows(path: Path) -> Iterator[_ResultRow]:
                 try:
                     if line.strip():
                         yield from _parsed(line)
-                except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+                except ValueError, LookupError, TypeError, AttributeError, RecursionError:
                     # A scan that is running, or was killed, may have half a line at its end.
                     if line.endswith(b"\n") or number == 1:
                         raise InputError(

@@ -1,7 +1,5 @@
 """The file of a scan: one JSON line a point, locked, and only ever left with whole lines."""
 
-from __future__ import annotations
-
 import errno
 import fcntl
 import hashlib
@@ -154,7 +152,7 @@ def _record(line: bytes) -> Record | None:
             {"coefficients", "tensors"} if result["status"] == "ok" else {"reason"}
         )
         return record if record["format"] == FORMAT and whole else None
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except ValueError, LookupError, TypeError, AttributeError, RecursionError:
         return None
 
 

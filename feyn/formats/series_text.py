@@ -1,7 +1,5 @@
 """A sum of series in text: a line for each, under the factors that they share."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from textwrap import wrap
 

@@ -1,7 +1,5 @@
 """The derivation of a diagram's series, step by step."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 

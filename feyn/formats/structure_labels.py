@@ -1,16 +1,11 @@
 """The lines of text that say which tensor structures a result belongs to."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from textwrap import wrap
-from typing import TypeVar
 
 from feyn.integral import Integral
 from feyn.notation.formulas import plain_text
 from feyn.notation.passarino_veltman import tensor_names
-
-T = TypeVar("T")
 
 WIDTH = 100  # of a line of text
 
@@ -35,7 +30,7 @@ def usual_names(integral: Integral) -> Mapping[str, str]:
     return usual.names if usual else {}
 
 
-def alike(results: Mapping[str, T], names: Mapping[str, str]) -> Iterator[tuple[str, T]]:
+def alike[T](results: Mapping[str, T], names: Mapping[str, str]) -> Iterator[tuple[str, T]]:
     """Each different result once, after the structures that have it. That label is empty for a scalar."""
     groups: dict[tuple[int, str], list[str]] = {}
     for structure, result in results.items():

@@ -1,7 +1,5 @@
 """A long formula in text, broken into lines."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from feyn.formats.structure_labels import WIDTH

@@ -1,7 +1,5 @@
 """Results as a piece of a LaTeX document, which needs only the package amsmath."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Sequence
 

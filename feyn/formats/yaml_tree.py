@@ -4,8 +4,6 @@ Scalars stay text, so 0.1 is exact, `no` is a name and no tag is ever acted on. 
 from the parser's events, so that a file past a limit is refused as soon as that shows.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field

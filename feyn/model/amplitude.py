@@ -1,7 +1,5 @@
 """One result that a diagram asks for: a family under a numerator, and perhaps a derivative."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 from collections import defaultdict

@@ -1,13 +1,10 @@
 """An integral as the engine sees it: propagators and numerators, with no graph."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from typing import TypeVar
 
 import sympy as sp
 from flint import fmpq
@@ -19,10 +16,9 @@ from feyn.model.values import EPS, exponent
 from mob import Affine
 
 LineKey = tuple[Momentum, sp.Expr, Momentum]
-Coefficient = TypeVar("Coefficient", sp.Expr, fmpq)
 
 
-def form_of(
+def form_of[Coefficient: (sp.Expr, fmpq)](
     momentum: tuple[Coefficient, ...], velocity: tuple[Coefficient, ...]
 ) -> tuple[tuple[Coefficient, ...], ...]:
     """The symmetric matrix of q², or of 2·q·v if there is a velocity."""

@@ -9,8 +9,6 @@ D. Batkovich, Yu. Kirienko, M. Kompaniets and S. Novikov, "GraphState - a tool f
 identification and labelling", arXiv:1409.8227.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The keys that say more about what is wanted of a diagram: `signature` and `derivative`."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Mapping
 
 import sympy as sp

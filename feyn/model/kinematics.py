@@ -1,7 +1,5 @@
 """Scalar products of the external momenta, from any set of relations between them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache

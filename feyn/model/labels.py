@@ -1,7 +1,5 @@
 """The momenta that a graph's edges are labelled with, in the loop and external momenta of its routing."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """Read a numerator: multiply it out, contract its repeated indices, and put in the kinematics."""
 
-from __future__ import annotations
-
 import numbers
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence

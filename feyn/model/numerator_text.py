@@ -7,8 +7,6 @@ While the text is read, a vector is an expression that is linear in the symbols 
 product and each factor with an index becomes a symbol of its own, so that the rest is plain algebra.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """A diagram's propagators and its lists of powers. Each list makes a family of them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache

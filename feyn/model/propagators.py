@@ -1,7 +1,5 @@
 """Read propagators written as q² - m², or as 2·q·v + 2·w if they are linear."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import sympy as sp

@@ -1,7 +1,5 @@
 """What a graph and a list of propagators have in common once they are read, and its amplitudes."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """Read the values that users give, as text or as Python objects: scales, powers and points."""
 
-from __future__ import annotations
-
 import numbers
 import re
 from collections.abc import Iterable, Mapping

@@ -5,8 +5,6 @@ with TeX's own. The rules of sizes and spaces are those of D. E. Knuth, The TeXb
 appendix G.
 """
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

@@ -9,8 +9,6 @@ The conventions are those of E. Swanson, Mathematics into Type (AMS, 1999): a li
 sign, or with × if it continues a product.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Displayed equations that fit the text of a plain `article`. They need only the package amsmath."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping
 
 import sympy as sp

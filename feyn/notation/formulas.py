@@ -1,7 +1,5 @@
 """Formulas as text, LaTeX, Mathematica or SymPy. A user's name is a plain symbol in all of them."""
 
-from __future__ import annotations
-
 import builtins
 import keyword
 import re

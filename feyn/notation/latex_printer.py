@@ -1,7 +1,5 @@
 """A formula as LaTeX, on one line, in the notation of papers on Feynman integrals."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping
 from functools import cmp_to_key

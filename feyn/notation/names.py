@@ -5,8 +5,6 @@ the diagram shows to be a square is written as one: m2 is m², and m1sq is m₁�
 name, since a formula would then say something else.
 """
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping

@@ -8,8 +8,6 @@ G. Passarino and M. Veltman, Nucl. Phys. B 160 (1979) 151, in the notation of A.
 arXiv:0709.1075, section 4, which LoopTools and Collier follow.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cache
 

@@ -5,8 +5,6 @@ their formulas, and the formulas are transcribed sign by sign. Nothing is evalua
 not known is left out of the mathematics, so any text stays harmless.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from itertools import groupby

@@ -4,8 +4,6 @@ SymPy would write -x + 1, and mix polylogarithms with constants. The sums that a
 for printers that keep their order.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import sympy as sp

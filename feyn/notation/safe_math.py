@@ -8,8 +8,6 @@ anew. What passes is sure to compile, and can do nothing but print.
     nucleus = letter | digit | sign | "{" name "}" | "(" name ")" | accent or font, nucleus
 """
 
-from __future__ import annotations
-
 import re
 
 from feyn.errors import InputError, shown

@@ -4,8 +4,6 @@ A table can have millions of terms, which SymPy's printers would take hours over
 the names of the symbols here, and the polynomials are written straight from FLINT.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import NamedTuple

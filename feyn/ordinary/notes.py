@@ -1,7 +1,5 @@
 """An ordinary integral's results, as JSON and as text."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice

@@ -1,7 +1,5 @@
 """Ordinary integrals for the command line: text in, records out."""
 
-from __future__ import annotations
-
 import re
 import time
 import warnings
@@ -178,7 +176,7 @@ def _at_points(
             for point in points:
                 if case := result.formula(point):
                     cases.append(case)
-    except (mob.Unreachable, ValueError):
+    except mob.Unreachable, ValueError:
         pass  # these formulas are extras, so their refusal needs no word
     except Exception as error:  # as for a value
         return cases, _internal(error)

@@ -1,7 +1,5 @@
 """How far a layout is from one that can be read. Positions are complex numbers."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Sequence
 from itertools import combinations
 

@@ -1,7 +1,5 @@
 """The shapes of a graph's lines: straight, or as arcs where they are parallel, or as petals."""
 
-from __future__ import annotations
-
 from cmath import phase, pi, rect
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

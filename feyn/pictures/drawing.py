@@ -1,7 +1,5 @@
 """A sketch as a matplotlib figure: massive lines thick, and linear ones double."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from feyn.errors import extra

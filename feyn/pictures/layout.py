@@ -5,8 +5,6 @@ polygon. The first with the fewest crossings is taken. A leg counts as a long li
 inside a loop hides that the diagram is not planar.
 """
 
-from __future__ import annotations
-
 from cmath import pi, rect
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence

@@ -5,8 +5,6 @@ end they are open, with a leg on either, or meet in an apex that has a leg. So a
 ends, a propagator two apexes, and a vertex one of each; its rails then spread like a wedge.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import islice, pairwise, product
 

@@ -12,8 +12,6 @@ A linear line 2·q·v is that of a heavy particle with the momentum q + M·v, so
 like one more external momentum.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product

@@ -5,12 +5,12 @@ planar graph, no lines then cross: W. T. Tutte, "How to draw a graph", Proc. Lon
 (1963) 743.
 """
 
-from __future__ import annotations
-
 from cmath import pi, rect
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import islice
 from math import sin
+
+lazy import networkx as nx
 
 from feyn.pictures.crossings import Positions, unit
 from feyn.pictures.rails import Directions, Neighbours
@@ -23,8 +23,6 @@ def in_rings(
     graph: Neighbours, outer: Sequence[Hashable]
 ) -> Iterator[tuple[Positions, Directions]]:
     """One for each cycle through all `outer` vertices, the longest first."""
-    import networkx as nx
-
     cycles = islice(nx.simple_cycles(nx.Graph(graph)), MOST_CYCLES)
     # The order in which networkx finds them, and starts each, is not fixed.
     rank = {v: i for i, v in enumerate(dict.fromkeys([*outer, *graph]))}

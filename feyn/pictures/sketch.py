@@ -1,7 +1,5 @@
 """A diagram as lines, dots and labels on a page, which matplotlib and TikZ then only copy."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import copysign

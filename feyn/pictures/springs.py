@@ -8,11 +8,11 @@ Reference: E. R. Gansner, Y. Koren and S. North, "Graph drawing by stress majori
 Drawing 2004, Lecture Notes in Computer Science 3383.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import combinations
 from random import Random
+
+lazy import networkx as nx
 
 from feyn.pictures.crossings import Ends, Positions, clashes, unit
 
@@ -25,8 +25,6 @@ ROUNDS = 80
 
 def by_springs(edges: Sequence[Ends], legs: Mapping[str, Hashable]) -> Positions:
     """The best of several seeded spring layouts: fewest crossings, then least stress."""
-    import networkx as nx
-
     graph = nx.Graph(list(edges))
     inner = list(graph)
     graph.add_edges_from((vertex, ("leg", name)) for name, vertex in legs.items())

@@ -1,7 +1,5 @@
 """A sketch as TikZ, with named vertices and styles, so that it can be edited. It needs no library."""
 
-from __future__ import annotations
-
 from cmath import phase, pi
 from collections.abc import Iterator
 from math import degrees, sin

@@ -1,7 +1,5 @@
 """The search for the vertices of a family's graph; see `realisation`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property

@@ -10,8 +10,6 @@ are ever written in full (P. Maierhöfer, J. Usovitsch and P. Uwer, "Kira", arXi
 J. Usovitsch and Z. Wu, "Kira 3", arXiv:2505.20197).
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import combinations_with_replacement

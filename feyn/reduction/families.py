@@ -5,8 +5,6 @@ vanishes, a combination that is orthogonal to all of them can be set to zero, th
 That has to be done: integration by parts alone does not find out that such a vector has no effect.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from functools import cache
 

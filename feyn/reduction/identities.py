@@ -11,8 +11,6 @@ every seed (A. V. Smirnov and M. Zeng, "FIRE 7", call this a presolve).
 Here D = 4 - 2·eps, and the variable t of a program is the auxiliary mass η of the heavy lines.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 

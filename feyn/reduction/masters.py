@@ -5,8 +5,6 @@ chosen beforehand, and the many simple sectors, which have the most numerators, 
 What was learnt is kept in the cache. It only names equations, which are true whoever chose them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -5,8 +5,6 @@ unknowns are those of one sector only. Lower integrals that are not known cancel
 The arithmetic is recorded, and gives the coefficients at any η and eps modulo any prime.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

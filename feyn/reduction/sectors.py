@@ -8,8 +8,6 @@ the parameters makes the two G equal (A. Pak, arXiv:1111.0868). That finds every
 momenta, and also those which only this kinematic point has.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce

@@ -5,8 +5,6 @@ long list is reduced here once, and only the masters flow, as in X. Liu and Y.-Q
 The coefficients are never reconstructed: the elimination is replayed in balls at each eps.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import count

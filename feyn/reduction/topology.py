@@ -5,8 +5,6 @@ combination of the propagators. So the lines must be independent (see `fractions
 are added that appear only as numerators. No Gram determinant is ever divided by.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Our record of a point beside pySecDec's, and whether they agree."""
 
-from __future__ import annotations
-
 import mpmath
 
 from feyn.formats.records import Record

@@ -5,8 +5,6 @@ n·p stay parameters. With those of one structure set to 1, and the others to 0,
 coefficient of that structure; so one build serves for all, and no Gram determinant enters.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import combinations, count

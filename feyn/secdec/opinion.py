@@ -1,7 +1,5 @@
 """The same points by sector decomposition, in our convention."""
 
-from __future__ import annotations
-
 import json
 import os
 import shutil

@@ -1,7 +1,5 @@
 """A family as input for pySecDec. It evaluates its input, so no name or text of a user's goes in."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import combinations_with_replacement
 from math import lcm

@@ -1,7 +1,5 @@
 """Keep the results of slow work under XDG_CACHE_HOME. Any fault here only costs time."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import os
@@ -10,18 +8,16 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from feyn.version import fingerprint
-
-T = TypeVar("T")
 
 # Seconds; quicker work is not kept, which keeps the cache small. In
 # `benchmark.py tuning_search`, keeping all saves 0.6 s on deriving 35 diagrams twice.
 WORTH = 0.15
 
 
-def cached(
+def cached[T](
     name: str, compute: Callable[[], T], encode: Callable[[T], Any], decode: Callable[[Any], T]
 ) -> T:
     """What is stored under `name`; or else the result of `compute`, which is then stored.

@@ -1,7 +1,5 @@
 """Exact affine forms: the exponents, Gamma arguments and brackets of a series."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Gaussian rationals a + b·i, the exact numbers that a kinematic point is made of."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -11,15 +11,12 @@ tested at random points modulo a further prime.
 T. Peraro, arXiv:1608.01902; the use of lines for denominators is from S. Abreu et al., arXiv:1812.04586.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 from math import prod
 from random import Random
-from typing import TypeVar
 
 import numpy as np
 from flint import nmod_poly
@@ -31,8 +28,6 @@ from mob.algebra.programs import Program, Residues, product, reduced
 from mob.algebra.rational_functions import RationalFunctions
 from mob.errors import Unreachable
 from mob.watch import checkpoint, progress
-
-Image = TypeVar("Image")
 
 # Limits, so that functions of no moderate size end in a refusal.
 MOST_POINTS = 1100  # on a line
@@ -103,7 +98,7 @@ def reconstruct_groups(
     raise Unreachable(f"the numbers are too long for an exact form of {name}")
 
 
-def over_primes(
+def over_primes[Image](
     primes: Iterator[int], attempt: Callable[[int, int], Image], least: int = 1
 ) -> Iterator[tuple[list[int], Image, bool]]:
     """For each lucky prime: all those so far, what `attempt` gave, and whether a lifting is due.
@@ -284,7 +279,12 @@ def _lifted(images: list[Residues], primes: list[int]) -> RationalFunctions | No
     # Down from the leading 1 of Q, denominators grow a little at a time and show early.
     of_q = joined([image[..., 0].transpose(2, 1, 0).ravel()[::-1] for image in images])
     # The sum of all functions tells cheaply whether they are worth a try.
-    if integers(joined([image.sum(axis=-1).ravel() for image in images]), modulus, of_q) is None:
+    if (
+        integers(
+            joined([image.sum(axis=-1, dtype=np.uint64).ravel() for image in images]), modulus, of_q
+        )
+        is None
+    ):
         return None
     places = np.flatnonzero(images[0] | images[-1])
     numbers = integers(joined([image.ravel()[places] for image in images]), modulus, of_q)

@@ -4,8 +4,6 @@ Every name is a plain symbol unless the caller lists it. Sizes are bounded while
 9^9^9^9 or (a+b+c)^999 is refused before anything computes it.
 """
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Callable, Mapping

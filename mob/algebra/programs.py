@@ -9,8 +9,6 @@ NumPy then does for many points at once.
 V. Magerya, "Rational Tracer: a tool for faster rational function reconstruction", arXiv:2211.03572.
 """
 
-from __future__ import annotations
-
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass

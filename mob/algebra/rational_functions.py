@@ -1,7 +1,5 @@
 """Exact rational functions of t and eps, kept so that one value of eps is quickly put in."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce

@@ -1,12 +1,11 @@
 """Exact rationals, between SymPy (formulas going in and out) and FLINT (all inner loops)."""
 
 from fractions import Fraction
-from typing import TypeAlias
 
 import sympy as sp
 from flint import fmpq
 
-Rational: TypeAlias = "int | Fraction | fmpq | sp.Rational"
+type Rational = "int | Fraction | fmpq | sp.Rational"
 ZERO = fmpq(0)
 
 

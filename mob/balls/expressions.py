@@ -10,8 +10,6 @@ Reference: F. Johansson, "Arb: efficient arbitrary-precision midpoint-radius int
 IEEE Transactions on Computers 66 (2017) 1281.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from operator import add, itemgetter, mul

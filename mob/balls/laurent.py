@@ -8,8 +8,6 @@ cut-offs, another path and more bits. How far it misses the fit through the othe
 at once: the orders left out, the errors of the values, and a pole higher than the one assumed.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial

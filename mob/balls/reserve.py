@@ -8,11 +8,9 @@ many values of eps and loses about the same each time.
 
 from collections.abc import Callable
 from math import inf, isnan
-from typing import NoReturn, TypeVar
+from typing import NoReturn
 
 from mob.errors import Unreachable
-
-T = TypeVar("T")
 
 MARGIN = 16  # bits beyond those that were lacking, since the next loss may be a little larger
 
@@ -49,7 +47,7 @@ class Reserve:
     def __init__(self, refusal: str, first: float = 0, tries: int = 8) -> None:
         self._refusal, self._extra, self._tries = refusal, first, tries
 
-    def run(self, stage: Callable[[int], T], bits: int, scale: float = 1) -> T:
+    def run[T](self, stage: Callable[[int], T], bits: int, scale: float = 1) -> T:
         """The result of `stage` at a working precision of `bits` plus the reserve.
 
         The loss is taken to be proportional to `scale`. Poles that cancel lose a multiple of

@@ -4,8 +4,6 @@ Precision is counted in bits, so a size is kept as its logarithm to base 2, call
 "below 2^-bits of y" then reads `magnitude(x) < magnitude(y) - bits`, and nothing can overflow.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from random import Random

@@ -7,8 +7,6 @@ That is so if the series ends, for 1F0, and for a 2F1 that ends after Euler's tr
 They are used for |z| < 1, where 1 - z is off its cut. Reference: DLMF 15.8.1.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import sympy as sp

@@ -9,8 +9,6 @@ The coefficients so come from a short recurrence, and no limit is left to SymPy.
 References: DLMF §5.5 for recurrence and reflection, and §5.15 for the polygamma functions ψ^(j).
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import factorial

@@ -8,8 +8,6 @@ This is closing the Mellin-Barnes contours on one side. It rests on rule E3 (mob
 and needs no analysis of the regions of the loop momenta.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import factorial, prod

@@ -12,17 +12,14 @@ References: S. Moch, P. Uwer and S. Weinzierl, hep-ph/0110083; E. Remiddi and J.
 hep-ph/9905237.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, reduce
 from math import factorial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import sympy as sp
 
-K = TypeVar("K")
 Depths = tuple[int, ...]  # the m of a nested sum or of a polylogarithm
 IteratedIntegral = Callable[..., sp.Expr]  # G(a1, …, an, z)
 
@@ -61,7 +58,7 @@ def summed(
     return total.xreplace({_Z: z})
 
 
-def _combined(parts: Iterable[tuple[sp.Expr, Mapping[K, sp.Expr]]]) -> dict[K, sp.Expr]:
+def _combined[K](parts: Iterable[tuple[sp.Expr, Mapping[K, sp.Expr]]]) -> dict[K, sp.Expr]:
     """A linear combination of linear combinations."""
     found = defaultdict(list)
     for factor, own in parts:

@@ -13,14 +13,12 @@ method is our own. It has three parts, for the three places in which SymPy's tim
   beforehand whether it will be short.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 import mpmath
 import sympy as sp
@@ -32,7 +30,6 @@ NUMERICAL_STEP = 0.2
 # Limits on a polynomial. SymPy factors a^24 - b^24 in under a second, and a^36 - b^36 in three.
 MOST_DEGREE = 24
 MOST_GENERATORS = 24
-T = TypeVar("T")
 
 
 @dataclass
@@ -47,7 +44,7 @@ class _OutOfSteps(BaseException):
     """Not an Exception, which SymPy would catch."""
 
 
-def bounded(work: Callable[[], T], steps: int) -> T | None:
+def bounded[T](work: Callable[[], T], steps: int) -> T | None:
     """The result of `work`, or None if it takes more than that many steps.
 
     >>> x, y = sp.symbols("x y")

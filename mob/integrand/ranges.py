@@ -4,8 +4,6 @@ The rules know only (0, ∞). A range with one finite end is shifted, and one wi
 x = (a + b·y)/(1 + y). The whole line is folded, and whole half-turns of an angle take y = tan(x/2).
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter

@@ -1,7 +1,5 @@
 """Integrands, ranges and values from text, with limits on what SymPy is asked to multiply out."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """The front door for ordinary integrals."""
 
-from __future__ import annotations
-
 import re
 import warnings
 from collections.abc import Mapping, Sequence

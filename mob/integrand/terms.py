@@ -1,7 +1,5 @@
 """The terms of a sum, their coefficients and their signs; and the refusal that names a factor."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import sympy as sp

@@ -4,8 +4,6 @@ The whole sum is evaluated at each of a few small values of eps, and `laurent` f
 once. Expanding each factor instead would need more orders of it for every pole of the others.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from math import prod

@@ -5,8 +5,6 @@ is used, and the next takes over if it refuses. To add a method, write a class t
 offer it in `_ways`. The fit in eps and its check then come with it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import inf
 from typing import Protocol

@@ -1,7 +1,5 @@
 """A solved bracket series at a point, and its series ordered by a weight."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache

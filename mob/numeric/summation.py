@@ -9,8 +9,6 @@ The rate of convergence is foreseen by Horn's test (`series.growth`; DLMF §16.1
 Appell's series), and the last shells confirm it.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial

@@ -7,8 +7,6 @@ depends on the slopes alone, so it serves every eps. Gammas come from tables mad
 (DLMF §5.5). The schedule is our own; it is the distributive law, applied one index at a time.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """Places in the plane of t, in double precision: enough to plan a path, and exact once chosen."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from flint import acb, ctx

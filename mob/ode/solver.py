@@ -6,8 +6,6 @@
 4. If t = 1 is singular, the path stops short of it and `endpoint` takes over.
 """
 
-from __future__ import annotations
-
 from functools import partial
 from itertools import pairwise
 from math import inf

@@ -1,7 +1,5 @@
 """An exact system of differential equations, for all eps at once."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import isqrt

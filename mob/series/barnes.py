@@ -8,8 +8,6 @@ the short vectors of their lattice are tried, and not only the axes.
 References: DLMF 5.13.3 for the first lemma, and §5.5(iii) for duplication.
 """
 
-from __future__ import annotations
-
 from itertools import product
 
 import sympy as sp

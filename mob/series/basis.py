@@ -12,8 +12,6 @@ Reference: I. Gonzalez, K. Kohl and V. H. Moll, "Evaluation of entries in Gradsh
 employing the method of brackets" (2014), section 2.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache

@@ -7,8 +7,6 @@ Reference: I. Gonzalez, K. Kohl and V. H. Moll, "Evaluation of entries in Gradsh
 employing the method of brackets" (2014).
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 

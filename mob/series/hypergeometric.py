@@ -6,8 +6,6 @@ sign on a cut. A slope other than ±1 is split by Gauss's multiplication formula
 References: DLMF §5.5(iii) for that formula, and §16.13 for Appell's functions.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
 from math import lcm

@@ -9,8 +9,6 @@ The *slope* of a Gamma or a power is the vector of the coefficients of the varia
 or exponent. For the rules, see mob/series/brackets.py.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace

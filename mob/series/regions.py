@@ -6,8 +6,6 @@ The number of cones grows quickly with the index, and a user wants few, so they 
 enumerated: first at the user's points, then at random. The sampling is our own, and can miss one.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache

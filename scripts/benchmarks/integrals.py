@@ -61,7 +61,7 @@ def _integrals_alone() -> None:
                 signal.setitimer(signal.ITIMER_REAL, 10, 1)
                 if abs(complex(program(result, point["at"])) - want) <= 1e-12 * (abs(want) or 1):
                     times[entry["id"]] = time.perf_counter() - before
-            except (_Late, Exception):  # either way it is not solved
+            except _Late, Exception:  # either way it is not solved
                 pass
             finally:
                 signal.setitimer(signal.ITIMER_REAL, 0)

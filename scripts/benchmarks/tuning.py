@@ -71,7 +71,7 @@ def _run(sweep: Sweep, value: object, end: Connection) -> None:
     start = time.process_time()
     try:
         sweep.work()
-    except (ArithmeticError, AssertionError):
+    except ArithmeticError, AssertionError:
         end.send(None)
     else:
         end.send(time.process_time() - start)

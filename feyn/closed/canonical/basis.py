@@ -6,8 +6,6 @@ brings the coefficients of the masters to echelon form, lowest powers of eps fir
 accidents of the way by which the basis was found, and gives each row as high a power of eps as it can have.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import reduce
 

@@ -10,8 +10,6 @@ V. B. Mehta and C. S. Seshadri, Math. Ann. 248 (1980) 205; R. N. Lee and A. A. P
 arXiv:1707.07856.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial

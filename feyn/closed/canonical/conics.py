@@ -7,8 +7,6 @@ front of Q if that makes it a square there.
 M. Besier, D. van Straten and S. Weinzierl, arXiv:1809.10983.
 """
 
-from __future__ import annotations
-
 from math import prod
 from typing import NamedTuple
 

@@ -6,8 +6,6 @@ with equally short letters, those win in which the original variables look simpl
 is needed to arrive at s/m² = -(1 - x)²/x, or at z·z̄ and (1 - z)·(1 - z̄) for a triangle.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass

@@ -7,8 +7,6 @@ exists. That disturbs only the couplings to blocks before j, which are treated l
 R. N. Lee, arXiv:1411.0911, section 7.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import product
 

@@ -4,8 +4,6 @@ That needs only one line through the space of its scales. So it can be told of a
 many ratios for a closed form anyway.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from random import Random
 

@@ -7,8 +7,6 @@ Most of its equations are redundant, and are sorted out modulo a prime.
 R. N. Lee, arXiv:1411.0911, section 6.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush
 from itertools import product

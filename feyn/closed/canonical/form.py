@@ -6,8 +6,6 @@ expressions short, and after that the whole system. The result is checked agains
 J. M. Henn, arXiv:1304.1806; R. N. Lee, arXiv:1411.0911.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce

@@ -5,8 +5,6 @@ slower. In every context generator 0 is eps. Sums and products take their common
 as they can (P. Henrici, J. ACM 3 (1956) 6).
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -10,8 +10,6 @@ P. Deligne, Lecture Notes in Mathematics 163 (1970); R. N. Lee, arXiv:1411.0911;
 A. A. Pomeransky, arXiv:1707.07856.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from flint import fmpq

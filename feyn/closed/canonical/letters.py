@@ -5,8 +5,6 @@ the odd forms x^j·dx/p with j < deg p - 1 if p has x alone. Together those span
 zeros of p, with no algebraic number. The residue of the system at p gives their matrices R.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

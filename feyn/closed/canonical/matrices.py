@@ -1,7 +1,5 @@
 """Matrices of rational functions, as lists of rows. Most entries are zero, and cost next to nothing."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 
 import networkx as nx

@@ -4,8 +4,6 @@ The variables are taken in turn. Once the system is normal in x, the freedom tha
 on x. So a later variable is treated at any fixed value of the earlier ones.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count

@@ -5,8 +5,6 @@ modulo p, so no algebraic number is ever needed. With u = p, or u = 1/x, the sys
 The pole is simple if N is finite at u = 0, and its value there is the residue.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import NamedTuple
 

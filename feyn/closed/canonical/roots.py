@@ -5,8 +5,6 @@ succeeds depends on their order and on the coordinate, so several are tried. A n
 radicand does not matter to the masters, and is chosen so that as many letters as possible fall into two.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice

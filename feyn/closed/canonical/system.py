@@ -1,7 +1,5 @@
 """The masters that an amplitude needs, and their differential equations in the ratios of its scales."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise

@@ -6,8 +6,6 @@ on the other side too, as ±scale - i0. Any other scale keeps the sign that it h
 that becomes a condition: so it is with s and t where u = -s - t has a cut of its own.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import lcm

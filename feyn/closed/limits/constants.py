@@ -6,8 +6,6 @@ without poles in eps. So the basis is needed to no higher order than the result.
 also tested on the numbers.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import combinations, combinations_with_replacement

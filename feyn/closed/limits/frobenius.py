@@ -12,8 +12,6 @@ References: E. A. Coddington and N. Levinson, "Theory of ordinary differential e
 R. N. Lee, A. V. Smirnov and V. A. Smirnov, arXiv:1709.07525.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 

@@ -4,8 +4,6 @@ The closed form has been checked against the numbers. Its series is checked agai
 itself, at a value of the small scale so tiny that any wrong term would stand out.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace

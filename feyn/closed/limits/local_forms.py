@@ -7,8 +7,6 @@ integrated from the one below it, and its constant is its limit, or comes from t
 Reference: DLMF 25.12(ii), and L. Lewin, "Polylogarithms and associated functions" (1981), A.2.7.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import reduce
 from math import prod

@@ -5,8 +5,6 @@ values. Only the coefficients are then fitted in eps: they have no higher pole t
 whereas the poles of b and of its rows cancel to a depth that is not known in advance.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil

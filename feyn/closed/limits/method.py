@@ -9,8 +9,6 @@ References: R. N. Lee, A. V. Smirnov and V. A. Smirnov, arXiv:1709.07525; M. Fae
 K. Schönwald and M. Steinhauser, arXiv:2106.05296.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import floor

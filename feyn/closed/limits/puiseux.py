@@ -5,8 +5,6 @@ irreducible polynomials, and times a product of transcendentals. Those roots are
 algebraic coefficient is zero exactly if it has no term.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property

@@ -5,8 +5,6 @@ Balls would grow much faster than the errors of that recurrence, so it runs on m
 the last terms is taken as the error: it shows both the cut and any rounding that has grown.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cached_property
 from math import ceil, log, log2

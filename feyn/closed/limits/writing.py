@@ -1,7 +1,5 @@
 """An expansion whose unit was 1, written in the file's symbols and convention."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 

@@ -6,8 +6,6 @@ coefficients lie in the field of the roots, each part also holds the other's pro
 cube and sixth roots: that is how √3·π arises.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache

@@ -6,8 +6,6 @@ one set of independent constants, so the answer does not depend on which of them
 Reference: D. Bailey and D. Broadhurst, arXiv:math/9905048.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from functools import cache
 

@@ -1,7 +1,5 @@
 """The multiple polylogarithm as a SymPy function, and the value of a closed form as a ball."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import reduce

@@ -18,8 +18,6 @@ References: P. Deligne, Publ. Math. IHÉS 112 (2010) 101; D. Broadhurst, arXiv:1
 J. Blümlein, D. Broadhurst and J. Vermaseren, arXiv:0907.2557.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum

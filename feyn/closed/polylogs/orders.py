@@ -6,8 +6,6 @@ a combination of the parts of that weight in earlier orders. Only the top weight
 basis, which saves half the constants and more than half the digits.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 

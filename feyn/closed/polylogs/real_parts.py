@@ -4,8 +4,6 @@ A formula for other programs keeps i/2·(Li_2(z̄) - Li_2(z)). A paper has Im Li
 z = exp(iθ).
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import sympy as sp

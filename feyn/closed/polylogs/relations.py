@@ -6,8 +6,6 @@ believed only if the ball confirms it to `SPARE_DIGITS` more than that.
 Reference: A. K. Lenstra, H. W. Lenstra and L. Lovász, Mathematische Annalen 261 (1982) 515.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from math import log2
 

@@ -11,8 +11,6 @@ both ends to its middle (Hölder convolution).
 References: A. B. Goncharov, arXiv:math/0103059; J. Vollinga and S. Weinzierl, arXiv:hep-ph/0410259.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import ceil, factorial

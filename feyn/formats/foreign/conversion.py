@@ -1,7 +1,5 @@
 """From a DOT graph or a Kira configuration to the text of a diagram file, which is known to load."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Collection, Mapping

@@ -4,8 +4,6 @@ An unknown attribute may be a mass or a numerator under another name, so only th
 to leave the scalar integral alone may be passed over.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace

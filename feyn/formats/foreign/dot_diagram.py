@@ -1,7 +1,5 @@
 """A DOT graph as a diagram file. docs/converting.md says what is read."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path

@@ -5,8 +5,6 @@ of the products of momenta that sum to zero. They are the usual choice: s and t 
 s12, s23, s34, s45, s51 for five.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 
 import sympy as sp

@@ -4,8 +4,6 @@ A leg is an edge to a node that no other edge touches. Programs also write all l
 node called ext, and people write a leg as the `momentum` of its vertex.
 """
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Sequence

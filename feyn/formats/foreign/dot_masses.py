@@ -4,8 +4,6 @@
 styles. Any other particle gets a symbol for its mass, which is right whatever that mass is.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

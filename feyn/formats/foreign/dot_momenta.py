@@ -4,8 +4,6 @@ The graph alone fixes the integral, so they are needed only for a numerator. But
 contradict the graph, its author meant another integral, most often one with a leg that is not drawn.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 

@@ -7,8 +7,6 @@ also leaves the meaning to Graphviz, so defaults, subgraphs and `strict` are wor
 Reference: "DOT Language", in the documentation of Graphviz.
 """
 
-from __future__ import annotations
-
 import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,7 +1,5 @@
 """Split DOT text into graphs, and those into words that know their lines."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass

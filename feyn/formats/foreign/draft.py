@@ -1,7 +1,5 @@
 """A diagram file in the making, which knows where in the source each of its values came from."""
 
-from __future__ import annotations
-
 import json
 import re
 import textwrap

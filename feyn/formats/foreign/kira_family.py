@@ -8,8 +8,6 @@ Reference: P. Maierhöfer, J. Usovitsch and P. Uwer, "Kira - a Feynman integral 
 arXiv:1705.05610. The keys and their meanings are those that Kira 3 reads.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace

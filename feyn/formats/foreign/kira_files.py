@@ -1,7 +1,5 @@
 """Find and read the two files of a Kira configuration."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path

@@ -4,8 +4,6 @@ Incoming and outgoing momenta are only names to Kira: all are independent, but f
 `momentum_conservation` replaces. The rules are linear equations for their products, as ours are.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any

@@ -10,8 +10,6 @@ contradiction, which is refused.
 Reference: the class LoopIntegralFromGraph of pySecDec 1.6.6, with which the tests compare.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import combinations
 

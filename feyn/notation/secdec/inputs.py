@@ -1,7 +1,5 @@
 """Read the arguments of pySecDec's LoopIntegralFromGraph and LoopIntegralFromPropagators."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 

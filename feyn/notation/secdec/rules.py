@@ -1,7 +1,5 @@
 """pySecDec's replacement rules: as it applies them, and as relations between scalar products."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from math import comb, prod
 

@@ -5,8 +5,6 @@ plain algebra: multiply out, and give each coefficient the replacement rules. Th
 contracted later, as those of any numerator are.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache, partial
 

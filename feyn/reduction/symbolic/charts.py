@@ -7,8 +7,6 @@ The identities are those of `identities`, combined for each sector in the same w
 symmetries are found with the exact numbers of the point at which the recording is made.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import product

@@ -1,7 +1,5 @@
 """Integrals as sums of masters, with exact coefficients in the dimension and the scales."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache

@@ -4,8 +4,6 @@ The masters are known after the survey, so their derivatives join the amplitude 
 be reduced. Only the masters that the amplitude reaches are kept, and only their rows are reconstructed.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -7,8 +7,6 @@ depend on the scales, as it does at a threshold. The partial fractions are those
 The unknowns of all equations are numbered: the number 1, then the propagators, then the products.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 import sympy as sp

@@ -12,8 +12,6 @@ Most of these say nothing new. One that is missed leaves a master too many, and 
 R. N. Lee, arXiv:1405.5616; T. Bitoun et al., arXiv:1712.09215.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import product
 

@@ -1,7 +1,5 @@
 """A file's integrals, as whole powers of its propagators under a polynomial."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache

@@ -8,8 +8,6 @@ matrix of all structures is never inverted.
 W. L. van Neerven and J. A. M. Vermaseren, Phys. Lett. B 137 (1984) 241.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache

@@ -6,8 +6,6 @@ invertible, as far as the scale moves it (A. V. Kotikov, Phys. Lett. B 254 (1991
 arXiv:hep-th/9711188).
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cache

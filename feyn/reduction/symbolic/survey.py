@@ -9,8 +9,6 @@ Dots are added until one more brings nothing new, and nor does a numerator. Of t
 then possible, `basis` takes those whose denominators keep eps apart from the scales.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from feyn.reduction.basis import unmixed

@@ -8,8 +8,6 @@ Lines with a relation Σ c·D = 0 have more sectors than partial fractions need.
 them join the same system, and so do the `hidden` relations between sectors.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from operator import add

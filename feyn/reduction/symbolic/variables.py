@@ -4,20 +4,15 @@ The recording is made at one random point, so a node is ZERO just if its functio
 linear algebra needs, and ranks come out right for any kinematics.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from math import gcd
 from random import Random
-from typing import TypeVar
 
 import sympy as sp
 
 from mob.algebra.elimination import Solution, Sums
 from mob.algebra.gaussian import Gaussian
 from mob.algebra.programs import ZERO, Node, Recorder
-
-Key = TypeVar("Key")
 
 
 class SymbolNodes:
@@ -65,7 +60,7 @@ class SymbolNodes:
         """a·b + c·d + …"""
         return self.times(*factors) if len(factors) == 2 else self.recorder.dot(factors)
 
-    def totals(self, sums: Mapping[Key, Sequence[Node]]) -> dict[Key, Node]:
+    def totals[Key](self, sums: Mapping[Key, Sequence[Node]]) -> dict[Key, Node]:
         """Those that do not vanish."""
         return {k: c for k, factors in sums.items() if (c := self.total(factors)) != ZERO}
 

@@ -17,7 +17,7 @@ class RootGap:
     low: fmpq | None
     high: fmpq | None
 
-    def inner(self, share: fmpq) -> "RootGap":
+    def inner(self, share: fmpq) -> RootGap:
         """The gap less a share of its width at each end, or of the end's size if that is less."""
         low, high = self.low, self.high
         width = [] if low is None or high is None else [high - low]

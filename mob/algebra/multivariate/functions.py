@@ -9,8 +9,6 @@ T. Peraro, "Scattering amplitudes over finite fields and multivariate functional
 arXiv:1608.01902.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice

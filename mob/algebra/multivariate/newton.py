@@ -8,8 +8,6 @@ N. Dyn and M. S. Floater, "Multivariate polynomial interpolation on lower sets",
 (2014) 34.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import lru_cache
 from random import Random

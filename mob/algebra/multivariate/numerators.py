@@ -4,8 +4,6 @@ A function is put aside as soon as its rational numbers stand out and it has pas
 points modulo a prime that had no part in it. The grid shrinks to what the others need.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from math import prod
 
@@ -138,7 +136,7 @@ def numerators(probe: Probe, outline: Outline, primes: Iterator[int]) -> dict[in
 
 
 def _add_images(probe: Probe, bundles: list[_Bundle], prime: int, is_first: bool) -> None:
-    used = np.zeros(np.max([bundle.used.shape for bundle in bundles], axis=0), bool)
+    used = np.zeros(tuple(np.max([bundle.used.shape for bundle in bundles], axis=0)), np.bool_)
     boxes = [tuple(map(slice, bundle.used.shape)) for bundle in bundles]
     for bundle, box in zip(bundles, boxes, strict=True):
         used[box] |= bundle.used

@@ -9,8 +9,6 @@ One further line then shows the denominator of every function (S. Abreu et al., 
 a line along each axis the degrees of its numerator.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial

@@ -7,8 +7,6 @@ On a large grid some point nearly always makes a pivot vanish modulo a short pri
 functions themselves are finite there. Its values are then read off a line through that point.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial

@@ -3,8 +3,6 @@
 The last variable of each polynomial stands for i. It occurs only in numerators, to the first power.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from math import prod

@@ -7,8 +7,6 @@ the logarithms, bends (see `rays`). Those expansions would miss a ridge, which i
 which the terms of a sum cancel, so the range is first cut along each (see `ridges`).
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 

@@ -4,8 +4,6 @@ Each part has two ends. At every end a variable X is chosen that tends to infini
 one kind of asymptotic series serves finite and infinite ends alike.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise

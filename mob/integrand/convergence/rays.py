@@ -9,8 +9,6 @@ Reference: L. Nilsson and M. Passare, "Mellin transforms of multivariate rationa
 arXiv:1010.5060.
 """
 
-from __future__ import annotations
-
 from itertools import combinations
 
 import sympy as sp

@@ -9,8 +9,6 @@ Reference for the part that the faces play in convergence: L. Nilsson and M. Pas
 transforms of multivariate rational functions", arXiv:1010.5060.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import lcm

@@ -6,8 +6,6 @@ infinity too, by a power of a positive one that leaves no negative coefficient i
 Reference: D. Handelman, "Positive polynomials and product type actions of compact groups" (1985).
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from math import lcm
 

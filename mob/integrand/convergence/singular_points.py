@@ -9,8 +9,6 @@ The method is our own, and rests on FLINT's isolation of the roots of polynomial
 axis is searched as y = |x| > 0, up to the end of the range, which is called the reach.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import lcm
@@ -94,7 +92,7 @@ def _landmarks(expression: sp.Expr, reach: arb | None) -> Iterator[arb]:
         try:
             if total.is_Add and total.has(_Y):
                 yield from (z.real for z in _polynomial_zeros(total, reach) or ())
-        except (Endless, Unreachable):
+        except Endless, Unreachable:
             continue
 
 

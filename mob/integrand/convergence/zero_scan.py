@@ -5,8 +5,6 @@ sign. Two zeros within one cell are missed; a Taylor step that meets them then r
 The grid is our own choice; a zero is then refined by bisection and the secant method.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import pairwise

@@ -4,8 +4,6 @@ Rules P1 and P2 raise each coefficient to powers that are not whole, so a parame
 is given a sign. One that is only in an exponent, an order or a factor in front needs none.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 

@@ -5,8 +5,6 @@ its terms are finite, and convergence where that has simple inequalities. A form
 test is not given. A point that no formula covers gets a derivation of its own.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass

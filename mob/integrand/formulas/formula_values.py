@@ -6,8 +6,6 @@ going very near, a derivative by a difference quotient, a sum term by term and a
 Gauss's rule. That is rough, but the test needs only seven digits.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from math import comb
@@ -68,7 +66,7 @@ def _closed(formula: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> acb:
         parts = bounded(lambda: numerical_value(formula, point, 20).as_real_imag(), MOST_STEPS)
     except ZeroDivisionError:
         return acb("nan")
-    except (ArithmeticError, ValueError, TypeError, NoConvergence):
+    except ArithmeticError, ValueError, TypeError, NoConvergence:
         parts = None
     if parts and sp.Tuple(*parts).has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         return acb("nan")

@@ -5,13 +5,10 @@ as good as any. The value is found by other code, so a few points expose that. T
 that the same formulas are given on every run.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from itertools import count, islice
 from random import Random
-from typing import TypeVar
 
 import sympy as sp
 from flint import acb, ctx
@@ -30,7 +27,6 @@ DIGITS = 9  # of the value: the seven that are compared, and a margin
 DRAWS = 200
 TRIES = 12
 MOST_CHECKPOINTS = 2500  # a limit on the work for one value, counted so that no verdict is timed
-T = TypeVar("T")
 
 
 class Verdict(Enum):
@@ -50,7 +46,7 @@ class _OutOfCheckpoints(Exception):
 def holds(condition: sp.Basic, point: Substitution) -> bool:
     try:
         return condition.xreplace(point) == sp.true
-    except (TypeError, ValueError, ZeroDivisionError):  # an inequality between what is not real
+    except TypeError, ValueError, ZeroDivisionError:  # an inequality between what is not real
         return False
 
 
@@ -113,7 +109,7 @@ class Trials:
             self._values[key] = self._tried(work, point)
         return self._values[key]
 
-    def _tried(
+    def _tried[T](
         self, work: Callable[[sp.Expr, Sequence[Range]], T], point: Substitution
     ) -> T | Verdict:
         """The result of `work` on the integral at a point, or why there is none."""
@@ -131,9 +127,9 @@ class Trials:
                 return Verdict.NO_VALUE
             with watching(watch):
                 return work(integrand, [span.replaced(point) for span in self.ranges])
-        except (Divergent, ValueError):
+        except Divergent, ValueError:
             return Verdict.DIVERGENT
-        except (Unreachable, _OutOfCheckpoints):
+        except Unreachable, _OutOfCheckpoints:
             return Verdict.NO_VALUE
 
 

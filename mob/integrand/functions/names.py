@@ -1,7 +1,5 @@
 """The names by which text may call a function."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import sympy as sp

@@ -4,8 +4,6 @@ No identity is used, so that quadrature shares no mistake with the series that i
 The "orders" of a function are all its arguments but the last, as ν is in J_ν(z).
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import cache
 
@@ -33,7 +31,7 @@ def _hypergeometric(upper: Orders, lower: Orders, z: acb) -> acb:
         sides = ([to_mpmath(x) for x in side] for side in (upper, lower))
         try:
             value = acb(mpmath.hyper(*sides, to_mpmath(z)))
-        except (ValueError, ZeroDivisionError, mpmath.libmp.NoConvergence):
+        except ValueError, ZeroDivisionError, mpmath.libmp.NoConvergence:
             return acb("nan")
     return value * arb(1, arb(2) ** -min(ctx.prec, z.rel_accuracy_bits()))
 

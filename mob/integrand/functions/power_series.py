@@ -4,8 +4,6 @@ FLINT has most of them. Bessel functions follow from their differential equation
 the rule that each derivative raises all its parameters by one.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 

@@ -4,8 +4,6 @@ The identities here need no hypothesis. The normal form, in contrast, must know 
 argument, and so holds on a half-line only. Here too is where each primitive function is singular.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 
 import sympy as sp

@@ -5,8 +5,6 @@ the sign of the argument, so they serve the normal form on a half-line; `primiti
 hold everywhere. The last functions here give equal forms whose series are cheaper or reach further.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import sympy as sp

@@ -7,8 +7,6 @@ is written says on which side each pole is. A "wave" is a function that oscillat
 Reference: DLMF §2.5(i). A series gives a transform by Ramanujan's master theorem, which is rule E1.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial

@@ -8,8 +8,6 @@ Reference: I. Gonzalez, K. Kohl and V. H. Moll, "Evaluation of entries in Gradsh
 employing the method of brackets", Scientia 25 (2014) 65, section 2.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import sympy as sp

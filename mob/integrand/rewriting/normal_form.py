@@ -8,8 +8,6 @@ Reference for the aim of a least index: I. Gonzalez, K. Kohl and V. H. Moll, "Ev
 in Gradshteyn and Ryzhik employing the method of brackets", Scientia 25 (2014) 65, section 6.
 """
 
-from __future__ import annotations
-
 import sympy as sp
 
 from mob.balls.constants import is_complex

@@ -7,8 +7,6 @@ of B^w in w, and 1/log(B) an integral over w, whose range is called the window. 
 arrangement of elementary identities.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

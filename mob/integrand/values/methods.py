@@ -6,8 +6,6 @@ series of each way to split the integrand. In one variable there are the pieces 
 known well and which need no hypothesis on signs; so a series goes first only if it is cheaper.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from math import ceil, log2

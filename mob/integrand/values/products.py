@@ -3,8 +3,6 @@
 Each factor has fewer variables, so it is cheaper, and in one variable it can be had by the pieces.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, partial

@@ -4,8 +4,6 @@ Only the factors that join several variables are opened, by the addition theorem
 and log and by multiplying out.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import sympy as sp

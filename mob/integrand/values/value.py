@@ -1,7 +1,5 @@
 """The value of an integral at a point, as a number with its error and its confirmation."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

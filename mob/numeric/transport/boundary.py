@@ -7,8 +7,6 @@ and the poles cancel between series to leave powers of log(t): that is how Frobe
 logarithmic solutions too (DLMF §2.7(i)).
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from operator import mul

@@ -1,7 +1,5 @@
 """Transport as a way to the value of one integral: what it costs, and what it hands to the solver."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from math import inf
 

@@ -9,8 +9,6 @@ Nothing here measures its own error. Every series is cut where its terms should 
 precision, and the caller compares with a check, which has another ray and other cut-offs.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from math import sqrt
 from typing import NamedTuple

@@ -14,8 +14,6 @@ logarithms, as where a symmetry holds only at t = 0.
 The constancy is Lagrange's identity (Coddington and Levinson, chapter 3); this use of it is ours.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cached_property
 

@@ -5,8 +5,6 @@ high order off the diagonal merely lets a later block begin sooner. It then also
 the earlier ones are truncated: that is its lag.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

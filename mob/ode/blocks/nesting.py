@@ -7,8 +7,6 @@ those once for many couplings about halves what they cost in a Taylor step.
 The greedy choice is that of M. Ceberio and V. Kreinovich, SIGSAM Bull. 38 (2004) 8.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import reduce

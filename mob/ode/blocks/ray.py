@@ -5,8 +5,6 @@ points of the system mostly lie on its edge, and then the middle ray is best; a 
 Those inside are spurious, as in `steps/path`, and a step may go most of the way to one.
 """
 
-from __future__ import annotations
-
 from cmath import phase, rect
 from collections.abc import Sequence
 from dataclasses import dataclass

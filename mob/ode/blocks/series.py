@@ -1,7 +1,5 @@
 """Laurent polynomials of balls, which stand for truncated series."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from math import ceil, log2

@@ -8,8 +8,6 @@ There are many more conditions than parameters, and what the spare ones miss by 
 This is the boundary of X. Liu and Y.-Q. Ma, arXiv:2107.01864, but with leading terms alone.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """A sparse, block triangular system, exactly and in balls."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce

@@ -7,8 +7,6 @@ to the last exponent must be given. N further orders then cost N steps, where a 
 would need N^d terms. One given order is kept back, to test the system against.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, reduce
 from itertools import count

@@ -1,7 +1,5 @@
 """Series in t and log(t), the form of every solution near a regular singular point (DLMF §2.7(i))."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import log2

@@ -11,8 +11,6 @@ reduction (see R. N. Lee, arXiv:1411.0911) it needs no eigenvectors, and so it w
 polynomials and on polynomials of balls alike. A ball that holds zero counts as zero.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 

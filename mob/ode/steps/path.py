@@ -11,8 +11,6 @@ of the series, so a step may go most of the way to one.
 For paths and their subdivision, see M. Mezzarobba, arXiv:1607.01967.
 """
 
-from __future__ import annotations
-
 from cmath import phase, rect
 from dataclasses import dataclass
 from functools import lru_cache

@@ -9,8 +9,6 @@ p = t^k, and one product of matrices applies them to all entries. For residues o
 E. G. Gilbert, SIAM J. Control 1 (1963) 128.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate

@@ -12,8 +12,6 @@ A plain convolution would cost as many products as there are terms.
 Control theory calls this a state-space realisation: E. G. Gilbert, SIAM J. Control 1 (1963) 128.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product

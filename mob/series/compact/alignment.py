@@ -5,8 +5,6 @@ The terms of a numerator are contiguous series, with coefficients such as m² an
 each power of x, in which all cancels that can: a transverse tensor is then seen to be transverse.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import replace
 

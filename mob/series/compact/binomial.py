@@ -13,8 +13,6 @@ by continuation in a. The base 1 - x is far from its cut.
 References: DLMF 15.4.6 for the theorem, and 15.8.1 for Euler's transformation.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 

@@ -5,8 +5,6 @@ One at a half is doubled, where that makes it cancel.
 References: DLMF 5.15.5 and 5.5.8.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 
 import sympy as sp

@@ -11,8 +11,6 @@ A second regulator ε may follow δ to zero. Then 1/(δ + ε) is expanded in δ/
 Reference: DLMF §5.15, for the polygamma functions ψ^(j).
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache

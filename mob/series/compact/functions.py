@@ -4,8 +4,6 @@ A Gamma that holds an index becomes a Pochhammer symbol, Γ(a + n) = Γ(a)·(a)_
 factor of the weight: a + n = a·(a + 1)_n/(a)_n. The parameters of the function are read off those.
 """
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace

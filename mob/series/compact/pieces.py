@@ -5,8 +5,6 @@ into two cones that are again sums from 0 to ∞; and first terms are taken off 
 keep their signs. On the slopes of one Gamma this is Euclid's algorithm, so it ends.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator
 from itertools import product
 

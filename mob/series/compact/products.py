@@ -5,8 +5,6 @@ back into a Gamma where that shortens the formula: Γ(1 + eps)/(eps·(eps - 1)) 
 powers of a scale join its other power in the same way.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import lru_cache

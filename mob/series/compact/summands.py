@@ -7,8 +7,6 @@ into (0, 1]. Poles and whole differences then show as linear factors.
 References: DLMF §5.5(i) to (iii).
 """
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace

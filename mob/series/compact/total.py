@@ -1,7 +1,5 @@
 """A sum of products of integrals, from their series to one formula."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -5,8 +5,6 @@ theirs is used, and no branch can change. FLINT does the arithmetic, since SymPy
 hundred times as long.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass

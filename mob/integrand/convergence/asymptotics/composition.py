@@ -5,8 +5,6 @@ point, the argument's sign is known, so the function has a normal form, and `mel
 that. The method is our own, and rests on the arithmetic of `series`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from functools import reduce
 

@@ -8,8 +8,6 @@ References: DLMF §2.5(i) for the poles, and §16.11 for the result in the case 
 and D. Kaminski, "Asymptotics and Mellin-Barnes Integrals" (2001).
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cache
 from math import factorial, lcm

@@ -9,8 +9,6 @@ Coefficients are balls, so that a cancellation is seen at once, where SymPy's `s
 prove it. The arithmetic is the usual one of asymptotic expansions (DLMF §2.1(iii)).
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce

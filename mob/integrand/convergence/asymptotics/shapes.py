@@ -6,8 +6,6 @@ Irrational exponents are rounded to the working precision, and two that agree to
 taken as equal.
 """
 
-from __future__ import annotations
-
 from functools import cmp_to_key
 from typing import NamedTuple
 

@@ -4,8 +4,6 @@ A bracket series is analytic in its parameters, but its terms are not: at whole 
 two series may cancel, or a pole meet a zero. Such values are taken out of the condition.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from math import lcm
 

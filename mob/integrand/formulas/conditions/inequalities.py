@@ -3,8 +3,6 @@
 SymPy raises an error for b/a < 1 at a = 0, and for sqrt(a) < 1 at a < 0, even next to a > 0.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import sympy as sp

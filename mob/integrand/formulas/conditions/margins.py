@@ -6,8 +6,6 @@ expansions at a few neighbouring points. The inequalities only ever narrow a for
 The method is our own, and rests on the tests of `convergence.criteria`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import sympy as sp
@@ -45,7 +43,7 @@ def end_conditions(
         # A far step in all at once shows whether they are linear.
         steps = [1000 * (i + 1) for i in range(len(free))]
         far = margins(steps)
-    except (Unreachable, ValueError):
+    except Unreachable, ValueError:
         return None
     if any(len(other) != len(here) for other in (*moved, far)):
         return None

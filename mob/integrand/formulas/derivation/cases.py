@@ -9,8 +9,6 @@ Reference: I. Gonzalez, K. Kohl and V. H. Moll, "Evaluation of entries in Gradsh
 employing the method of brackets", Scientia 25 (2014) 65, section 2.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass

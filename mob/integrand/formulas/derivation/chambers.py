@@ -7,8 +7,6 @@ indices in the Gammas. Chambers are found by trying seeded points, called sample
 method, and rests on the choice of series in `mob.series.cones`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations

@@ -7,8 +7,6 @@ kept only if it has the same numerical values as the old one.
 Reference: K. Roach, "Hypergeometric function representations", Proceedings of ISSAC (1996) 301.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cache
 from random import Random
@@ -179,6 +177,6 @@ def _is_beyond_radius(call: sp.hyper, point: dict[sp.Symbol, sp.Expr]) -> bool:
 def _value(expression: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     try:
         value = bounded(lambda: numerical_value(expression, point, 20), VALUE_STEPS)
-    except (ArithmeticError, ValueError, NoConvergence):
+    except ArithmeticError, ValueError, NoConvergence:
         return sp.nan
     return sp.nan if value is None else value

@@ -4,8 +4,6 @@ If each term is a power of its rate, the sum is made of Lerch's function Σ z^k/
 includes Hurwitz's and Riemann's ζ (DLMF §25.14). Any other is left as a Sum.
 """
 
-from __future__ import annotations
-
 import sympy as sp
 
 from mob.integrand.rewriting.bracket_terms import DECAY, RATE, DirichletSeries

@@ -5,8 +5,6 @@ is no simple inequality; so a box is given inside which the terms fall in every 
 indices. That is Horn's test, which `mob.series.growth` carries out.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from math import log

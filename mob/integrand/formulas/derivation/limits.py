@@ -5,8 +5,6 @@ SymPy's `limit` is open-ended, and more than is needed: a formula is meromorphic
 Laurent coefficient that is wanted is then a derivative of what is regular.
 """
 
-from __future__ import annotations
-
 import sympy as sp
 
 from mob.integrand.effort import bounded

@@ -1,7 +1,5 @@
 """The derivation as lines of text, rule by rule."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 import sympy as sp

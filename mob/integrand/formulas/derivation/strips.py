@@ -6,8 +6,6 @@ transform (DLMF §2.5(i)). These inequalities are linear in the position of the 
 and Motzkin's elimination turns them into conditions on the parameters alone.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import sympy as sp

@@ -7,8 +7,6 @@ Reference: I. Gonzalez, K. Kohl and V. H. Moll, "Evaluation of entries in Gradsh
 employing the method of brackets", Scientia 25 (2014) 65, section 2.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

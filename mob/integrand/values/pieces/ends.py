@@ -10,8 +10,6 @@ a point near which the integrand may change quickly. The estimate of the error i
 Reference: DLMF §2.3(i), for the asymptotic series that integration by parts gives.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from flint import acb, acb_poly, arb, ctx, fmpq

@@ -11,8 +11,6 @@ An end "retreats" by an octave when its series is kept for half the distance to 
 subdivision, with Taylor models in place of a quadrature rule.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import ceil, log2

@@ -9,8 +9,6 @@ Reference: K. Makino and M. Berz, "Taylor models and other validated functional 
 methods" (2003).
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial, reduce
 from math import log2
@@ -116,7 +114,7 @@ class TaylorModels:
         try:
             with series_length(self._count):
                 model = acb_poly(series(acb_series(inner, prec=self._count)).coeffs())
-        except (ValueError, ZeroDivisionError):
+        except ValueError, ZeroDivisionError:
             return None
         varying, last = (_span(model.right_shift(k)) for k in (1, self._count - LAST))
         if not (model[0] + varying).is_finite() or abs(last).upper() > abs(varying).upper() / 256:

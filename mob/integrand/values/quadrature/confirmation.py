@@ -7,8 +7,6 @@ There are three outcomes. The value is confirmed if both agree to DIGITS digits,
 quadrature settles far from it. Otherwise it is given with the reason for doubt.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 

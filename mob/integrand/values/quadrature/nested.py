@@ -4,8 +4,6 @@ It knows no series, no transform and no normal form. Each variable's range is cu
 for the trapezoid rule, and the variables are nested. `trapezoid` has the rules and their sources.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import pairwise
 from math import log

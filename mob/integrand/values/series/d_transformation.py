@@ -9,8 +9,6 @@ Reference: D. Levin and A. Sidi, "Two new classes of nonlinear transformations f
 convergence of infinite integrals and series", Appl. Math. Comput. 9 (1981) 175.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import reduce
 from itertools import accumulate, pairwise
@@ -42,7 +40,7 @@ def coefficients(function: sp.Expr, count: int) -> list[acb]:
     try:
         with series_length(count), ctx.workprec(ctx.prec + 2 * count):
             found = _series(function, count).coeffs()
-    except (ValueError, ZeroDivisionError):
+    except ValueError, ZeroDivisionError:
         found = [acb("nan")]
     if not all(c.is_finite() for c in found):
         raise outside(function, "it has no power series in the decaying exponential y")

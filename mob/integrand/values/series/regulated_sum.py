@@ -9,8 +9,6 @@ of a logarithm, Gauss's rule over the window of 1/log (see `splitting`), and the
 for a Dirichlet series (see `bracket_terms`). That arrangement is our own.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
