@@ -49,6 +49,16 @@ class FlowOffer:
         """Why it does not apply."""
         return next(filter(None, map(_flow().obstacle, self._tops)), None)
 
+    @property
+    def is_immediate(self) -> bool:
+        """Whether it is one plain loop of three lines or more, to a usual number of digits."""
+        request = self._request
+        family = request.family
+        if family.loops != 1 or len(family.lines) < 3 or request.bits > LONG_BITS:
+            return False
+        every = (x for total in request.sums for _, x in total)
+        return len(request.sums) == 1 and all(map(_is_plain, every)) and not self.obstacle
+
     @cached_property
     def seconds(self) -> float:
         """A rough guess for the whole request, if there is no obstacle."""
@@ -72,6 +82,11 @@ class FlowOffer:
         if self.obstacle:
             raise mob.Unreachable(f"flow does not apply: {self.obstacle}")
         return _Scaled(_flow().Flow(self._sums) if self._tops else None, self._request)
+
+
+def _is_plain(family: Family) -> bool:
+    has_dots = any(line.power != mob.Affine.of(1) for line in family.lines)
+    return not (has_dots or family.numerators or family.has_linear_lines)
 
 
 class _Scaled:

@@ -2,7 +2,8 @@
 
 What the series cost is known only once they are derived, and deriving them can cost more than the
 whole of flow. So they go first, and are broken off as soon as flow promises to be quicker. Flow is
-not even asked while they are cheap.
+not even asked while they are cheap. A plain triangle or larger loop is the exception: its flow needs no
+elimination, and is over before a search for series would be.
 """
 
 from collections.abc import Callable
@@ -19,9 +20,8 @@ from feyn.evaluation.request import NoValue, Request, Sampler
 Laurents = list[mob.Laurent]  # one for each sum of the request
 Use = Callable[[Sampler], Laurents]  # a fit in eps, or confirmed values
 
-# Rough seconds of deriving and of evaluating, below which flow cannot gain much: it takes half a
-# second for a bubble. They are limits. The second also keeps transport, with its note on power
-# divergences, for the thresholds of the usual one-loop diagrams.
+# Rough seconds of deriving and of evaluating, below which flow cannot gain much if it has to load NumPy
+# and to eliminate. They are limits.
 FREE_SEARCH, CHEAP = 0.5, 1.0
 # From four lines on, building its system costs transport more than is guessed. On four one-loop boxes
 # with zero masses it took 3 to 6 times its guess, and flow 1 to 2.5 times.
@@ -63,6 +63,8 @@ class _Contest:
 
     def result(self) -> Laurents:
         try:
+            if self._flow.is_immediate:
+                raise TooDear
             value = self._attempt("the series", self._series_while_cheaper) or self._by_flow()
         except TooDear:
             value = self._by_flow() or self._attempt("the series", self._series_at_last)

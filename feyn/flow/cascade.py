@@ -18,15 +18,12 @@ from functools import partial
 
 from flint import acb, ctx
 
+from feyn.flow.energies import with_unit_velocities
 from feyn.flow.gammas import gamma_product, radial
-from feyn.flow.heavy_quarks import HeavyQuarkFlow
-from feyn.flow.lines import ranked
+from feyn.flow.one_loop import LoopStage, is_plain_loop
 from feyn.flow.rules import Evaluation, Flowing, JointRule, ValueRule, fitting
-from feyn.flow.stage import Stage
-from feyn.flow.wilson import WilsonTable, with_unit_velocities
 from feyn.reduction.fractions import partial_fractions
 from feyn.reduction.sectors import Catalogue, Shape, least_powers, sector_of
-from feyn.reduction.size import require_room
 from feyn.reduction.topology import (
     LinePowers,
     Propagator,
@@ -38,6 +35,11 @@ from feyn.reduction.topology import (
 )
 from mob import Combination, checkpoint
 from mob.algebra.gaussian import ONE, Gaussian
+lazy from feyn.flow.heavy_quarks import HeavyQuarkFlow
+lazy from feyn.flow.lines import ranked
+lazy from feyn.flow.stage import Stage
+lazy from feyn.flow.wilson import WilsonTable
+lazy from feyn.reduction.size import require_room
 
 
 class Cascade:
@@ -51,7 +53,7 @@ class Cascade:
     def __init__(
         self, sums: Sequence[ScalarSum], choice: int = 0, are_masters: bool = False
     ) -> None:
-        self.stages: list[Stage] = []
+        self.stages: list[Stage | LoopStage] = []
         self._catalogue, self._choice = Catalogue(), choice
         self._known: dict[Hashable, ValueRule] = {}
         self._waiting: list[Flowing] = []
@@ -147,6 +149,10 @@ class Cascade:
         self._waiting.sort(key=lambda x: x.size, reverse=True)
         energy = self._waiting[0].energy
         lines, group = fitting([x for x in self._waiting if x.energy == energy])
+        if not choice and all(is_plain_loop(x) for target in group for x in target.terms):
+            self.stages.append(loop := LoopStage([target.terms for target in group]))
+            self._place(loop, group).update(self._smaller(loop))
+            return
         topology = Topology.around(*with_fewest_momenta(group[0].space, lines))
 
         def powers(scalar: Scalar) -> LinePowers:

@@ -1,6 +1,7 @@
 """Where every flow ends: integrals whose bracket series has index 0, and so is a product of Gammas."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 import sympy as sp
 
@@ -19,6 +20,7 @@ BUDGET = 1  # of the search. What it misses is left to a flow, which gives the s
 _EPS = mob.Affine.of(EPS.name)
 
 
+@lru_cache(maxsize=256)
 def gamma_product(scalar: Scalar) -> mob.Combination | None:
     """The integral as a function of eps, if its series is quickly seen to have no sum."""
     family = _family(scalar.space, ((line, mob.Affine() + a) for line, a in scalar.factors))

@@ -15,8 +15,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from flint import acb, fmpq
 
-from feyn.flow.stage import Outcome, Stage
-from feyn.flow.wilson import only_scale
+from feyn.flow.energies import only_scale
+from feyn.flow.rules import Outcome
+from feyn.flow.stage import Stage
 from feyn.reduction.sectors import sector_of
 from feyn.reduction.size import require_room
 from feyn.reduction.topology import Propagator, Scalar, Space, Topology, with_fewest_momenta

@@ -17,9 +17,9 @@ from typing import NamedTuple
 from flint import acb, ctx, fmpq
 
 from feyn.brackets.definedness import NULL_LINE, is_regulated_by_dimension
+from feyn.flow.energies import only_scale
 from feyn.flow.routes import Route
 from feyn.flow.rules import Evaluation
-from feyn.flow.wilson import only_scale
 from feyn.model.amplitude import FamilySum
 from feyn.model.family import Family, largest
 from feyn.model.sheet import OFF_THE_SHEET, in_half_plane

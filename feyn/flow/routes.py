@@ -16,15 +16,14 @@ from feyn.flow.parts import PartKind, SumParts, parts_of
 from feyn.flow.rules import Evaluation, JointRule
 from feyn.model.amplitude import FamilySum
 from feyn.model.values import EPS
-from feyn.reduction.cut import shell_of
 from feyn.reduction.families import Arrangement
-from feyn.reduction.sectors import SectorBits, sector_of
-from feyn.reduction.singular import singular_sectors
-from feyn.reduction.tables import MasterTable, PolynomialTarget
+from feyn.reduction.sectors import SectorBits, sector_of, shell_of
 from feyn.reduction.topology import Topology
 from mob import Affine
 from mob.algebra.gaussian import ONE
 from mob.balls.expressions import compiled
+lazy from feyn.reduction.singular import singular_sectors
+lazy from feyn.reduction.tables import MasterTable, PolynomialTarget
 
 # The most with which a sum flows itself. In `benchmark.py lists` that is a fifth quicker up to here; with
 # 8 dots the routes are even, and with rank 5 the masters are a quarter quicker.

@@ -7,17 +7,22 @@ computed once. Sums that flow wait until the cascade has gathered those that can
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from flint import acb, fmpq
 
-from feyn.flow.stage import Outcome
-from feyn.flow.wilson import only_scale
+from feyn.flow.energies import only_scale
 from feyn.reduction.topology import Propagator, Scalar, ScalarSum, Space
 from mob.algebra.gaussian import Gaussian
 from mob.ode.blocks.pivots import Misses, named
 
 ValueRule = Callable[["Evaluation"], acb]
+
+
+class Outcome(NamedTuple):
+    values: list[acb]  # of the targets
+    misses: Misses  # of the spare conditions
+    growth: Misses  # the terms that were dropped although they grow
 
 
 class JointRule(Hashable, Protocol):

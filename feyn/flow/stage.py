@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
 
 from flint import acb, ctx, fmpq
 
 from feyn.flow.boundary import SAMPLE_BITS, SAMPLE_EPS, MassBoundary, boundaries
 from feyn.flow.regions import degree_of, leading_term
+from feyn.flow.rules import Outcome
 from feyn.flow.system import MassSystem
 from feyn.reduction.sectors import SectorBits, members
 from feyn.reduction.tables import Target
@@ -16,17 +16,11 @@ from mob import Unreachable
 from mob.ode.blocks.descent import Asymptotics, descend
 from mob.ode.blocks.end import LaurentPart, logarithms_needed
 from mob.ode.blocks.growth import growing_terms
-from mob.ode.blocks.pivots import Misses, named
+from mob.ode.blocks.pivots import named
 from mob.ode.blocks.system import Rows
 
 MOST_WIDENINGS = 2  # a limit on the reductions that are repeated with more dots
 EPS_PER_LOOP = 4  # the most in an exponent of η; a margin, since an ultrasoft loop has 2
-
-
-class Outcome(NamedTuple):
-    values: list[acb]  # of the targets
-    misses: Misses  # of the spare conditions
-    growth: Misses  # the terms that were dropped although they grow
 
 
 class Stage:

@@ -20,15 +20,14 @@ from random import Random
 from flint import fmpq
 
 from feyn.reduction.identities import NONE, IdentitySource, IdentityTerm, RuleTerm
-from feyn.reduction.sectors import SectorBits, Sectors, members, sector_of
+from feyn.reduction.sectors import SectorBits, Sectors, SeedShell, members, sector_of, shell_of
 from feyn.reduction.topology import LinePowers
 from mob import Unreachable, checkpoint
 from mob.algebra.elimination import Echelon, Row
 from mob.algebra.gaussian import ONE
-from mob.algebra.programs import PRIME
+from mob.algebra.primes import PRIME
 
 Equation = tuple[LinePowers, int]  # a seed, and the number of an identity
-SeedShell = tuple[int, int]  # the dots and the rank of an integral
 SYMMETRY = -1  # in place of that number: the seed equals its image
 
 # Limits for one sector. A number in the elimination takes about 100 bytes.
@@ -37,10 +36,6 @@ MOST_NUMBERS = 20_000_000
 
 _BITS = 10  # for each power, in the number that stands for an integral
 _SEED = IdentityTerm(NONE, NONE, ONE, fmpq(0))
-
-
-def shell_of(powers: LinePowers) -> SeedShell:
-    return sum(a - 1 for a in powers if a > 0), -sum(a for a in powers if a < 0)
 
 
 def shell(sector: SectorBits, size: int, dots: int, rank: int) -> Iterator[LinePowers]:

@@ -19,7 +19,8 @@ from flint import fmpq, fmpq_mat
 from feyn.reduction.sectors import SectorBits, members
 from feyn.reduction.topology import Topology
 from mob.algebra.gaussian import Gaussian
-from mob.algebra.programs import EPS, PRIME, SAMPLE_EPS, SAMPLE_T, UNIT, Node, Recorder, T
+from mob.algebra.primes import PRIME, SAMPLE_EPS, SAMPLE_T, UNIT
+from mob.algebra.programs import EPS, Node, Recorder, T
 
 NONE = -1  # in place of a line
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from feyn.reduction.basis import unmixed
-from feyn.reduction.cut import Cut, shell, shell_of
+from feyn.reduction.cut import Cut, shell
 from feyn.reduction.identities import Identities
 from feyn.reduction.recording import Lesson, record
-from feyn.reduction.sectors import SectorBits, Sectors, sector_of, simplicity
+from feyn.reduction.sectors import SectorBits, Sectors, sector_of, shell_of, simplicity
 from feyn.reduction.size import require_count
 from feyn.reduction.topology import LinePowers, Topology
 from feyn.storage.cache import cached

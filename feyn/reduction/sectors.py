@@ -14,7 +14,6 @@ from functools import cached_property, lru_cache, reduce
 from itertools import islice
 from operator import or_
 
-import numpy as np
 from flint import fmpq_mpoly_ctx, fmpz_mat
 
 from feyn.brackets.symanzik import eliminate
@@ -23,9 +22,10 @@ from feyn.reduction.topology import LinePowers, Propagator, Space
 from mob import Unreachable, checkpoint
 from mob.algebra.gaussian import NOUGHT, ONE, Gaussian
 from mob.algebra.monomials import Monomial
-from mob.algebra.programs import PRIME, SAMPLE_T, UNIT
+from mob.algebra.primes import PRIME, SAMPLE_T, UNIT
 
 SectorBits = int
+SeedShell = tuple[int, int]  # the dots and the rank of an integral
 Renaming = tuple[int, ...]  # for each parameter, the one that takes its place
 
 MOST_SYMMETRIES = 720  # a limit; leaving one out only leaves more masters
@@ -34,6 +34,10 @@ MOST_SECTORS = 3000  # a limit, ten times what the triple box has
 
 def sector_of(powers: LinePowers) -> SectorBits:
     return sum(1 << i for i, power in enumerate(powers) if power > 0)
+
+
+def shell_of(powers: LinePowers) -> SeedShell:
+    return sum(a - 1 for a in powers if a > 0), -sum(a for a in powers if a < 0)
 
 
 def members(sector: SectorBits) -> list[int]:
@@ -96,10 +100,14 @@ class Shape:
     @cached_property
     def _colours(self) -> list[list[int]]:
         """For each pair of parameters a number that no renaming changes."""
-        exponents = np.array(list(self.terms), np.uint64) ** np.uint64(3)
-        weights = np.array(list(self.terms.values()), np.uint64) ** (exponents.sum(axis=1) + 1)
-        weights += exponents.sum(axis=1) * np.uint64(SAMPLE_T)
-        return list(((exponents.T * weights) @ exponents).tolist())
+        cubes = [[e**3 for e in monomial] for monomial in self.terms]
+        weighted = [
+            [weight * e for e in row]
+            for row, c in zip(cubes, self.terms.values(), strict=True)
+            for weight in [(c * (sum(row) + 1) + sum(row) * SAMPLE_T) % PRIME >> 12]
+        ]
+        product = fmpz_mat(weighted).transpose() * fmpz_mat(cubes)
+        return [list(map(int, row)) for row in product.tolist()]
 
     @cached_property
     def _marks(self) -> list[int]:

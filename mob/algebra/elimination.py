@@ -10,7 +10,8 @@ matter. `solve` then takes only those, and records its arithmetic, for `programs
 from collections.abc import Iterable, Mapping
 from heapq import heapify, heappop, heappush
 
-from mob.algebra.programs import PRIME, ZERO, Node, Recorder
+from mob.algebra.primes import PRIME
+from mob.algebra.programs import ZERO, Node, Recorder
 from mob.watch import checkpoint
 
 Row = dict[int, int]  # the coefficient of each unknown

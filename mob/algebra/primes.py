@@ -10,6 +10,7 @@ M. Monagan, "Maximal quotient rational reconstruction", ISSAC 2004.
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import chain, count
+from random import Random
 
 from flint import fmpz, nmod
 
@@ -36,6 +37,12 @@ def short_primes() -> Iterator[int]:
 def imaginary_unit(prime: int) -> int:
     """A square root of -1."""
     return int(nmod(-1, prime).sqrt())
+
+
+# Eliminations are learnt and recorded at one random point modulo a long prime, where a zero is no accident.
+PRIME = next(primes())
+UNIT = imaginary_unit(PRIME)
+SAMPLE_T, SAMPLE_EPS = (Random(name).randrange(PRIME) for name in ("t", "eps"))
 
 
 def combine(known: Sequence[int], modulus: int, new: Sequence[int], prime: int) -> list[int]:

@@ -22,7 +22,7 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from mob.algebra.gaussian import Gaussian
-from mob.algebra.primes import imaginary_unit, primes
+from mob.algebra.primes import PRIME, SAMPLE_EPS, SAMPLE_T, UNIT
 from mob.watch import checkpoint
 
 Node = int  # the number of a value in the program
@@ -35,11 +35,6 @@ MOST_WORDS = 20_000_000  # a limit on the values that a replay holds at once; 16
 # At most about so many products make a stage, which keeps it in the processor's cache. In
 # `benchmark.py tuning_flow`, 128 take 17% longer, and 16384 4%.
 STAGE_PRODUCTS = 1024
-
-# The recording is made at one random point modulo a long prime, where a zero is no accident.
-PRIME = next(primes())
-UNIT = imaginary_unit(PRIME)
-SAMPLE_T, SAMPLE_EPS = (Random(name).randrange(PRIME) for name in ("t", "eps"))
 
 
 class Recorder:

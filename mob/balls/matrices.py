@@ -1,8 +1,9 @@
 """What FLINT's real and complex matrices of balls lack."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from flint import acb_mat
+from flint import acb, acb_mat
 
 from mob.balls.sizes import magnitude
 
@@ -25,3 +26,10 @@ def adjoint(matrix: Matrix) -> Matrix:
 def norm(column: Matrix) -> float:
     """The magnitude of a column's length."""
     return magnitude((adjoint(column) * column)[0, 0]) / 2
+
+
+def diagonal(entries: Sequence[acb]) -> acb_mat:
+    matrix = acb_mat(len(entries), len(entries))
+    for i, entry in enumerate(entries):
+        matrix[i, i] = entry
+    return matrix

@@ -24,7 +24,7 @@ from feyn.closed.canonical.matrices import (
 )
 from mob import checkpoint
 from mob.algebra.elimination import Echelon
-from mob.algebra.programs import PRIME, SAMPLE_EPS
+from mob.algebra.primes import PRIME, SAMPLE_EPS
 
 # The values of mu, in the order in which they are tried. Special ones are fractions of small numbers.
 TRIED_EPS = (-7, 101)

@@ -24,7 +24,8 @@ from feyn.reduction.topology import LinePowers
 from mob import checkpoint
 from mob.algebra.elimination import solve
 from mob.algebra.monomials import Monomial
-from mob.algebra.programs import PRIME, Node
+from mob.algebra.primes import PRIME
+from mob.algebra.programs import Node
 
 MOST_SEARCHED = 7  # lines; a limit, since the dots that these relations bring must be reduced too
 

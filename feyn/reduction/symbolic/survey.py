@@ -12,8 +12,8 @@ then possible, `basis` takes those whose denominators keep eps apart from the sc
 from collections.abc import Sequence
 
 from feyn.reduction.basis import unmixed
-from feyn.reduction.cut import Cut, shell, shell_of
-from feyn.reduction.sectors import SectorBits
+from feyn.reduction.cut import Cut, shell
+from feyn.reduction.sectors import SectorBits, shell_of
 from feyn.reduction.symbolic.charts import Chart
 from feyn.reduction.symbolic.forms import LinearForms
 from feyn.reduction.topology import LinePowers

@@ -15,11 +15,9 @@ from typing import NamedTuple
 
 from flint import acb, fmpq
 
-from mob.balls.sizes import magnitude
-from mob.errors import Unreachable
 from mob.ode.blocks.local import localised
 from mob.ode.blocks.pivots import Misses, named
-from mob.ode.blocks.ray import best_ray
+from mob.ode.blocks.ray import best_ray, in_doubles
 from mob.ode.blocks.series import length
 from mob.ode.blocks.start import Condition, Part
 from mob.ode.blocks.step import advance
@@ -32,7 +30,6 @@ CHECK_SHORTENS = 0.9  # the steps and the first and last shares, since a check m
 SERIES_COST = (
     0.4  # of a term about an end, against one in a step; there 0.1 is as good, 1.5 17% slower
 )
-MOST_SPREAD = 900  # bits; paths are planned in doubles, which must hold the square of a distance
 
 
 class Asymptotics(NamedTuple):
@@ -65,7 +62,7 @@ def descend(
 
     It must be analytic where arg t is within π/2 of `middle`. This must run in a `Reserve`.
     """
-    blocks, (unit, singular) = system.at(eps), _in_doubles(system.singular_points(eps))
+    blocks, (unit, singular) = system.at(eps), in_doubles(system.singular_points(eps))
     shorter = CHECK_SHORTENS if check else 1
     first, last = (shorter * _share(count) for count in (len(parts), uses))
     sizes = list(map(abs, singular))
@@ -87,15 +84,6 @@ def descend(
             y = advance(blocks, couplings, y, (here, unit * end, acb(bend)), rate)
         here = unit * end
     return Arrival(blocks, here, y, length(last), misses)
-
-
-def _in_doubles(points: list[acb]) -> tuple[acb, list[complex]]:
-    """A power of two amid the points, and the points in units of it."""
-    sizes = list(map(magnitude, points)) or [0]
-    if max(sizes) - min(sizes) > MOST_SPREAD:
-        raise Unreachable("the scales are too far apart for a path between them")
-    unit = acb(2) ** int((max(sizes) + min(sizes)) / 2)
-    return unit, [complex(point / unit) for point in points]
 
 
 def _share(count: int) -> float:

@@ -11,9 +11,9 @@ from mob.ode.blocks.descent import Arrival
 from mob.ode.blocks.end import LaurentPart
 from mob.ode.blocks.local import BlockSeries, localised
 from mob.ode.blocks.pivots import Misses
+from mob.ode.blocks.series import SLOWEST
 from mob.ode.blocks.system import MatrixEntry, RowsAtEps, adjoint
 
-SLOWEST = fmpq(1, 10)  # growth counts from t^-SLOWEST on, as in `divergence`; t^-eps is a logarithm
 ORDERS = 12  # that are looked at together; a limit. A faster term comes with all the slower ones
 
 

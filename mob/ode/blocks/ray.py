@@ -11,6 +11,9 @@ from dataclasses import dataclass
 from math import inf, log2, pi
 from typing import NamedTuple
 
+from flint import acb
+
+from mob.balls.sizes import magnitude
 from mob.errors import Unreachable
 from mob.ode.steps.path import EDGE, SPURIOUS_SHARE, STEP_COST
 from mob.ode.steps.shapes import longest_step
@@ -18,6 +21,7 @@ from mob.ode.steps.shapes import longest_step
 # The rays that are tried, in radians from the middle of the half-plane. A check has its own.
 ANGLES, CHECK_ANGLES = (0.0, 0.3, -0.3, 0.7, -0.7), (0.15, -0.15, 0.5, -0.5)
 MOST_STEPS = 2000  # a limit that ends a ray which runs into a singular point
+MOST_SPREAD = 900  # bits; paths are planned in doubles, which must hold the square of a distance
 
 
 class Stride(NamedTuple):
@@ -41,6 +45,15 @@ class Descent:
     def terms(self) -> float:
         """For each bit."""
         return sum(STEP_COST - 1 / log2(stride.rate) for stride in self.strides)
+
+
+def in_doubles(points: list[acb]) -> tuple[acb, list[complex]]:
+    """A power of two amid the points, and the points in units of it."""
+    sizes = list(map(magnitude, points)) or [0]
+    if max(sizes) - min(sizes) > MOST_SPREAD:
+        raise Unreachable("the scales are too far apart for a path between them")
+    unit = acb(2) ** int((max(sizes) + min(sizes)) / 2)
+    return unit, [complex(point / unit) for point in points]
 
 
 def best_ray(

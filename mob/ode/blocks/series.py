@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from math import ceil, log2
 
-from flint import acb, acb_poly, ctx
+from flint import acb, acb_poly, ctx, fmpq
 
 SPARE_TERMS = 6  # a margin, for powers of n in the terms; what it leaves is measured as a loss
+SLOWEST = fmpq(1, 10)  # growth counts from t^-SLOWEST on, as in `divergence`; t^-eps is a logarithm
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,9 +68,9 @@ class Truncated:
 NO_TERMS = Truncated(0, acb_poly([]))
 
 
-def length(rate: float) -> int:
-    """How many terms reach the working precision, if they fall by this factor."""
-    return ceil(ctx.prec / -log2(rate)) + SPARE_TERMS
+def length(rate: float, bits: int | None = None) -> int:
+    """How many terms reach so many bits, or the working precision, if they fall by this factor."""
+    return ceil((bits or ctx.prec) / -log2(rate)) + SPARE_TERMS
 
 
 def total(terms: Iterable[Truncated]) -> Truncated:

@@ -12,8 +12,8 @@ from mob.algebra import grids
 from mob.algebra.elimination import Echelon, solve
 from mob.algebra.gaussian import Gaussian
 from mob.algebra.grids import reconstruct_groups
-from mob.algebra.primes import imaginary_unit, short_primes
-from mob.algebra.programs import EPS, PRIME, ZERO, Recorder, T, inverses
+from mob.algebra.primes import PRIME, imaginary_unit, short_primes
+from mob.algebra.programs import EPS, ZERO, Recorder, T, inverses
 
 t, eps = sp.symbols("t eps")
 SHORT = next(short_primes())
