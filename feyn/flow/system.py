@@ -90,7 +90,7 @@ class MassSystem:
             {(i, j): node for i, row in enumerate(rows) for j, node in row.items()}
             for rows in blocks
         ]
-        program = self._reduction.recorder.program([x for group in groups for x in group.values()])
+        program = self._reduction.recorder.quickest([x for group in groups for x in group.values()])
         name = f"the system of {len(self.masters)} masters"
         functions = reconstruct_groups(program, list(map(len, groups)), name)
         return [Rows(tuple(group), exact) for group, exact in zip(groups, functions, strict=True)]

@@ -12,30 +12,25 @@ J. Usovitsch and Z. Wu, "Kira 3", arXiv:2505.20197).
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import combinations_with_replacement
+from itertools import batched, combinations_with_replacement
 from math import comb
-from operator import mul
 from random import Random
 
-from flint import fmpq
+import numpy as np
 
-from feyn.reduction.identities import NONE, IdentitySource, IdentityTerm, RuleTerm
-from feyn.reduction.sectors import SectorBits, Sectors, SeedShell, members, sector_of, shell_of
+from feyn.reduction.equations import SYMMETRY, Equation, EquationWriter, Numbering
+from feyn.reduction.identities import IdentitySource
+from feyn.reduction.sectors import SectorBits, Sectors, SeedShell, members, shell_of
 from feyn.reduction.topology import LinePowers
 from mob import Unreachable, checkpoint
-from mob.algebra.elimination import Echelon, Row
-from mob.algebra.gaussian import ONE
+from mob.algebra import compiled
+from mob.algebra.elimination import AT_ONCE, Echelon, Row
 from mob.algebra.primes import PRIME
+lazy from mob.algebra.compiled.echelon import CompiledEchelon
 
-Equation = tuple[LinePowers, int]  # a seed, and the number of an identity
-SYMMETRY = -1  # in place of that number: the seed equals its image
-
-# Limits for one sector. A number in the elimination takes about 100 bytes.
+# Limits for one sector. A number in the compiled elimination takes 12 bytes.
 MOST_EQUATIONS = 1_500_000
-MOST_NUMBERS = 20_000_000
-
-_BITS = 10  # for each power, in the number that stands for an integral
-_SEED = IdentityTerm(NONE, NONE, ONE, fmpq(0))
+MOST_NUMBERS = 100_000_000
 
 
 def shell(sector: SectorBits, size: int, dots: int, rank: int) -> Iterator[LinePowers]:
@@ -48,67 +43,40 @@ def shell(sector: SectorBits, size: int, dots: int, rank: int) -> Iterator[LineP
 
 
 class Cut:
-    """One sector. Its integrals are numbered: by dots and rank together, then by rank."""
+    """One sector. The unknowns of its elimination are the numbers of its integrals."""
 
     def __init__(
         self, sector: SectorBits, size: int, identities: IdentitySource, sectors: Sectors
     ) -> None:
         self.sector, self.size = sector, size
-        self._all_identities, self._sectors = identities, sectors
-        level, rank = 1 << _BITS * (size + 1), 1 << _BITS * size
-        # What the number gains as a power rises by 1.
-        self._weights = [
-            level + (1 << _BITS * i) if sector >> i & 1 else -(level + rank + (1 << _BITS * i))
-            for i in range(size)
-        ]
-        self._corner = sum(self._weights[i] for i in members(sector))
-        self._echelon = Echelon()
+        self._identities, self._sectors = identities, sectors
+        self.numbering = Numbering(sector, size)
+        self._echelon: Echelon | CompiledEchelon = Echelon()
         self._kept: list[Equation] = []
         self._seeded: set[SeedShell] = set()
         self._symmetric = -1  # the dots up to which symmetries are used
 
     @cached_property
-    def identities(self) -> Sequence[Sequence[RuleTerm]]:
-        return self._all_identities.of(self.sector)
-
-    def number(self, powers: LinePowers) -> int:
-        return sum(map(mul, powers, self._weights)) - self._corner
-
-    def integral(self, number: int) -> LinePowers:
-        counts = (number >> _BITS * i & (1 << _BITS) - 1 for i in range(self.size))
-        return tuple(1 + n if self.sector >> i & 1 else -n for i, n in enumerate(counts))
+    def writer(self) -> EquationWriter:
+        return EquationWriter(self.numbering, self._identities.of(self.sector), self._sectors.image)
 
     def dotted(self, most: int) -> list[LinePowers]:
         """Its integrals without numerators, with up to so many dots."""
         return [x for dots in range(most + 1) for x in shell(self.sector, self.size, dots, 0)]
 
-    def terms(self, equation: Equation) -> Iterator[tuple[LinePowers, int, RuleTerm]]:
-        """The whole equation: integrals, each with a whole number times the coefficient of a summand."""
-        seed, identity = equation
-        if identity == SYMMETRY:
-            yield from ((seed, 1, _SEED), (self._sectors.image(seed), -1, _SEED))
-            return
-        for summand in self.identities[identity]:
-            if summand.raised == NONE:
-                yield seed, 1, summand
-            elif factor := seed[summand.raised]:
-                powers = list(seed)
-                powers[summand.raised] += 1
-                if summand.lowered != NONE:
-                    powers[summand.lowered] -= 1
-                yield tuple(powers), factor, summand
-
     def reduced(self, powers: LinePowers) -> Row:
         """An integral in those that the equations so far leave, by their numbers."""
-        return self._echelon.reduce({self.number(powers): 1})
+        return self._echelon.reduce({self.numbering.number(powers): 1})
 
     def masters(self, integrals: Iterable[LinePowers]) -> list[LinePowers]:
         """Reduce these integrals, with as many seeds as that takes. The simplest master comes first."""
         mixture = self._mixture(integrals)
-        self._use_symmetries(max((shell_of(self.integral(k))[0] for k in mixture), default=0))
+        self._use_symmetries(
+            max((shell_of(self.numbering.integral(k))[0] for k in mixture), default=0)
+        )
         while True:
             mixture = self._echelon.reduce(mixture)
-            left = [self.integral(number) for number in sorted(mixture)]
+            left = [self.numbering.integral(number) for number in sorted(mixture)]
             tries = {next(self._untried(shell_of(powers)), None) for powers in left}
             if not (options := sorted(option for option in tries if option)):
                 return left
@@ -129,7 +97,7 @@ class Cut:
         """How many the seeds up to these dots and this rank give."""
         lines = self.sector.bit_count()
         seeds = comb(lines + dots, dots) * comb(self.size - lines + rank, rank)
-        return seeds * self._all_identities.count
+        return seeds * self._identities.count
 
     def rough_count(self) -> int:
         """The masters with one dot at most, as the first seeds leave them."""
@@ -139,20 +107,27 @@ class Cut:
     def needs(self, integrals: Iterable[LinePowers]) -> tuple[list[Equation], set[LinePowers]]:
         """The equations that reduce these integrals, and the lower integrals that those leave."""
         multipliers = self._echelon.multipliers(self._mixture(integrals))
+        positions = sorted(multipliers)
+        equations = [self._kept[position] for position in positions]
+        terms = self.writer.written(equations)
+        terms = terms.only(terms.is_lower)
+        integrals, places = terms.integrals()
+        weights = np.array([multipliers[position] for position in positions], object)
+        products = weights[terms.equations] * self.writer.samples[terms.summands] * terms.multiples
+        sums = np.zeros(len(integrals), object)
+        np.add.at(sums, places, products)
         total: dict[LinePowers, int] = {}
-        samples: dict[int, int] = {}
-        for position, multiplier in multipliers.items():
-            for powers, factor, summand in self.terms(self._kept[position]):
-                if id(summand) not in samples:
-                    samples[id(summand)] = summand.sample
-                total[powers] = total.get(powers, 0) + multiplier * factor * samples[id(summand)]
-        lower = {x for x, c in total.items() if c % PRIME and sector_of(x) != self.sector}
-        return [self._kept[position] for position in sorted(multipliers)], lower
+        for powers, c in zip(integrals, sums, strict=True):
+            total[powers] = total.get(powers, 0) + c
+        return equations, {powers for powers, c in total.items() if c % PRIME}
 
     def _mixture(self, integrals: Iterable[LinePowers]) -> Row:
         """A random combination, which needs whatever one of them needs."""
         random = Random(self.sector)
-        return {number: random.randrange(PRIME) for number in sorted(map(self.number, integrals))}
+        return {
+            number: random.randrange(PRIME)
+            for number in sorted(map(self.numbering.number, integrals))
+        }
 
     def _untried(self, own: SeedShell) -> Iterator[tuple[int, SeedShell]]:
         """The seeds that are left to try on an integral of this shell, cheapest first.
@@ -186,54 +161,39 @@ class Cut:
         shells = {(d, r) for d in range(dots + 1) for r in range(rank + 1)} - self._seeded
         self._seeded |= shells
         seeds = (seed for own in shells for seed in shell(self.sector, self.size, *own))
-        for number, seed in sorted((self.number(seed), seed) for seed in seeds):
-            checkpoint("integrating by parts")
-            self._apply(number, seed)
-            if self._echelon.size > MOST_NUMBERS:
-                raise self._too_large(f"more than {len(self._kept)} equations")
+        rules = range(self.writer.count)
+        for some in batched(
+            sorted(seeds, key=self.numbering.number), 1 + AT_ONCE // len(rules), strict=False
+        ):
+            for _ in some:  # one for each seed, since some callers count them
+                checkpoint("integrating by parts")
+            self._add([(seed, rule) for seed in some for rule in rules])
+
+    def _add(self, equations: Sequence[Equation]) -> None:
+        if isinstance(self._echelon, Echelon) and compiled.is_due():
+            self._echelon, self._kept, equations = CompiledEchelon(), [], [*self._kept, *equations]
+        terms = self.writer.written(equations)
+        terms = terms.only(~terms.is_lower)
+        starts, residues = terms.starts(len(equations)), self.writer.samples[terms.summands]
+        new = self._echelon.add_all(starts, terms.numbers, terms.multiples, residues)
+        self._kept += (equations[position] for position in new)
+        if self._echelon.size > MOST_NUMBERS:
+            raise self._too_large(f"more than {len(self._kept)} equations")
 
     def _too_large(self, what: str) -> Unreachable:
         return Unreachable(
             f"one of the {len(self._sectors.shapes)} sectors needs {what}, which would not fit in memory"
         )
 
-    @cached_property
-    def _rules(self) -> list[list[tuple[int, int, int, int]]]:
-        """For each summand: the line raised, the line that must have a dot, the shift, the coefficient."""
-        weights = [*self._weights, 0]
-        return [
-            [
-                (
-                    x.raised,
-                    x.lowered if x.lowered not in (NONE, x.raised) else NONE,
-                    weights[x.raised] - weights[x.lowered],
-                    x.sample,
-                )
-                for x in identity
-            ]
-            for identity in self.identities
-        ]
-
-    def _apply(self, number: int, seed: LinePowers) -> None:
-        factors, pinched = [*seed, 1], [*(a == 1 for a in seed), False]
-        for identity, rule in enumerate(self._rules):
-            row: Row = {}
-            for raised, lowered, shift, coefficient in rule:
-                if factors[raised] and not pinched[lowered]:
-                    key = number + shift
-                    row[key] = row.get(key, 0) + factors[raised] * coefficient
-            if self._echelon.add(row):
-                self._kept.append((seed, identity))
-
     def _use_symmetries(self, dots: int) -> None:
         for count in range(self._symmetric + 1, dots + 1):
             if comb(self.sector.bit_count() + count, count) > MOST_EQUATIONS:
                 raise self._too_large(f"more than {MOST_EQUATIONS} equations")
+            equations = []
             for seed in shell(self.sector, self.size, count, 0):
                 checkpoint("integrating by parts")
-                image, row = self._sectors.image(seed), {self.number(seed): 1}
-                if sector_of(image) == self.sector:
-                    row[self.number(image)] = -1
-                if image != seed and self._echelon.add(row):
-                    self._kept.append((seed, SYMMETRY))
+                if self._sectors.image(seed) != seed:
+                    equations.append((seed, SYMMETRY))
+            if equations:
+                self._add(equations)
             self._symmetric = count

@@ -26,7 +26,7 @@ from mob.watch import progress
 Companions = Callable[[Cut, Sequence[LinePowers]], Iterable[LinePowers]]
 
 MOST_IN_A_SECTOR = 60  # masters; a limit that ends a search which does not close
-MOST_PRODUCTS = 30_000_000  # a limit; each takes about 80 bytes until it is part of a program
+MOST_PRODUCTS = 250_000_000  # a limit; each takes about 25 bytes, with its share of a replay
 
 
 @dataclass(frozen=True, eq=False)

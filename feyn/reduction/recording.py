@@ -7,13 +7,17 @@ The arithmetic is recorded, and gives the coefficients at any η and eps modulo 
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
-from feyn.reduction.cut import Cut, Equation
+import numpy as np
+
+from feyn.reduction.cut import Cut
+from feyn.reduction.equations import Equation, WrittenTerms
 from feyn.reduction.sectors import sector_of
 from feyn.reduction.topology import LinePowers
 from mob import Unreachable
-from mob.algebra.elimination import Solution, Sums, solve
-from mob.algebra.programs import Node, Recorder
+from mob.algebra.elimination import Combinations, Solution, solve_all
+from mob.algebra.programs import Indices, Recorder
 
 
 @dataclass(frozen=True)
@@ -31,37 +35,32 @@ def record(
     """The wanted integrals in masters. These are numbered, the sector's own from `first` on."""
     own = {powers: first + i for i, powers in enumerate(lesson.masters)}
     above = first + len(own)  # all other integrals count as more complicated than any master
+    terms = cut.writer.written(lesson.equations)
+    integrals, places = terms.integrals()
+    others = {x for x in (*integrals, *lesson.wanted) if sector_of(x) == cut.sector} - own.keys()
+    unknowns = own | {x: k for k, x in enumerate(sorted(others, key=cut.numbering.number), above)}
     one = recorder.constant(1)
-    nodes: dict[int, Node] = {}
-    totals: dict[tuple[Node, ...], Node] = {}
-
-    def unknown(powers: LinePowers) -> int:
-        return own[powers] if powers in own else above + cut.number(powers)
-
-    def sums(equation: Equation) -> Sums:
-        factors: dict[LinePowers, tuple[Node, ...]] = {}
-        for powers, factor, summand in cut.terms(equation):
-            if id(summand) not in nodes:
-                nodes[id(summand)] = summand.node(recorder)
-            factors[powers] = (
-                *factors.get(powers, ()),
-                recorder.constant(factor),
-                nodes[id(summand)],
-            )
-        row: Sums = {}
-        for powers, parts in factors.items():
-            if powers not in known and sector_of(powers) != cut.sector:
-                continue
-            if parts not in totals:
-                totals[parts] = recorder.dot(parts)
-            for k, c in known[powers].items() if powers in known else [(unknown(powers), one)]:
-                row.setdefault(k, []).extend((totals[parts], c))
-        return row
-
-    rows = solve(recorder, map(sums, lesson.equations), map(unknown, lesson.wanted))
+    vectors = [{unknowns[x]: one} if x in unknowns else known.get(x, {}) for x in integrals]
+    matters = np.array(list(map(bool, vectors)), np.bool_)[places]
+    terms = terms.only(matters)
+    factors = _coefficients(recorder, cut, terms)
+    equations = Combinations(terms.starts(len(lesson.equations)), factors, places[matters], vectors)
+    rows = solve_all(recorder, equations, [unknowns[x] for x in lesson.wanted])
     if any(k >= above for row in rows for k in row):
         raise Unreachable("the equations that were learnt leave an integral unreduced")
     return dict(zip(lesson.wanted, rows, strict=True))
+
+
+def _coefficients(recorder: Recorder, cut: Cut, terms: WrittenTerms) -> Indices:
+    """The node of each term's coefficient."""
+    count = len(cut.writer.summands)
+    kinds, places = np.unique(terms.multiples * count + terms.summands, return_inverse=True)
+    summand = cache(lambda k: cut.writer.summands[k].node(recorder))
+    nodes = [
+        summand(k) if multiple == 1 else recorder.dot([recorder.constant(multiple), summand(k)])
+        for multiple, k in (divmod(kind, count) for kind in kinds.tolist())
+    ]
+    return np.array(nodes, np.intp)[places]
 
 
 def on_the_cut(

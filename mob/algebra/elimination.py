@@ -4,17 +4,25 @@ Each equation is solved for its most complicated unknown, after all that are sol
 put in (S. Laporta, arXiv:hep-ph/0102033). An unknown is a number, and a larger one is more complicated.
 
 It is done twice. `Echelon` takes a great many equations modulo one prime, and finds the few that
-matter. `solve` then takes only those, and records its arithmetic, for `programs` to replay.
+matter. `solve` then takes only those, and records its arithmetic, for `programs` to replay. Both have
+twins in `compiled`, for large systems.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from heapq import heapify, heappop, heappush
+from itertools import chain, pairwise
+from typing import NamedTuple
 
+import numpy as np
+
+from mob.algebra import compiled
 from mob.algebra.primes import PRIME
-from mob.algebra.programs import ZERO, Node, Recorder
+from mob.algebra.programs import ZERO, Indices, Node, Recorder
 from mob.watch import checkpoint
+lazy from mob.algebra.compiled.recording import CompiledSolver
 
 Row = dict[int, int]  # the coefficient of each unknown
+AT_ONCE = 2048  # equations; few enough that a time limit is noticed within a second
 
 
 class Echelon:
@@ -44,6 +52,24 @@ class Echelon:
         self._history.append((unknown, scale, used))
         self.size += len(rest) + len(used)
         return True
+
+    def add_all(
+        self, starts: Indices, unknowns: Indices, multiples: Indices, residues: Indices
+    ) -> list[int]:
+        """Take many equations, and say which were new, by their positions.
+
+        The terms of each run from its start to the next: whole multiples of residues, times unknowns.
+        """
+        terms = list(zip(unknowns.tolist(), multiples.tolist(), residues.tolist(), strict=True))
+        new = []
+        with compiled.interpreted():
+            for position, (first, last) in enumerate(pairwise(starts.tolist())):
+                row: Row = {}
+                for unknown, multiple, residue in terms[first:last]:
+                    row[unknown] = row.get(unknown, 0) + multiple * residue
+                if self.add(row):
+                    new.append(position)
+        return new
 
     def reduce(self, row: Row) -> Row:
         """A sum of unknowns, in those that no equation gives."""
@@ -104,10 +130,60 @@ def solve(recorder: Recorder, equations: Iterable[Sums], wanted: Iterable[int]) 
             waiting += solved[unknown]
     one = recorder.constant(1)
     for unknown in sorted(needed):
-        checkpoint("recording the elimination")
         if not solved.keys().isdisjoint(row := solved[unknown]):
             solved[unknown] = _put_in(recorder, {k: [c, one] for k, c in row.items()}, solved)
     return [solved.get(unknown, {unknown: one}) for unknown in targets]
+
+
+class Combinations(NamedTuple):
+    """Equations Σ factor·vector = 0. The terms of each run from its start to the next."""
+
+    starts: Indices
+    factors: Indices  # nodes
+    places: Indices  # in the list of vectors
+    vectors: Sequence[Solution]
+
+    def sums(self) -> Iterator[Sums]:
+        terms = list(zip(self.factors.tolist(), self.places.tolist(), strict=True))
+        for first, last in pairwise(self.starts.tolist()):
+            row: Sums = {}
+            for factor, place in terms[first:last]:
+                for unknown, c in self.vectors[place].items():
+                    row.setdefault(unknown, []).extend((factor, c))
+            yield row
+
+
+def solve_all(recorder: Recorder, equations: Combinations, wanted: Sequence[int]) -> list[Solution]:
+    """The same as `solve`, by the compiled loops if they are due. Unknowns must be small numbers."""
+    if not compiled.is_due():
+        with compiled.interpreted():
+            return solve(recorder, equations.sums(), wanted)
+    starts, factors, places, vectors = equations
+    one, minus = recorder.constant(1), recorder.constant(-1)
+    # Entry 0 belongs to no vector.
+    unknowns = np.fromiter(chain([0], *vectors), np.int32)
+    nodes = np.fromiter(chain([one], *(x.values() for x in vectors)), np.intp)
+    others, inside = np.unique(np.concatenate([nodes, factors]), return_inverse=True)
+    given = np.concatenate([[one, minus], others])
+    inside = np.where(others[inside] == one, 0, inside + 2)
+    entries = np.column_stack([unknowns, inside[: len(nodes)]]).astype(np.int32)
+    bounds = np.cumsum([1, *map(len, vectors)])
+    terms = np.column_stack([inside[len(nodes) :], bounds[places], bounds[places + 1]])
+    size = 1 + max([int(unknowns.max()), *wanted])
+    solver = CompiledSolver(*recorder.known(given), entries, size)
+    for first in range(0, len(starts) - 1, AT_ONCE):
+        own = starts[first : first + AT_ONCE + 1]
+        for _ in own[1:]:  # as many as `solve` has, since some callers count them
+            checkpoint("recording the elimination")
+        solver.add(own, terms)
+    found = solver.solutions(np.array(wanted, np.int64))
+    here = recorder.append(solver.tape, given)
+    return [
+        {unknown: one}
+        if x is None
+        else dict(zip(x[:, 0].tolist(), here[x[:, 1]].tolist(), strict=True))
+        for unknown, x in zip(wanted, found, strict=True)
+    ]
 
 
 def _put_in(recorder: Recorder, sums: Sums, solved: Mapping[int, Solution]) -> Solution:

@@ -15,6 +15,7 @@ from random import Random
 from flint import fmpz, nmod
 
 MARGIN = 2**32  # a chance fit of a rational number is about this unlikely
+LONGEST_SUM = 256  # of products of residues below 2^28, that cannot overflow 64 bits
 
 
 def primes() -> Iterator[int]:

@@ -21,16 +21,18 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
+from mob.algebra import compiled
 from mob.algebra.gaussian import Gaussian
-from mob.algebra.primes import PRIME, SAMPLE_EPS, SAMPLE_T, UNIT
+from mob.algebra.primes import LONGEST_SUM, PRIME, SAMPLE_EPS, SAMPLE_T, UNIT
 from mob.watch import checkpoint
+lazy from mob.algebra.compiled.recording import Tape
+lazy from mob.algebra.compiled.replay import CompiledProgram
 
 Node = int  # the number of a value in the program
 Residues = NDArray[np.uint64]
 Indices = NDArray[np.intp]
 
 T, EPS, ZERO = 0, 1, 2  # the nodes of the two variables, and of the number 0
-LONGEST_SUM = 256  # of products of residues below 2^28, that cannot overflow 64 bits
 MOST_WORDS = 20_000_000  # a limit on the values that a replay holds at once; 160 MB
 # At most about so many products make a stage, which keeps it in the processor's cache. In
 # `benchmark.py tuning_flow`, 128 take 17% longer, and 16384 4%.
@@ -50,8 +52,8 @@ class Recorder:
     """
 
     def __init__(self, more: int = 0) -> None:
-        self.values = [SAMPLE_T, SAMPLE_EPS]
-        self._depths = [0, 0]
+        self.values = array("q", [SAMPLE_T, SAMPLE_EPS])
+        self._depths = array("i", [0, 0])
         self._operands = array("i")  # of node n, from _ends[n - 1] to _ends[n]
         self._ends = array("q", [0, 0])
         self._constants: dict[Gaussian | int, Node] = {}
@@ -88,6 +90,29 @@ class Recorder:
         self._ends.append(len(self._operands))
         return len(self.values) - 1
 
+    def known(self, nodes: Indices) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+        """The values of these nodes, and how many operations each must wait for in a row."""
+        return np.asarray(self.values)[nodes], np.asarray(self._depths)[nodes]
+
+    def append(self, tape: Tape, given: Indices) -> Indices:
+        """Go on with another recording, whose first nodes are these. The node here for each there."""
+        nodes, operands, _ = tape.counts.tolist()
+        new = slice(len(given), nodes)
+        here = np.concatenate([given, len(self.values) + np.arange(nodes - len(given))])
+        self.values.frombytes(tape.values[new].tobytes())
+        self._depths.frombytes(tape.depths[new].tobytes())
+        self._ends.frombytes((tape.ends[new] + len(self._operands)).tobytes())
+        self._operands.frombytes(here.astype(np.int32)[tape.operands[:operands]].tobytes())
+        return here
+
+    def quickest(self, outputs: Sequence[Node]) -> Program | CompiledProgram:
+        """The same as `program`, for replays modulo primes alone."""
+        if not compiled.is_due():
+            return self.program(outputs)
+        constants = {node: _exact(number) for number, node in self._constants.items()}
+        recording = np.asarray(self._operands), np.asarray(self._ends)
+        return CompiledProgram.of(*recording, self.variables, constants, outputs)
+
     def program(self, outputs: Sequence[Node]) -> Program:
         """The part of the recording that gives these nodes."""
         operands, ends = np.array(self._operands, np.intp), np.array(self._ends, np.intp)
@@ -101,7 +126,7 @@ class Recorder:
         waves = []
         for wave in reversed(np.split(order, np.flatnonzero(np.diff(times[order])) + 1)):
             if len(wave := wave[used[wave]]):
-                waves.append((wave, operands[_ranges(ends[wave], counts[wave])]))
+                waves.append((wave, operands[ranges(ends[wave], counts[wave])]))
                 used[waves[-1][1]] = True
         waves.reverse()
         slots = np.zeros(len(times), np.intp)
@@ -121,7 +146,7 @@ def _exact(number: Gaussian | int) -> Gaussian:
     return Gaussian(fmpq(number)) if isinstance(number, int) else number
 
 
-def _ranges(ends: Indices, counts: Indices) -> Indices:
+def ranges(ends: Indices, counts: Indices) -> Indices:
     """The `counts` numbers below each of the `ends`, one run after the other."""
     return np.repeat(ends - np.cumsum(counts), counts) + np.arange(counts.sum())
 
@@ -175,7 +200,8 @@ class Program:
         points = np.array([[x % prime for x in axis] for axis in axes], np.uint64)
         batches = -(-len(axes[0]) // min(max(MOST_WORDS // self.slots, 4), 128))
         parts = np.array_split(points, batches, axis=1)
-        return np.hstack([self._replay(prime, constants, part) for part in parts])
+        with compiled.interpreted():
+            return np.hstack([self._replay(prime, constants, part) for part in parts])
 
     def _replay(self, prime: int, constants: Residues, points: Residues) -> Residues:
         checkpoint("replaying the elimination modulo primes")
