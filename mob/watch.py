@@ -56,7 +56,7 @@ def progress(place: str) -> Iterator[None]:
     ...     checkpoint("summing")
     summing (value 2 of 8, step 1 of 3)
     """
-    token = _places.set((*_places.get(), place))
+    token = _places.set((*_places.get(), place) if place else _places.get())
     try:
         yield
     finally:

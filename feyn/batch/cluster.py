@@ -16,7 +16,8 @@ from typing import Any
 
 import mob
 from feyn.batch.connection import Connection, connected
-from feyn.batch.local import GRACE, TICK, Results, Stalled
+from feyn.batch.forks import TICK
+from feyn.batch.local import GRACE, Results, Stalled
 from feyn.batch.tasks import Job, PointTask, PointText, compute, failure
 from feyn.formats.records import Record
 from feyn.version import fingerprint

@@ -15,13 +15,15 @@ lazy import multiprocessing
 lazy from multiprocessing.connection import Connection, wait
 
 import mob
+from feyn.batch.forks import TICK, Forks, leave_with
 from feyn.batch.tasks import PointTask, compute, failure
 from feyn.formats.records import Record
+from feyn.sharing import sharing
 
 GRACE = 5  # seconds past its time limit after which a worker is killed
-TICK = 0.1  # seconds between two reports of progress, while there is only waiting to do
 SLOW = 0.3  # seconds after which a point shows its stage
 COMPUTING = "computing points"
+CAN_FORK = sys.platform == "linux"  # elsewhere it is not safe
 PIPE_BYTES = 2**16  # what a pipe holds
 Results = Generator[tuple[PointTask, Record]]
 
@@ -38,20 +40,20 @@ def cores() -> int:
 def results(tasks: Iterable[PointTask], jobs: int | None, isolated: bool = False) -> Results:
     """Each task with its record, as it finishes. A task whose worker dies is tried once more.
 
-    `jobs` is the number of workers, by default one for each core.
+    `jobs` is the number of processes, by default one for each core. Fewer tasks than that share them.
     A single task runs here, unless it must be `isolated` or may need killing.
     """
-    stream = iter(tasks)
-    first = list(islice(stream, 2))
+    stream, jobs = iter(tasks), jobs or cores()
+    first = list(islice(stream, max(jobs, 2)))
+    hands = jobs // max(len(first), 1)
     if len(first) == 1 and not isolated and not first[0].job.timeout:
-        yield first[0], compute(first[0].job, first[0].point)
+        yield first[0], _computed(first[0], hands)
         return
-    jobs = jobs or cores()
     workers: list[_Worker] = []
     try:
         for task in chain(first, stream):
             if len(workers) < jobs:
-                workers.append(_Worker())
+                workers.append(_Worker(hands))
                 workers[-1].begin(task)
             else:
                 worker, done, record = _finished(workers)
@@ -65,6 +67,12 @@ def results(tasks: Iterable[PointTask], jobs: int | None, isolated: bool = False
     finally:
         for worker in workers:
             worker.stop()
+
+
+def _computed(task: PointTask, hands: int) -> Record:
+    """With so many processes for its pieces."""
+    with sharing(Forks(hands) if hands > 1 and CAN_FORK else None):
+        return compute(task.job, task.point)
 
 
 def _finished(workers: list[_Worker]) -> tuple[_Worker, PointTask, Record]:
@@ -89,18 +97,19 @@ def _stage(workers: list[_Worker]) -> str:
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, hands: int) -> None:
+        self._hands = hands
         self._start()
 
     def _start(self) -> None:
-        # A fork inherits the imports and the derivation. It is only safe on Linux.
-        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        # A fork inherits the imports and the derivation.
+        context = multiprocessing.get_context("fork" if CAN_FORK else "spawn")
         self.pipe, far = context.Pipe()
         # Stages have a pipe of their own, on which neither side ever waits for the other.
         self._stages, stages = context.Pipe(duplex=False)
         for end in (self._stages, stages):
             os.set_blocking(end.fileno(), False)
-        arguments = far, stages, os.getpid()
+        arguments = far, stages, os.getpid(), self._hands
         self._process = context.Process(target=_serve, args=arguments, daemon=True)  # type: ignore[attr-defined]
         self._process.start()
         far.close()
@@ -167,20 +176,16 @@ def _telling(stages: Connection) -> Callable[[str], None]:
     return tell
 
 
-def _serve(pipe: Connection, stages: Connection, parent: int) -> None:
-    def leave_with_parent(_: str = "") -> None:
-        if os.getppid() != parent:
-            os._exit(0)
-
+def _serve(pipe: Connection, stages: Connection, parent: int, hands: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # A fork has the parent's watchers too, whose progress bar is not ours to touch.
-    with mob.watching(leave_with_parent, alone=True):
+    with mob.watching(lambda _: leave_with(parent), alone=True):
         try:
             while True:
                 if pipe.poll(1):
                     task = pipe.recv()
                     with mob.watching(_telling(stages)):
-                        pipe.send(compute(task.job, task.point))
-                leave_with_parent()
+                        pipe.send(_computed(task, hands))
+                leave_with(parent)
         except EOFError, OSError:
             os._exit(0)

@@ -1,5 +1,6 @@
 """The method "flow", as the choice sees it. Its modules load numpy, so they are imported late."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import ceil, inf
@@ -16,6 +17,7 @@ from feyn.model.amplitude import FamilySum
 from feyn.model.family import AtPoint, Family, largest
 from feyn.model.values import EPS
 from mob.balls.expressions import compiled
+from mob.balls.laurent import Call
 
 if TYPE_CHECKING:
     from feyn.flow.method import Flow
@@ -104,6 +106,10 @@ class _Scaled:
     def labels(self) -> list[tuple[str, tuple[str, ...]]]:
         notes = self._flow.notes if self._flow else [()] * self.count
         return [("flow", own) for own in notes]
+
+    def ahead(self, calls: Sequence[Call]) -> None:
+        if self._flow:
+            self._flow.ahead(calls)
 
     def __call__(self, eps: fmpq, bits: int, check: bool = False) -> list[acb]:
         values = self._flow(eps, bits, check) if self._flow else [acb(0)] * self.count

@@ -1,5 +1,7 @@
 """The methods "series" and "transport", which both start from the bracket series of the family."""
 
+from collections.abc import Sequence
+
 import sympy as sp
 from flint import acb, fmpq
 
@@ -16,6 +18,7 @@ from feyn.model.amplitude import FamilySum
 from feyn.model.sheet import OFF_THE_SHEET, in_half_plane
 from feyn.model.values import Point
 from mob.algebra.gaussian import Gaussian
+from mob.balls.laurent import Call
 from mob.balls.sizes import smallness
 
 # A limit on the forms whose cost is estimated. It is generous: `benchmark.py tuning_search` finds the
@@ -52,6 +55,9 @@ class BySeries:
         """A rough guess for the whole request. It rises if a way fails and the next takes over."""
         counts = {"series": SUMMING * self._values, "transport": self._building + self._values}
         return sum(counts[total.method] * total.cost for total in self._sums)
+
+    def ahead(self, calls: Sequence[Call]) -> None:
+        """Each value learns from the one before, so they are computed in turn."""
 
     def __call__(self, eps: fmpq, bits: int, check: bool = False) -> list[acb]:
         if self._fixed is not None:

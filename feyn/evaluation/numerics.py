@@ -104,7 +104,14 @@ def _fitted(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[B
     def fit(sampler: Sampler) -> list[mob.Laurent]:
         near = nearness(amplitudes, point)
         return laurents(
-            sampler, sampler.count, goal.order, goal.digits, 2 * loops, sampler.loss, near
+            sampler,
+            sampler.count,
+            goal.order,
+            goal.digits,
+            2 * loops,
+            sampler.loss,
+            near,
+            sampler.ahead,
         )
 
     return _solved(amplitudes, point, goal, fit, working_bits(goal.digits, goal.order), count)

@@ -18,8 +18,7 @@ from flint import acb, ctx, fmpq
 
 from feyn.brackets.definedness import NULL_LINE, is_regulated_by_dimension
 from feyn.flow.energies import only_scale
-from feyn.flow.routes import Route
-from feyn.flow.rules import Evaluation
+from feyn.flow.runs import RunOrder, Runs
 from feyn.model.amplitude import FamilySum
 from feyn.model.family import Family, largest
 from feyn.model.sheet import OFF_THE_SHEET, in_half_plane
@@ -29,10 +28,11 @@ from feyn.reduction.sectors import Sectors, polynomial
 from feyn.reduction.topology import Scalar, echelon_basis
 from mob import Unreachable
 from mob.algebra.gaussian import Gaussian
+from mob.balls.laurent import Call
 from mob.balls.reserve import MARGIN, Reserve, fall_short, require
-from mob.balls.sizes import Indeterminate, magnitude, smallness, widened
+from mob.balls.sizes import magnitude, smallness, widened
 from mob.balls.threads import EXCLUSIVE
-from mob.ode.blocks.pivots import Misses, are_real, named
+from mob.ode.blocks.pivots import are_real
 
 # Margins, in bits.
 CHECK_BITS = 24  # that a check has more
@@ -97,11 +97,8 @@ class _FirstPair(NamedTuple):
     loss: float
     noise: set[int]  # the sums whose terms cancel, as far as any precision has shown
 
-
-class _CascadeRun(NamedTuple):
-    values: list[acb]
-    misses: Misses
-    growth: Misses
+    def answers(self, eps: fmpq, bits: int) -> bool:
+        return self.eps == eps and self.bits >= bits
 
 
 class Flow:
@@ -124,62 +121,63 @@ class Flow:
     def __init__(self, wanted: Sequence[FamilySum], choice: int = 0) -> None:
         tops = largest(family for total in wanted for _, family in total)
         self._dimension, self._loops = tops[0].dimension, tops[0].loops
-        self._middle = _half_plane(tops)
         with EXCLUSIVE:
-            self.route = Route(wanted, choice)
+            self._runs = Runs(wanted, choice, _half_plane(tops))
+        self.route = self._runs.route
         self.notes: list[tuple[str, ...]] = [()] * len(wanted)
         self._pair: _FirstPair | None = None
-        self._noise: dict[
-            int, list[float]
-        ] = {}  # the sizes of the values that had nothing in common
+        self._ready: dict[Call, list[acb]] = {}
+        # The sizes of the values that had nothing in common.
+        self._noise: dict[int, list[float]] = {}
+
+    def ahead(self, calls: Sequence[Call]) -> None:
+        """Compute the values of the next calls together, so that they can be shared out."""
+        with EXCLUSIVE:
+            pair = self._first_pair(*calls[0][:2])
+            own = [call for call in calls if not pair.answers(*call[:2])]
+            orders = [_order(eps, check, bits + self._loss(pair, eps)) for eps, bits, check in own]
+            runs = zip(own, self._runs(orders), strict=True)
+            self._ready = {call: run.values for call, run in runs if run}
 
     def __call__(self, eps: fmpq, bits: int, check: bool = False) -> list[acb]:
         """Each sum to about 2^-bits of itself. A `check` has its own paths and precision."""
         with EXCLUSIVE:
-            if self._pair is None:
-                goal, guess = (
-                    max(bits, LEAST_BITS),
-                    FIRST_LOSS + 2 * self._loops * self._nearness(eps),
-                )
-                reserve = Reserve(_NO_AGREEMENT, guess, tries=8)
-                self._pair = reserve.run(partial(self._confirmed, eps, goal), goal)
-            pair = self._pair
-            if pair.eps == eps and pair.bits >= bits:
+            pair = self._first_pair(eps, bits)
+            if pair.answers(eps, bits):
                 values = pair.values[check]
-            else:
-                loss = pair.loss * max(self._nearness(eps) / self._nearness(pair.eps), 1)
-                reserve = Reserve(_NO_AGREEMENT, loss + MARGIN, tries=3)
-                values = reserve.run(partial(self._run, eps, check), bits).values
+            elif not (values := self._ready.pop((eps, bits, check), [])):
+                reserve = Reserve(_NO_AGREEMENT, self._loss(pair, eps), tries=3)
+                values = reserve.run(partial(self._values, eps, check), bits)
             with ctx.workprec(bits + 64):
                 return [
                     widened(x, magnitude(x) + (CHECK_BITS if i in pair.noise else -bits))
                     for i, x in enumerate(values)
                 ]
 
+    def _first_pair(self, eps: fmpq, bits: int) -> _FirstPair:
+        if self._pair is None:
+            goal, guess = max(bits, LEAST_BITS), FIRST_LOSS + 2 * self._loops * self._nearness(eps)
+            reserve = Reserve(_NO_AGREEMENT, guess, tries=8)
+            self._pair = reserve.run(partial(self._confirmed, eps, goal), goal)
+        return self._pair
+
+    def _loss(self, pair: _FirstPair, eps: fmpq) -> int:
+        """The bits to add at this eps, if all that the first pair lost was by powers of its eps."""
+        return int(pair.loss * max(self._nearness(eps) / self._nearness(pair.eps), 1)) + MARGIN
+
     def _nearness(self, eps: fmpq) -> int:
         """In bits, how near the dimension is to a whole one. Terms cancel by powers of that distance."""
         dimension = self._dimension.at({EPS.name: eps})
         return max(smallness(dimension - dimension.round()), 1)
 
-    def _run(self, eps: fmpq, check: bool, working: int) -> _CascadeRun:
-        watched = () if self._pair else self.route.way.watched
-        evaluations: list[Evaluation] = []
-
-        def evaluation(own: fmpq) -> Evaluation:
-            evaluations.append(Evaluation(own, self._middle, check, watched))
-            return evaluations[-1]
-
-        with ctx.workprec(working + CHECK_BITS if check else working):
-            try:
-                values = self.route.values(eps, evaluation)
-            except Indeterminate:
-                fall_short()
-        misses = {k: x for one in evaluations for k, x in named(one.eps, one.misses).items()}
-        growth = {k: x for one in evaluations for k, x in named(one.eps, one.growth).items()}
-        return _CascadeRun(values, misses, growth)
+    def _values(self, eps: fmpq, check: bool, working: int) -> list[acb]:
+        (run,) = self._runs([_order(eps, check, working)])
+        return run.values if run else fall_short()
 
     def _confirmed(self, eps: fmpq, bits: int, working: int) -> _FirstPair:
-        one, other = (self._run(eps, flag, working) for flag in (False, True))
+        one, other = self._runs([_order(eps, flag, working, watch=True) for flag in (False, True)])
+        if not (one and other):
+            fall_short()
         with ctx.workprec(working + CHECK_BITS):
             each = list(map(_shared_bits, one.values, other.values))
             # Two values with nothing in common say nothing of how much is missing.
@@ -195,6 +193,10 @@ class Flow:
             self.notes = self.route.way.notes(are_real(one.growth, other.growth))
         loss = max(working - shared, working // 4 if noise else 0)
         return _FirstPair(eps, (one.values, other.values), 0 if noise else shared, loss, noise)
+
+
+def _order(eps: fmpq, check: bool, working: int, watch: bool = False) -> RunOrder:
+    return RunOrder(eps, working + CHECK_BITS * check, check, watch)
 
 
 def _shared_bits(value: acb, check: acb) -> float:

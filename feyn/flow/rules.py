@@ -65,8 +65,8 @@ class Evaluation:
             known = {scalar: self(rule) for scalar, rule in smaller.items()}
             outcome = stage.run(self.eps, known, self._middle, self._check, stage in self._watched)
             self._flows[stage] = outcome.values
-            self.misses |= named(stage, outcome.misses)
-            self.growth |= named(stage, outcome.growth)
+            self.misses |= named(len(self._flows), outcome.misses)
+            self.growth |= named(len(self._flows), outcome.growth)
         return self._flows[stage]
 
 

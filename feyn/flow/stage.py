@@ -92,13 +92,13 @@ class Stage:
         arrival = descend(self.system, eps, parts, middle, len(self._targets), check)
         exponents, outcome = self._exponents(eps), Outcome([], arrival.misses, {})
         ends = {x: LaurentPart.of(arrival.blocks, self._logarithms, x) for x in set(exponents)}
-        for target, exponent in zip(self._targets, exponents, strict=True):
+        for number, (target, exponent) in enumerate(zip(self._targets, exponents, strict=True)):
             value, misses = ends[exponent].value(row := target.at(eps), arrival)
             outcome.values.append(value)
-            outcome.misses.update(named(target, misses))
+            outcome.misses.update(named(number, misses))
             if watch and self._moves_a_mass:
                 terms = growing_terms(
                     arrival, row, self._logarithms, eps, EPS_PER_LOOP * self._loops
                 )
-                outcome.growth.update(named(target, terms))
+                outcome.growth.update(named(number, terms))
         return outcome

@@ -81,7 +81,7 @@ class Numbering:
         below = np.maximum(-powers, 0)
         sums = np.cumsum(np.maximum(powers - 1, below), axis=0, dtype=np.int16)
         rank = below.sum(axis=0, dtype=np.int64)
-        self._require(sums[-1].max(initial=0), rank.max(initial=0))
+        self._require(int(sums[-1].max(initial=0)), int(rank.max(initial=0)))
         count = sum(map(np.take, _ways_table(self.size), sums))
         lines = np.arange(1, self.size + 1, dtype=np.int16)[:, None] * corner
         pinched = (lines * (powers == 0)).max(axis=0).astype(np.int64)
@@ -113,7 +113,7 @@ class WrittenTerms(NamedTuple):
         return self.numbers >> _PINCHED != 0
 
     def only(self, chosen: NDArray[np.bool_]) -> WrittenTerms:
-        return WrittenTerms(*(x[..., chosen] for x in self))
+        return WrittenTerms._make(x.compress(chosen, axis=-1) for x in self)
 
     def starts(self, count: int) -> Numbers:
         """The first term of each of so many equations, and the end of the last."""

@@ -7,6 +7,8 @@ What was learnt is kept in the cache. It only names equations, which are true wh
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
 from typing import Any
 
 from feyn.reduction.basis import unmixed
@@ -16,14 +18,17 @@ from feyn.reduction.recording import Lesson, record
 from feyn.reduction.sectors import SectorBits, Sectors, sector_of, shell_of, simplicity
 from feyn.reduction.size import require_count
 from feyn.reduction.topology import LinePowers, Topology
-from feyn.storage.cache import cached
+from feyn.sharing import each
+from feyn.storage.cache import LONG, Shelf, cached
 from mob import Unreachable
+from mob.algebra import compiled
 from mob.algebra.elimination import Solution
 from mob.algebra.programs import Recorder
 from mob.watch import progress
 
 # Given a sector and its masters, further integrals of that sector that are to be reduced.
 Companions = Callable[[Cut, Sequence[LinePowers]], Iterable[LinePowers]]
+_Learnt = tuple[Lesson, list[LinePowers]]  # and what it leaves to lower sectors
 
 MOST_IN_A_SECTOR = 60  # masters; a limit that ends a search which does not close
 MOST_PRODUCTS = 250_000_000  # a limit; each takes about 25 bytes, with its share of a replay
@@ -38,27 +43,33 @@ class MasterReduction:
     recorder: Recorder
 
 
-def reduce(
-    topology: Topology,
-    heavy: SectorBits,
-    targets: Sequence[LinePowers],
-    companions: Companions,
-    name: str,
-) -> MasterReduction:
-    """The `targets` and the companions of all masters. `name` tells the companions apart in the cache."""
-    sectors = Sectors(topology.space, topology.lines, heavy, set(map(sector_of, targets)))
-    identities = Identities(topology, heavy)
+class Syllabus:
+    """The `lessons` that reduce the `targets` and the companions of all masters.
 
-    def cut(sector: SectorBits) -> Cut:
-        return Cut(sector, len(topology.lines), identities, sectors)
+    `name` tells the companions apart in the cache.
+    """
 
-    lessons = cached(
-        f"reduction {topology} {heavy} {sorted(targets)} {name}",
-        lambda: learn(cut, sectors, targets, companions, bool(heavy)),
-        lambda found: [(x.masters, x.wanted, x.equations) for x in found],
-        lambda data: [_lesson(*fields) for fields in data],
-    )
-    return recorded(Recorder(), cut, lessons, targets)
+    def __init__(
+        self,
+        topology: Topology,
+        heavy: SectorBits,
+        targets: Sequence[LinePowers],
+        companions: Companions,
+        name: str,
+    ) -> None:
+        self.name, self._targets = f"reduction {topology} {heavy} {sorted(targets)} {name}", targets
+        sectors = Sectors(topology.space, topology.lines, heavy, set(map(sector_of, targets)))
+        identities = Identities(topology, heavy)
+        self._cut = partial(Cut, size=len(topology.lines), identities=identities, sectors=sectors)
+        self.lessons = cached(
+            self.name,
+            lambda: learn(self._cut, sectors, targets, companions, bool(heavy), self.name),
+            lambda found: list(map(_fields, found)),
+            lambda data: list(map(_lesson, data)),
+        )
+
+    def solved(self) -> MasterReduction:
+        return recorded(Recorder(), self._cut, self.lessons, self._targets)
 
 
 def recorded(
@@ -80,7 +91,12 @@ def recorded(
     return result
 
 
-def _lesson(masters: Any, wanted: Any, equations: Any) -> Lesson:
+def _fields(lesson: Lesson) -> Any:
+    return lesson.masters, lesson.wanted, lesson.equations
+
+
+def _lesson(fields: Any) -> Lesson:
+    masters, wanted, equations = fields
     pairs = [(tuple(seed), identity) for seed, identity in equations]
     return Lesson(list(map(tuple, masters)), list(map(tuple, wanted)), pairs)
 
@@ -91,23 +107,56 @@ def learn(
     targets: Sequence[LinePowers],
     companions: Companions,
     has_eta: bool,
+    name: str = "",
 ) -> list[Lesson]:
-    """A lesson for each sector that is needed, from the top down."""
+    """A lesson for each sector that is needed, from the top down.
+
+    Only with a `name` are they kept one by one, and shared out; `companions` must then change nothing.
+    """
     asked: dict[SectorBits, set[LinePowers]] = {}
-    lessons: list[Lesson] = []
-    lower: Iterable[LinePowers] = targets
-    for number, sector in enumerate(sorted(sectors.shapes, key=simplicity, reverse=True), 1):
+    lessons: dict[SectorBits, Lesson] = {}
+    shelf = Shelf[_Learnt](
+        name,
+        lambda x: (_fields(x[0]), x[1]),
+        lambda data: (_lesson(data[0]), list(map(tuple, data[1]))),
+        LONG,
+    )
+    work, lower = partial(_learnt, cut, companions, has_eta), targets
+    for batch in _batches(sectors) if name else _one_by_one(sectors):
         for powers in lower:
             asked.setdefault(sector_of(powers), set()).add(powers)
-        lower = ()
-        if wanted := asked.pop(sector, None):
-            own = cut(sector)
-            with progress(f"sector {number} of {len(sectors.shapes)}"):
-                masters, wanted = _settled(own, wanted, companions, has_eta)
-            equations, lower = own.needs(wanted)
-            lessons.append(Lesson(masters, sorted(wanted), equations))
-            require_count(sum(len(lesson.masters) for lesson in lessons))
-    return lessons
+        # The longest first, so that the last to finish is a short one.
+        wanted = sorted((sorted(asked.pop(x)) for x in batch if x in asked), key=len, reverse=True)
+        with progress(f"sectors of {batch[0].bit_count()} lines"):
+            is_long = bool(name) and compiled.is_due()
+            found = each(work, wanted, "integrating by parts", shelf if name else None, is_long)
+        lessons |= {sector_of(lesson.wanted[0]): lesson for lesson, _ in found}
+        lower = [powers for _, own in found for powers in own]
+        require_count(sum(len(lesson.masters) for lesson in lessons.values()))
+    return [lessons[sector] for sector in sorted(lessons, key=simplicity, reverse=True)]
+
+
+def _one_by_one(sectors: Sectors) -> list[list[SectorBits]]:
+    return [[sector] for sector in sorted(sectors.shapes, key=simplicity, reverse=True)]
+
+
+def _batches(sectors: Sectors) -> list[list[SectorBits]]:
+    """Sectors that ask nothing of one another: those of so many lines, with the first of each kind last."""
+    firsts = set(sectors.firsts)
+
+    def turn(sector: SectorBits) -> tuple[int, bool]:
+        return -sector.bit_count(), sector in firsts
+
+    return [list(batch) for _, batch in groupby(sorted(sectors.shapes, key=turn), key=turn)]
+
+
+def _learnt(
+    cut: Callable[[SectorBits], Cut], companions: Companions, has_eta: bool, asked: list[LinePowers]
+) -> _Learnt:
+    own = cut(sector_of(asked[0]))
+    masters, wanted = _settled(own, set(asked), companions, has_eta)
+    equations, lower = own.needs(wanted)
+    return Lesson(masters, sorted(wanted), equations), sorted(lower)
 
 
 def _settled(

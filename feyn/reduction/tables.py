@@ -12,7 +12,7 @@ from math import inf
 
 from flint import acb, arb, ctx, fmpq
 
-from feyn.reduction.masters import MasterReduction, reduce
+from feyn.reduction.masters import MasterReduction, Syllabus
 from feyn.reduction.sectors import sector_of
 from feyn.reduction.size import require_room
 from feyn.reduction.topology import LinePowers, Topology
@@ -35,7 +35,7 @@ class MasterTable:
     def __init__(self, topology: Topology, targets: Sequence[PolynomialTarget]) -> None:
         integrals = list({x for target in targets for part in target.values() for x in part})
         require_room(topology, set(map(sector_of, integrals)))
-        reduction = reduce(topology, 0, integrals, lambda *_: (), "at the point")
+        reduction = Syllabus(topology, 0, integrals, lambda *_: (), "at the point").solved()
         rows = [_row(reduction, target) for target in targets]
         used = {j: place for place, j in enumerate(sorted({j for row in rows for j in row}))}
         self.masters = [topology.scalar(reduction.masters[j]) for j in used]

@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,28 +16,57 @@ from feyn.version import fingerprint
 # Seconds; quicker work is not kept, which keeps the cache small. In
 # `benchmark.py tuning_search`, keeping all saves 0.6 s on deriving 35 diagrams twice.
 WORTH = 0.15
+LONG = 2.0  # likewise for what serves only one point; a limit on the growth of the cache in a scan
+
+
+@dataclass(frozen=True)
+class Shelf[T]:
+    """Results of one kind. `encode` gives a value that JSON can hold, and `decode` undoes it.
+
+    All callers share the names. What another version of the code stored is never read.
+    """
+
+    name: str
+    encode: Callable[[T], Any]
+    decode: Callable[[Any], T]
+    worth: float = WORTH
+
+    def get(self, key: str = "") -> list[T]:
+        """What is stored under a key, or an empty list."""
+        if not os.environ.get("FEYN_NO_CACHE"):
+            with suppress(OSError, ValueError, LookupError, TypeError, RuntimeError):
+                path = _path(self.name + key)
+                checksum, text = path.read_bytes().split(b"\n", 1)
+                if checksum == _checksum(path, text):
+                    return [self.decode(json.loads(text))]
+        return []
+
+    def put(self, key: str, result: T, seconds: float) -> None:
+        """Store a result, if it took long enough."""
+        if seconds > self.worth and not os.environ.get("FEYN_NO_CACHE"):
+            with suppress(OSError, RuntimeError):
+                _store(_path(self.name + key), json.dumps(self.encode(result)).encode())
+
+    def remove(self, key: str) -> None:
+        if not os.environ.get("FEYN_NO_CACHE"):
+            with suppress(OSError, RuntimeError):
+                _path(self.name + key).unlink()
 
 
 def cached[T](
-    name: str, compute: Callable[[], T], encode: Callable[[T], Any], decode: Callable[[Any], T]
+    name: str,
+    compute: Callable[[], T],
+    encode: Callable[[T], Any],
+    decode: Callable[[Any], T],
+    worth: float = WORTH,
 ) -> T:
-    """What is stored under `name`; or else the result of `compute`, which is then stored.
-
-    `encode` gives a value that JSON can hold, and `decode` undoes it. All callers share the names.
-    What another version of the code stored is never read.
-    """
-    if os.environ.get("FEYN_NO_CACHE"):
-        return compute()
-    with suppress(OSError, ValueError, LookupError, TypeError, RuntimeError):
-        path = _path(name)
-        checksum, text = path.read_bytes().split(b"\n", 1)
-        if checksum == _checksum(path, text):
-            return decode(json.loads(text))
-    start = time.process_time()
+    """What is on such a `Shelf`; or else the result of `compute`, which is then put there."""
+    shelf = Shelf(name, encode, decode, worth)
+    for found in shelf.get():
+        return found
+    start = time.monotonic()  # the work may be done by other processes
     result = compute()
-    if time.process_time() - start > WORTH:
-        with suppress(OSError, RuntimeError):
-            _store(_path(name), json.dumps(encode(result)).encode())
+    shelf.put("", result, time.monotonic() - start)
     return result
 
 

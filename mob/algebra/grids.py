@@ -13,8 +13,8 @@ T. Peraro, arXiv:1608.01902; the use of lines for denominators is from S. Abreu 
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import islice
+from functools import lru_cache, partial
+from itertools import islice, tee
 from math import prod
 from random import Random
 
@@ -24,7 +24,7 @@ from numpy.typing import NDArray
 
 from mob.algebra.interpolation import Degrees, nodes, pade
 from mob.algebra.primes import imaginary_unit, integers, short_primes
-from mob.algebra.programs import Program, Residues, product, reduced
+from mob.algebra.programs import AnyProgram, Residues, product, reduced
 from mob.algebra.rational_functions import RationalFunctions
 from mob.errors import Unreachable
 from mob.watch import checkpoint, progress
@@ -35,6 +35,13 @@ MOST_PRIMES = 4000
 MOST_RESIDUES = 500_000_000  # that are held at once; 2 GB
 MOST_UNLUCKY = 12  # primes in a row
 TEST_POINTS = 2  # each passes by chance once in 2^28 times
+TEST_PRIMES = 2**28 - 2**24  # below this, far from all that a reconstruction uses
+FIRST_POINTS = 32  # on a line; as many as a compiled replay takes at once
+
+ShortWords = NDArray[np.uint32]
+Image = (
+    list[ShortWords] | None
+)  # the coefficients of some groups modulo one prime; None if that is unlucky
 
 
 class _Unlucky(ZeroDivisionError):
@@ -57,8 +64,26 @@ class _Group:
         return int(count * (self.in_t.numerator + 1) * (self.in_eps.numerator + 1))
 
 
+class Replays:
+    """Does pieces of work that are independent, one after the other. A caller may have a better way."""
+
+    @property
+    def width(self) -> int:
+        """How many primes to take at a time."""
+        return 1
+
+    def each[Item, Result](
+        self, work: Callable[[Item], Result], items: Sequence[Item]
+    ) -> list[Result]:
+        return list(map(work, items))
+
+    def images[Item](self, work: Callable[[Item], Image], items: Sequence[Item]) -> list[Image]:
+        """The same for the images, which are worth keeping."""
+        return self.each(work, items)
+
+
 def reconstruct_groups(
-    program: Program, counts: Sequence[int], name: str
+    program: AnyProgram, counts: Sequence[int], name: str, replays: Replays | None = None
 ) -> list[RationalFunctions]:
     """The program's functions, in groups of `counts` each. Refusals speak of them by `name`.
 
@@ -70,27 +95,40 @@ def reconstruct_groups(
     [[1, 0, 2, 0], [0, 1, 0, 0]]
     """
     ends = np.cumsum([0, *counts]).tolist()
-    primes = islice(short_primes(), MOST_PRIMES)
-    shapes = _shapes(program, list(map(slice, ends, ends[1:])), primes, name)
+    primes, tests = islice(short_primes(), MOST_PRIMES), short_primes(TEST_PRIMES)
+    replays = replays or Replays()
+    shapes = _shapes(program, list(map(slice, ends, ends[1:])), primes, name, replays)
     # Even with the simplest numbers, a product of so many linear factors needs a prime for every 8.
     if sum(shape.size * (1 + shape.in_t.denominator // 8) for shape in shapes) > MOST_RESIDUES:
         raise Unreachable(f"{name} would not fit in memory")
     found: dict[int, RationalFunctions] = {}
-    images: dict[int, list[Residues]] = {i: [] for i in range(len(shapes))}
+    images: dict[int, list[ShortWords]] = {i: [] for i in range(len(shapes))}
+    ready: dict[int, dict[int, ShortWords]] = {}  # by prime and group; nothing for an unlucky prime
+    in_turn, ahead = tee(primes)
 
-    def attempt(prime: int, number: int) -> list[Residues]:
+    def attempt(prime: int, number: int) -> list[ShortWords]:
         checkpoint(f"reconstructing {name}")
-        with progress(f"prime {number}, {len(found)} of {len(shapes)} parts done"):
-            return _images(program, [shapes[i] for i in images], prime)
+        if prime not in ready:
+            items = [(x, list(images)) for x in islice(ahead, replays.width)]
+            with progress(f"prime {number}, {len(found)} of {len(shapes)} parts done"):
+                batch = replays.images(partial(_image, program, shapes), items)
+            for (x, groups), image in zip(items, batch, strict=True):
+                ready[x] = dict(zip(groups, image or (), strict=False))
+        if not (own := ready.pop(prime)):
+            raise _Unlucky
+        return [own[i] for i in images]
 
-    for used, new, is_due in over_primes(primes, attempt):
+    is_late = False
+    for used, new, is_due in over_primes(in_turn, attempt):
         for known, image in zip(images.values(), new, strict=True):
-            known.append(image.astype(np.uint32))
+            known.append(image)
         if len(used) * sum(image.size for image in new) > MOST_RESIDUES:
             break
-        if is_due:
-            guesses = {i: x for i, known in images.items() if (x := _lifted(known, used))}
-            for i in _confirmed(program, guesses, shapes, next(primes, 0)):
+        is_late |= is_due
+        if is_late and not ready:  # the primes of one batch are lifted together
+            is_late = False
+            guesses = _guesses(images, used, replays)
+            for i in _confirmed(program, guesses, shapes, next(tests)):
                 found[i] = guesses[i]
                 del images[i]
         if not images:
@@ -98,9 +136,18 @@ def reconstruct_groups(
     raise Unreachable(f"the numbers are too long for an exact form of {name}")
 
 
-def over_primes[Image](
-    primes: Iterator[int], attempt: Callable[[int, int], Image], least: int = 1
-) -> Iterator[tuple[list[int], Image, bool]]:
+def _guesses(
+    images: dict[int, list[ShortWords]], primes: list[int], replays: Replays
+) -> dict[int, RationalFunctions]:
+    """The groups whose numbers stand out."""
+    groups = sorted(images, key=lambda i: -images[i][0].size)
+    lifted = [_lifted(images[i], primes) for i in groups]
+    return {i: x for i, x in zip(groups, lifted, strict=True) if x}
+
+
+def over_primes[Found](
+    primes: Iterator[int], attempt: Callable[[int, int], Found], least: int = 1
+) -> Iterator[tuple[list[int], Found, bool]]:
     """For each lucky prime: all those so far, what `attempt` gave, and whether a lifting is due.
 
     `attempt` takes the prime and its number, and raises ZeroDivisionError if it is unlucky. No lifting
@@ -166,32 +213,38 @@ def _mixtures(values: Residues, groups: Sequence[slice], prime: int) -> Residues
 
 
 def _shapes(
-    program: Program, groups: list[slice], primes: Iterator[int], name: str
+    program: AnyProgram, groups: list[slice], primes: Iterator[int], name: str, replays: Replays
 ) -> list[_Group]:
-    def line(prime: int, variable: str, other: int, size: int) -> list[tuple[nmod_poly, Degrees]]:
-        values = np.zeros((len(program.outputs), 0), np.uint64)
-        while size <= MOST_POINTS:
-            new = points(size, prime, variable)[values.shape[1] :]
-            axes = (new, [other] * len(new))[:: 1 if variable == "t" else -1]
-            values = np.hstack([values, program.run(prime, imaginary_unit(prime), *axes)])
-            fits = denominators(_mixtures(values, groups, prime), prime, variable)
-            if all(fits):
-                return [fit for fit in fits if fit]
-            size += size // 2
-        raise Unreachable(f"{name} is of too high a degree")
-
     for prime in islice(primes, MOST_UNLUCKY):
         one, other, t = (Random(k).randrange(prime) for k in range(3))
-        try:
-            in_t, in_eps = line(prime, "t", one, 24), line(prime, "eps", t, 16)
-            again = line(prime, "t", other, max(_length(degrees) for _, degrees in in_t) + 2)
-        except ZeroDivisionError:
-            continue
-        return [
-            _Group(rows, a[1], b[1], a[0] != c[0])
-            for rows, a, b, c in zip(groups, in_t, in_eps, again, strict=True)
-        ]
+        work = partial(_along, program, groups, prime, name)
+        in_t, again, in_eps = replays.each(work, [("t", one), ("t", other), ("eps", t)])
+        if in_t and again and in_eps:
+            return [
+                _Group(rows, a[1], b[1], a[0] != c[0])
+                for rows, a, b, c in zip(groups, in_t, in_eps, again, strict=True)
+            ]
     raise Unreachable(f"{name} divides by zero")
+
+
+def _along(
+    program: AnyProgram, groups: list[slice], prime: int, name: str, line: tuple[str, int]
+) -> list[tuple[list[int], Degrees]] | None:
+    """Each group's denominator and degrees in a variable, at a value of the other; None if unlucky."""
+    (variable, other), size = line, FIRST_POINTS
+    values = np.zeros((len(program.outputs), 0), np.uint64)
+    while size <= MOST_POINTS:
+        new = points(size, prime, variable)[values.shape[1] :]
+        axes = (new, [other] * len(new))[:: 1 if variable == "t" else -1]
+        try:
+            values = np.hstack([values, program.run(prime, imaginary_unit(prime), *axes)])
+            fits = denominators(_mixtures(values, groups, prime), prime, variable)
+        except ZeroDivisionError:
+            return None
+        if all(fits):
+            return [(list(map(int, fit[0].coeffs())), fit[1]) for fit in fits if fit]
+        size += max(size // 2 - size // 2 % FIRST_POINTS, FIRST_POINTS)
+    raise Unreachable(f"{name} is of too high a degree")
 
 
 def _length(degrees: Degrees) -> int:
@@ -199,7 +252,16 @@ def _length(degrees: Degrees) -> int:
     return degrees.numerator + degrees.denominator + 1
 
 
-def _images(program: Program, shapes: Sequence[_Group], prime: int) -> list[Residues]:
+def _image(program: AnyProgram, shapes: Sequence[_Group], item: tuple[int, list[int]]) -> Image:
+    """That of some groups, modulo a prime."""
+    prime, groups = item
+    try:
+        return [x.astype(np.uint32) for x in _images(program, [shapes[i] for i in groups], prime)]
+    except ZeroDivisionError:
+        return None
+
+
+def _images(program: AnyProgram, shapes: Sequence[_Group], prime: int) -> list[Residues]:
     """The coefficients of each group, by part (real, imaginary), power of eps, power of t, and function."""
     unit = imaginary_unit(prime)
     plain = _polynomials(program, shapes, prime, unit)
@@ -214,7 +276,7 @@ def _images(program: Program, shapes: Sequence[_Group], prime: int) -> list[Resi
 
 
 def _polynomials(
-    program: Program, shapes: Sequence[_Group], prime: int, unit: int
+    program: AnyProgram, shapes: Sequence[_Group], prime: int, unit: int
 ) -> list[Residues]:
     """Q and the numerators of each group, scaled so that the last coefficient of Q is 1."""
     width = max(_length(s.in_t) if s.is_mixed else s.in_t.numerator + 1 for s in shapes)
@@ -266,12 +328,12 @@ def _interpolated(values: Residues, shape: _Group, prime: int) -> Residues:
     return reduced(both * scale, prime).transpose(1, 2, 0)
 
 
-def _lifted(images: list[Residues], primes: list[int]) -> RationalFunctions | None:
+def _lifted(images: list[ShortWords], primes: list[int]) -> RationalFunctions | None:
     """The functions with these residues; None if more primes are needed."""
     checkpoint("finding the rational numbers")
     modulus, basis = remainder_basis(primes)
 
-    def joined(rows: list[Residues]) -> list[int]:
+    def joined(rows: Sequence[ShortWords | Residues]) -> list[int]:
         # A few columns at a time, since Python's numbers are ten times as large as the residues.
         parts = np.array_split(np.array(rows), 1 + len(rows[0]) // 4096, axis=1)
         return [x for part in parts for x in basis @ part.astype(object) % modulus]
@@ -299,10 +361,10 @@ def _lifted(images: list[Residues], primes: list[int]) -> RationalFunctions | No
 
 
 def _confirmed(
-    program: Program, guesses: dict[int, RationalFunctions], shapes: list[_Group], prime: int
+    program: AnyProgram, guesses: dict[int, RationalFunctions], shapes: list[_Group], prime: int
 ) -> list[int]:
     """The groups whose guesses hold modulo a prime that had no part in them."""
-    if not guesses or not prime:
+    if not guesses:
         return []
     random, unit = Random(prime), imaginary_unit(prime)
     eps, *ts = (random.randrange(prime) for _ in range(TEST_POINTS + 1))

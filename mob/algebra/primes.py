@@ -30,9 +30,9 @@ def _prime(position: int) -> int:
     return next(p for p in count(start, -4) if fmpz(p).is_prime())
 
 
-def short_primes() -> Iterator[int]:
+def short_primes(below: int = 2**28) -> Iterator[int]:
     """The like below 2^28, so that 256 products of residues add up within one 64-bit word."""
-    return (p for p in range(2**28 - 3, 2**27, -4) if fmpz(p).is_prime())
+    return (p for p in range(below - 3, 2**27, -4) if fmpz(p).is_prime())
 
 
 def imaginary_unit(prime: int) -> int:

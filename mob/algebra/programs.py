@@ -105,7 +105,7 @@ class Recorder:
         self._operands.frombytes(here.astype(np.int32)[tape.operands[:operands]].tobytes())
         return here
 
-    def quickest(self, outputs: Sequence[Node]) -> Program | CompiledProgram:
+    def quickest(self, outputs: Sequence[Node]) -> AnyProgram:
         """The same as `program`, for replays modulo primes alone."""
         if not compiled.is_due():
             return self.program(outputs)
@@ -219,6 +219,9 @@ class Program:
                 result = reduced(result, prime)
             values[first : first + len(result)] = result
         return values[self.outputs]
+
+
+type AnyProgram = Program | CompiledProgram
 
 
 def reduced(numbers: Residues, prime: int) -> Residues:

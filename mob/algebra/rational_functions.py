@@ -55,6 +55,21 @@ class RationalFunctions:
             return RationalFunctions(count, (fmpz_mat(real), fmpz_mat(imaginary)))
         return RationalFunctions(count, (fmpz_mat(real),))
 
+    def as_text(self) -> list[list[str]]:
+        """The count, and the rows of each part, in hexadecimal: Python limits the length of decimals."""
+        parts = (
+            [" ".join(f"{int(x):x}" for x in row) for row in part.tolist()] for part in self.parts
+        )
+        return [[f"{self.count:x}"], *parts]
+
+    @staticmethod
+    def from_text(text: Sequence[Sequence[str]]) -> RationalFunctions:
+        count, *parts = ([[int(x, 16) for x in row.split()] for row in part] for part in text)
+        return RationalFunctions(count[0][0], tuple(map(fmpz_mat, parts)))
+
+    def __reduce__(self) -> tuple[Callable[..., RationalFunctions], tuple[list[list[str]]]]:
+        return RationalFunctions.from_text, (self.as_text(),)  # FLINT's matrices do not pickle
+
     @property
     def is_real(self) -> bool:
         return len(self.parts) == 1

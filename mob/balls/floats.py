@@ -1,7 +1,9 @@
 """Balls as mpmath's floating-point numbers, which is how results leave the library."""
 
 import mpmath
-from flint import acb, arb
+from flint import acb, arb, ctx
+
+from mob.balls.sizes import Indeterminate
 
 
 def to_mpmath(ball: arb | acb) -> mpmath.mpf | mpmath.mpc:
@@ -15,3 +17,21 @@ def to_mpmath(ball: arb | acb) -> mpmath.mpf | mpmath.mpc:
         for part in (ball.real, ball.imag)
     )
     return mpmath.mp.make_mpf(re) if ball.imag.mid().is_zero() else mpmath.mp.make_mpc((re, im))
+
+
+def to_text(number: acb) -> str:
+    """The midpoint, exactly. Raises Indeterminate if it is not finite.
+
+    >>> from_text(to_text(acb(-0.75, 40)))
+    -0.750000000000000 + 40.0000000000000j
+    """
+    middle = number.mid()
+    if not middle.is_finite():
+        raise Indeterminate
+    return " ".join(f"{int(x):x}" for part in (middle.real, middle.imag) for x in part.man_exp())
+
+
+def from_text(text: str) -> acb:
+    a, b, c, d = (int(x, 16) for x in text.split())
+    with ctx.workprec(max(a.bit_length(), c.bit_length(), 2)):
+        return acb(arb((a, b)), arb((c, d)))

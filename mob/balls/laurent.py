@@ -26,6 +26,9 @@ __all__ = ["Laurent"]
 
 OfEps = Callable[[fmpq, int, bool], acb]  # eps, bits, whether it is the check
 SeveralOfEps = Callable[[fmpq, int, bool], Sequence[acb]]  # likewise, for functions that share work
+Call = tuple[fmpq, int, bool]
+# Told the arguments of the next calls, so that it can compute their values together.
+Ahead = Callable[[Sequence[Call]], None]
 # A value is taken to cost (bits + overhead)^power. The optimum is flat: in
 # `benchmark.py tuning_transport`, powers from 1 to 3 and overheads from 0 to 500 are within a tenth.
 COST_POWER, OVERHEAD_BITS = 1.5, 90
@@ -135,6 +138,7 @@ def laurents(
     most_poles: int,
     loss: float,
     nearness: int = 0,
+    ahead: Ahead = lambda _: None,
 ) -> list[Laurent]:
     """The same for `count` functions, from the same values of eps. Each has its own `digits`.
 
@@ -152,7 +156,7 @@ def laurents(
         waiting = {i: own for i, own in enumerate(guesses) if i not in done}
         known = [own for own in waiting.values() if own is not None] or [most_poles]
         poles = max(known)
-        fits = _fit(functions, poles, max(order, -min(known)), bits, loss, nearness)
+        fits = _fit(functions, poles, max(order, -min(known)), bits, loss, nearness, ahead)
         most_missing = 0.0
         for i, guess in waiting.items():
             own = poles if guess is None else guess
@@ -206,7 +210,13 @@ def _pole(most_poles: int, near: acb, far: acb) -> int | None:
 
 
 def _fit(
-    functions: SeveralOfEps, poles: int, order: int, bits: int, loss: float, nearness: int
+    functions: SeveralOfEps,
+    poles: int,
+    order: int,
+    bits: int,
+    loss: float,
+    nearness: int,
+    ahead: Ahead,
 ) -> list[tuple[list[acb], list[float]]]:
     """For each, the coefficients from eps^-poles to eps^order, and the magnitudes of their errors."""
     wanted = order + poles + 1
@@ -220,6 +230,7 @@ def _fit(
     # The last coefficient wanted is smaller by ρ for each order, and its row enlarges errors.
     needed = bits + shift * (wanted - 1) + int(magnitude(arb(sum(map(abs, rows[wanted - 1]))))) + 4
     nodes = [fmpq(k, 2**shift) for k in _nodes(count)]
+    ahead([(eps, needed, number == 1) for number, eps in enumerate(nodes, 1)])
     values = []
     for number, eps in enumerate(nodes, 1):
         with progress(f"value {number} of {count}"):

@@ -168,8 +168,7 @@ class CompiledEchelon:
         self._history = with_room(self._history, self._count + len(starts))
         done, before = 0, self._count
         while done < len(is_new):
-            own = starts[done:], numbers, multiples, residues, is_new[done:]
-            done += _add(*own, *self._state())
+            done += _add(starts[done:], numbers, multiples, residues, is_new[done:], *self._state())
             self._count = before + int(is_new.sum())
         return np.flatnonzero(is_new).tolist()
 

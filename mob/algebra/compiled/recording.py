@@ -4,7 +4,7 @@ It writes a recording of its own, whose first nodes are the ones that it is give
 the coefficient of each unknown are kept as a linked list, until that coefficient is needed.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,11 +37,12 @@ class Tape(NamedTuple):
     counts: Words
 
 
+type Arrays = tuple[Any, ...]  # a tape inside the loops, whose signature cannot name a class
 _TAPE = "Tuple((i8[::1], i4[::1], i8[::1], i4[::1], i4[:, ::1], i8[::1]))"
 
 
 @inner
-def _node(tape: Tape, value: int, end: int) -> int:
+def _node(tape: Arrays, value: int, end: int) -> int:
     """A node whose operands have been written up to `end`."""
     values, depths, ends, operands, _, counts = tape
     node, depth = counts[NODES], 0
@@ -53,7 +54,7 @@ def _node(tape: Tape, value: int, end: int) -> int:
 
 
 @inner
-def _product(tape: Tape, a: int, b: int) -> int:
+def _product(tape: Arrays, a: int, b: int) -> int:
     values, _, _, operands, _, counts = tape
     end = counts[OPERANDS]
     operands[end], operands[end + 1] = a, b
@@ -61,7 +62,7 @@ def _product(tape: Tape, a: int, b: int) -> int:
 
 
 @inner
-def _total(tape: Tape, products: HalfWords, link: int) -> int:
+def _total(tape: Arrays, products: HalfWords, link: int) -> int:
     """The sum of a list of products: two factors, and the place of the next."""
     values, _, _, operands, _, counts = tape
     if not products[link, 2] and ONE in (products[link, 0], products[link, 1]):
@@ -79,7 +80,7 @@ def _total(tape: Tape, products: HalfWords, link: int) -> int:
 
 @inner
 def _put_in(
-    tape: Tape, terms: Words, solved: Words, work: tuple[HalfWords, HalfWords, HalfWords, Words]
+    tape: Arrays, terms: Words, solved: Words, work: tuple[HalfWords, HalfWords, HalfWords, Words]
 ) -> int:
     """Add up the terms, each a factor and a range of entries, and put in all that is solved.
 
@@ -117,7 +118,7 @@ def _put_in(
 
 @compiled(f"i8({_TAPE}, i8[::1], i8[:, ::1], i8[::1], i8[:, ::1], i4[:, ::1])")
 def _take(
-    tape: Tape, starts: Words, terms: Words, owners: Words, solved: Words, products: HalfWords
+    tape: Arrays, starts: Words, terms: Words, owners: Words, solved: Words, products: HalfWords
 ) -> int:
     """Solve sums of terms that are zero, or else equal their `owners`, while there is room. How many.
 
@@ -194,7 +195,13 @@ class CompiledSolver:
     def _make_room(self, given: int) -> None:
         values, depths, ends, operands, entries, counts = self.tape
         most = 2 * (int(counts[ENTRIES]) + len(self._solved) + given + 2)
-        nodes = (with_room(x, counts[NODES] + most) for x in (values, depths, ends))
-        operands = with_room(operands, counts[OPERANDS] + 3 * most)
-        self.tape = Tape(*nodes, operands, with_room(entries, most), counts)
+        nodes = counts[NODES] + most
+        self.tape = Tape(
+            with_room(values, nodes),
+            with_room(depths, nodes),
+            with_room(ends, nodes),
+            with_room(operands, counts[OPERANDS] + 3 * most),
+            with_room(entries, most),
+            counts,
+        )
         self._products = np.empty((most, 3), np.int32)

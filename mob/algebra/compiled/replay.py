@@ -94,7 +94,7 @@ def _run(
     """The operations that begin from `place` to `stop`. Where the next does; -1 if one divides by zero."""
     sums = np.empty(LANES, np.uint64)
     while place < stop:
-        slot, count = code[place], np.int64(code[place + 1])
+        slot, count = code[place], int(code[place + 1])
         place += 2
         if count == 1:
             if not _invert(values[code[place]], values[slot], prime, negative, unit):

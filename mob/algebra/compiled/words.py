@@ -32,7 +32,7 @@ def inner[Function: Callable[..., Any]](function: Function) -> Function:
     return numba.njit(error_model="numpy")(function)
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def _folded_product(_: Any, a: Any, b: Any) -> Any:
     """A number below twice the prime that is a·b. Numba has no type for the 128 bits in between."""
 

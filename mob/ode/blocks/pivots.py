@@ -6,10 +6,8 @@ from flint import acb
 
 from mob.balls.sizes import magnitude
 
-Misses = dict[
-    Hashable, acb
-]  # by how much each spare equation fails, by a name that every run gives it
-
+# By how much each spare equation fails, by a name that every run gives it, in any process.
+Misses = dict[Hashable, acb]
 
 SAME_MISS = 16  # bits; rounding errors of two precisions do not share so many
 

@@ -149,13 +149,13 @@ class Part:
         whole = {**known, **dict(zip(unknowns, driven, strict=True))}
         parts = [dict(zip(unknowns, y, strict=True)) for y, _ in columns]
         leading = []
-        for claim in self._claims[number]:
+        for k, claim in enumerate(self._claims[number]):
             rest, *rows = (claim.series(y) for y in (whole, *parts))
             last = claim.leading
             for n in range(min((x.low for x in (rest, *rows) if x), default=last), last):
-                yield _Constraint([x[n] for x in rows], rest[n], (claim.condition, n), None)
+                yield _Constraint([x[n] for x in rows], rest[n], (number, k, n), None)
             if claim.condition.order is not None:
                 leading.append(
-                    _Constraint([x[last] for x in rows], rest[last], claim.condition, claim)
+                    _Constraint([x[last] for x in rows], rest[last], (number, k, last), claim)
                 )
         yield from leading

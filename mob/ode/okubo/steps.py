@@ -59,7 +59,7 @@ def way_down(system: OkuboSystem, middle: float, check: bool) -> Way:
     radii = (max(sizes) / far, min(sizes) * near * system.is_singular) if sizes else (1, 1)
     obstacles = [*singular, 0] if system.is_singular else singular
     walks = (
-        _walk(obstacles, *(rect(radius, middle + angle) for radius in radii), share)
+        _walk(obstacles, rect(radii[0], middle + angle), rect(radii[1], middle + angle), share)
         for angle in (CHECK_ANGLES if check else ANGLES)
     )
     best = min(walks, key=lambda walk: sum(-1 / log2(x) for x in walk[1]) if walk else inf)

@@ -33,6 +33,9 @@ def flow(monkeypatch):
             if state.fault:
                 raise state.fault
 
+        def ahead(self, calls):
+            pass
+
         def __call__(self, eps, bits, check=False):
             state.values.append(check)
             with ctx.workprec(bits + 20):

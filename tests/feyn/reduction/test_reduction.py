@@ -13,7 +13,7 @@ import mob
 from feyn.reduction import sectors, size
 from feyn.reduction.cut import shell
 from feyn.reduction.families import Arrangement, denominators
-from feyn.reduction.masters import reduce
+from feyn.reduction.masters import Syllabus
 from feyn.reduction.sectors import Sectors
 from feyn.reduction.size import require_room
 from feyn.reduction.topology import Topology
@@ -30,7 +30,7 @@ def topology_of(diagram):
 
 
 def reduced(topology, targets):
-    return reduce(topology, 0, targets, lambda cut, masters: (), "no companions")
+    return Syllabus(topology, 0, targets, lambda cut, masters: (), "no companions").solved()
 
 
 @pytest.mark.parametrize(
