@@ -1,6 +1,6 @@
 """The front door: a diagram's index, formulas and numbers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -14,16 +14,17 @@ from feyn.brackets.schwinger import plain_index
 from feyn.brackets.search import BUDGET, least_index
 from feyn.brackets.symanzik import symanzik
 from feyn.diagram import Diagram
-from feyn.errors import InputError
+from feyn.errors import InputError, prefixed
 from feyn.evaluation import lists
 from feyn.evaluation.derived_sums import DerivedSums, derived_sums
-from feyn.evaluation.numerics import Goal
+from feyn.evaluation.numerics import Answer, Goal
 from feyn.evaluation.region_formulas import RegionFormulas, integrals_of
 from feyn.evaluation.request import method_name
 from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
 from feyn.model import conventions, values
 from feyn.notation.formulas import with_i0
 from feyn.notation.latex_printer import latex
+lazy from feyn.evaluation.sweeps import scanned
 lazy from feyn.expander import DiagramExpander
 
 __all__ = ["Integral", "Region"]
@@ -253,23 +254,59 @@ class Integral:
         >>> mpmath.nstr(value[-1], 20), mpmath.nstr(value[0], 20)
         ('-1.0', '-0.42278433509846713939')
         """
+        exact = values.point(point or {}, self.diagram.symbols)
+        goal = self._goal(order, digits, method)
+        result = self._result(lists.answers(self.diagram._amplitudes, exact, goal))
+        if isinstance(result, mob.Unreachable):
+            raise result
+        return result
+
+    def scan(
+        self,
+        points: Iterable[Mapping[Any, Any]],
+        order: int | None = None,
+        digits: int | None = None,
+        method: str | None = None,
+    ) -> list[Any]:
+        """What `evaluate` gives at each point, or the Unreachable that it would raise there.
+
+        Points that differ in one scale are reached from one another, so that hundreds cost as much
+        as a few. Each has its own confirmed errors.
+
+        With two lines of mass 1, the bubble's imaginary part is π·√(1 - 4/s) above s = 4:
+
+        >>> lines = [(1, 2, {"mass2": 1}), (1, 2, {"mass2": 1})]
+        >>> bubble = Integral(Diagram(lines, {"p": 1, "q": 2}, {"p^2": "s"}))
+        >>> [round(float(x[0].imag), 6) for x in bubble.scan({"s": s} for s in (3, 5, 7))]
+        [0.0, 1.404963, 2.056655]
+        """
+        if isinstance(points, Mapping | str) or not isinstance(points, Iterable):
+            raise InputError("scan takes a list of points, as in [{'s': -1}, {'s': -2}]")
+        exact = []
+        for number, point in enumerate(points, 1):
+            with prefixed(f"point {number}"):
+                exact.append(values.point(point, self.diagram.symbols))
+        found = scanned(self.diagram._amplitudes, exact, self._goal(order, digits, method))
+        return list(map(self._result, found))
+
+    def _goal(self, order: int | None, digits: int | None, method: str | None) -> Goal:
         diagram = self.diagram
-        exact = values.point(point or {}, diagram.symbols)
-        goal = Goal(
+        return Goal(
             self.convention,
             values.integer(diagram.order if order is None else order, -MOST_ORDER, MOST_ORDER),
             values.integer(diagram.digits if digits is None else digits, 1, MOST_DIGITS),
             self._budget,
             method_name(method) or self._method,
         )
-        results = []
-        for number, answer in enumerate(lists.answers(diagram._amplitudes, exact, goal), 1):
+
+    def _result(self, answers: Sequence[Answer]) -> Any:
+        """That of one point, or why there is none."""
+        results, is_list = [], self.diagram._is_list
+        for number, answer in enumerate(answers, 1):
             if isinstance(answer, mob.Unreachable):
-                raise (
-                    mob.Unreachable(f"integral {number}: {answer}") if diagram._is_list else answer
-                )
+                return mob.Unreachable(f"integral {number}: {answer}") if is_list else answer
             results.append(_unless_scalar(answer))
-        return results if diagram._is_list else results[0]
+        return results if is_list else results[0]
 
     def expand(
         self,

@@ -6,11 +6,13 @@ for it, so that a worker that joins later soon has its share.
 """
 
 import time
+import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain, islice, starmap
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -18,9 +20,12 @@ import mob
 from feyn.batch.connection import Connection, connected
 from feyn.batch.forks import TICK
 from feyn.batch.local import GRACE, Results, Stalled
-from feyn.batch.tasks import Job, PointTask, PointText, compute, failure
+from feyn.batch.pieces import PieceOfWork, pickled
+from feyn.batch.tasks import BatchTask, Unit
 from feyn.formats.records import Record
+from feyn.sharing import sharing
 from feyn.version import fingerprint
+from mob.watch import progress
 
 # Times of patience and margins, which no result depends on. They are chosen, and not measured.
 WAIT = 60.0  # seconds without a worker, unless the user says otherwise
@@ -31,51 +36,101 @@ TRIES = 3  # for a task that has lost all its workers, of which it may be the ca
 
 
 def results(
-    tasks: Iterable[PointTask],
+    tasks: Iterable[BatchTask],
     address: str,
     wait: float = WAIT,
     tell: Callable[[str], None] = lambda message: None,
 ) -> Results:
-    """Each task with its record, as it finishes.
+    """Each task with its record, as it finishes. A single large one is led from here, in pieces.
 
     Raises Stalled if the scheduler is lost, or has no fit worker for `wait` seconds. `tell` is
     given a line whenever there is such a wait.
     """
     with connected(address, tell) as connection:
-        yield from _Dispatch(connection, iter(tasks), wait, tell).results()
+        stream = iter(tasks)
+        first = list(islice(stream, 2))
+        if len(first) == 1 and first[0].job.amplitudes[0].family.loops > 1:
+            yield first[0], _led(first[0], _Cluster(connection, wait, tell))
+        else:
+            yield from _Dispatch(connection, chain(first, stream), wait, tell).results()
 
 
-def _compute(code: str, job: Job, point: PointText) -> Record:
-    # Another process may have taken the address of a worker that was checked.
-    if code != fingerprint():
-        return failure(
-            point, "a worker runs other code of feyn; install the same there", retry=True
-        )
-    return compute(job, point)
+class _Interrupted(BaseException):
+    """Takes a Stalled out through the engine, which would try another method on it."""
+
+
+def _led(task: BatchTask, crew: _Cluster) -> Record:
+    try:
+        with sharing(crew):
+            return task.compute()
+    except _Interrupted as error:
+        raise Stalled(str(error)) from None
 
 
 @dataclass(frozen=True)
-class _Sent:
-    task: PointTask
+class _Cluster:
+    """The workers as a `Crew`."""
+
+    connection: Connection
+    wait: float
+    tell: Callable[[str], None]
+
+    @property
+    def size(self) -> int:
+        try:
+            return max(len(self.connection.workers()), 1)
+        except Stalled as error:
+            raise _Interrupted(error) from None
+
+    def results(
+        self, work: Callable[[Any], Any], items: Sequence[Any], stage: str
+    ) -> Generator[tuple[int, Any]]:
+        """A piece that the workers fail to do is done here."""
+        pieces = starmap(PieceOfWork, enumerate(items))
+        dispatch = _Dispatch(self.connection, pieces, self.wait, self.tell, pickled(work))
+        try:
+            with progress(stage):
+                for piece, record in dispatch.results():
+                    if "refusal" in record:
+                        raise record["refusal"]
+                    yield piece.position, record["result"] if record else work(piece.item)
+        except Stalled as error:
+            raise _Interrupted(error) from None
+
+
+def _compute(code: str, task: Unit, *shared: bytes) -> Record:
+    # Another process may have taken the address of a worker that was checked.
+    if code != fingerprint():
+        return task.lost("a worker runs other code of feyn; install the same there")
+    return task.compute(*shared)
+
+
+@dataclass(frozen=True)
+class _Sent[Task: Unit]:
+    task: Task
     workers: frozenset[str]
     tries: int
 
 
-class _Dispatch:
+class _Dispatch[Task: Unit]:
+    """All tasks are given the `shared` bytes, which are sent only once."""
+
     def __init__(
         self,
         connection: Connection,
-        tasks: Iterator[PointTask],
+        tasks: Iterator[Task],
         wait: float,
         tell: Callable[[str], None],
+        shared: bytes = b"",
     ) -> None:
+        self._shared, self._holders = shared, dict[frozenset[str], Any]()
         self._connection, self._tasks, self._wait, self._tell = connection, tasks, wait, tell
         self._workers: dict[str, int] = {}
-        self._unsent: deque[tuple[PointTask, int]] = deque()  # with the number of tries so far
-        self._sent: dict[Any, _Sent] = {}
+        self._unsent: deque[tuple[Task, int]] = deque()  # with the number of tries so far
+        self._sent: dict[Any, _Sent[Task]] = {}
         self._finished: SimpleQueue[Any] = SimpleQueue()
 
-    def results(self) -> Results:
+    def results(self) -> Generator[tuple[Task, Record]]:
         due, silence = 0.0, 0.0
         while self._sent or self._has_unsent():
             if time.monotonic() >= due:
@@ -117,7 +172,7 @@ class _Dispatch:
             f"start one with 'dask worker {connection.address}', or give a longer --wait"
         )
 
-    def _recall(self) -> Results:
+    def _recall(self) -> Generator[tuple[Task, Record]]:
         """Take back the tasks whose workers have all gone, since Dask would keep them for ever."""
         for future, sent in list(self._sent.items()):
             if sent.workers.isdisjoint(self._workers):
@@ -127,7 +182,7 @@ class _Dispatch:
                     self._unsent.append((sent.task, sent.tries))
                 else:
                     reason = f"its workers were lost {TRIES} times; is memory short?"
-                    yield sent.task, failure(sent.task.point, reason, retry=True)
+                    yield sent.task, sent.task.lost(reason)
 
     def _send(self) -> None:
         client, workers = self._connection.client, frozenset(self._workers)
@@ -140,7 +195,12 @@ class _Dispatch:
             task, tries = self._unsent.popleft()
             try:
                 future = client.submit(
-                    _compute, fingerprint(), task.job, task.point, workers=[*workers], pure=False
+                    _compute,
+                    fingerprint(),
+                    task,
+                    *self._held(workers),
+                    workers=[*workers],
+                    pure=False,
                 )
                 future.add_done_callback(self._finished.put)
             except Exception:
@@ -149,7 +209,17 @@ class _Dispatch:
                 raise self._connection.lost() from None
             self._sent[future] = _Sent(task, workers, tries + 1)
 
-    def _received(self) -> tuple[PointTask, Record] | None:
+    def _held(self, workers: frozenset[str]) -> list[Any]:
+        """The shared bytes on the cluster. As a task, they come back if their worker is lost."""
+        if self._shared and workers not in self._holders:
+            with warnings.catch_warnings(action="ignore"):  # Dask warns of large tasks
+                future = self._connection.client.submit(
+                    bytes, self._shared, workers=[*workers], pure=False
+                )
+            self._holders = {workers: future}
+        return list(self._holders.values())
+
+    def _received(self) -> tuple[Task, Record] | None:
         """A result, unless none comes within a tick."""
         with suppress(Empty):
             future = self._finished.get(timeout=TICK)
@@ -163,7 +233,7 @@ class _Dispatch:
         except (CancelledError, Exception) as error:
             if future.status == "error":  # workers died of this task
                 reason = f"on the cluster: {type(error).__name__}: {error}"
-                return failure(self._sent[future].task.point, reason, retry=True)
+                return self._sent[future].task.lost(reason)
             if not isinstance(error, TimeoutError):
                 raise self._connection.lost() from None
         # Its worker is slow to hand it over, or has gone, and then it is computed again.
@@ -172,7 +242,7 @@ class _Dispatch:
 
     def _require_answers(self, silence: float) -> None:
         """A worker keeps a point's time limit itself, unless it is stuck or has other work."""
-        limits = [sent.task.job.timeout for sent in self._sent.values()]
+        limits = [sent.task.timeout for sent in self._sent.values()]
         if limits and all(limit and silence > limit + GRACE + self._wait for limit in limits):
             raise Stalled(
                 f"the workers of {self._connection.address} gave no result for {silence:.0f} s, "

@@ -16,7 +16,7 @@ lazy from multiprocessing.connection import Connection, wait
 
 import mob
 from feyn.batch.forks import TICK, Forks, leave_with
-from feyn.batch.tasks import PointTask, compute, failure
+from feyn.batch.tasks import BatchTask
 from feyn.formats.records import Record
 from feyn.sharing import sharing
 
@@ -25,7 +25,7 @@ SLOW = 0.3  # seconds after which a point shows its stage
 COMPUTING = "computing points"
 CAN_FORK = sys.platform == "linux"  # elsewhere it is not safe
 PIPE_BYTES = 2**16  # what a pipe holds
-Results = Generator[tuple[PointTask, Record]]
+Results = Generator[tuple[BatchTask, Record]]
 
 
 class Stalled(mob.Unreachable):
@@ -37,7 +37,7 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def results(tasks: Iterable[PointTask], jobs: int | None, isolated: bool = False) -> Results:
+def results(tasks: Iterable[BatchTask], jobs: int | None, isolated: bool = False) -> Results:
     """Each task with its record, as it finishes. A task whose worker dies is tried once more.
 
     `jobs` is the number of processes, by default one for each core. Fewer tasks than that share them.
@@ -46,7 +46,7 @@ def results(tasks: Iterable[PointTask], jobs: int | None, isolated: bool = False
     stream, jobs = iter(tasks), jobs or cores()
     first = list(islice(stream, max(jobs, 2)))
     hands = jobs // max(len(first), 1)
-    if len(first) == 1 and not isolated and not first[0].job.timeout:
+    if len(first) == 1 and not isolated and not first[0].timeout:
         yield first[0], _computed(first[0], hands)
         return
     workers: list[_Worker] = []
@@ -69,13 +69,13 @@ def results(tasks: Iterable[PointTask], jobs: int | None, isolated: bool = False
             worker.stop()
 
 
-def _computed(task: PointTask, hands: int) -> Record:
+def _computed(task: BatchTask, hands: int) -> Record:
     """With so many processes for its pieces."""
     with sharing(Forks(hands) if hands > 1 and CAN_FORK else None):
-        return compute(task.job, task.point)
+        return task.compute()
 
 
-def _finished(workers: list[_Worker]) -> tuple[_Worker, PointTask, Record]:
+def _finished(workers: list[_Worker]) -> tuple[_Worker, BatchTask, Record]:
     while True:
         mob.checkpoint(_stage(workers))
         ready = wait([worker.pipe for worker in workers], timeout=TICK)
@@ -125,7 +125,7 @@ class _Worker:
         self.stop()
         self._start()
 
-    def begin(self, task: PointTask, again: bool = False) -> None:
+    def begin(self, task: BatchTask, again: bool = False) -> None:
         self.listen()  # what is left from the last task
         self.task, self._again, self.began = task, again, time.monotonic()
         self.stage = COMPUTING
@@ -147,19 +147,17 @@ class _Worker:
         except EOFError, OSError:
             self._restart()
         if self._again:
-            return failure(
-                self.task.point, "its worker was killed twice; is memory short?", retry=True
-            )
+            return self.task.lost("its worker was killed twice; is memory short?")
         self.begin(self.task, again=True)
         return None
 
     def overdue(self) -> Record | None:
-        limit = self.task.job.timeout
+        limit = self.task.timeout
         if not limit or time.monotonic() < self.began + limit + GRACE:
             return None
         self._restart()
         where = "" if self.stage == COMPUTING else f", while {self.stage}"
-        return failure(self.task.point, f"timed out after {limit:g} s{where}", retry=True)
+        return self.task.lost(f"timed out after {limit:g} s{where}")
 
 
 def _telling(stages: Connection) -> Callable[[str], None]:

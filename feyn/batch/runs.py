@@ -1,39 +1,68 @@
 """Carry out a plan: for printing, in the order given; or into a file, as points finish."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from itertools import groupby
-from operator import itemgetter
+from itertools import batched, groupby
+from operator import attrgetter, itemgetter
 
 from feyn.batch.local import Results, Stalled
 from feyn.batch.plan import Entry, Report
-from feyn.batch.tasks import PointTask, Slot, failure, unpacked
+from feyn.batch.tasks import BatchTask, PointTask, Slot, SweepTask, failure
 from feyn.formats.notes import counted
 from feyn.formats.records import Record
 from feyn.formats.results_file import ResultsFile, identity, key
+lazy from feyn.evaluation.sweeps import lines_among
 
-Executor = Callable[[Iterable[PointTask]], Results]
+Executor = Callable[[Iterable[BatchTask]], Results]
+
+WINDOW = 4000  # points among which sweeps are sought at a time; a limit on the memory of a scan
 
 
 def _finished(
     entries: Sequence[Entry], slots: Iterable[Slot], execute: Executor
 ) -> Iterator[tuple[Slot, Record]]:
-    """Each slot with its result."""
-    with closing(execute(_tasks(entries, slots))) as results:
-        for task, record in results:
-            yield from unpacked(task, record)
+    """Each slot with its result. What a sweep leaves is handed out again, point by point."""
+    tasks, left = _tasks(entries, slots), deque[PointTask]()
+
+    def waiting() -> Iterator[BatchTask]:
+        while task := left.popleft() if left else next(tasks, None):
+            yield task
+
+    for _ in range(2):  # the last sweeps end after all tasks have been handed out
+        with closing(execute(waiting())) as results:
+            for task, record in results:
+                if isinstance(task, PointTask):
+                    yield from task.unpacked(record)
+                    continue
+                swept = record.get("swept", {})
+                left += (x for k, x in enumerate(task.tasks) if k not in swept)
+                for k in sorted(swept):
+                    yield from task.tasks[k].unpacked(swept[k])
+        if not left:
+            return
 
 
-def _tasks(entries: Sequence[Entry], slots: Iterable[Slot]) -> Iterator[PointTask]:
-    """One for each point. The entries of a list share theirs, and so their work."""
+def _tasks(entries: Sequence[Entry], slots: Iterable[Slot]) -> Iterator[BatchTask]:
+    for job, own in groupby(_points(entries, slots), key=attrgetter("job")):
+        for window in batched(own, WINDOW, strict=False):
+            entries[window[0].slots[0][0]].derivation  # noqa: B018  # for workers to inherit
+            points = [task.point for task in window]
+            lines = lines_among(points, job.amplitudes, job.goal) if len(points) > 1 else []
+            sweeps = {x[0]: SweepTask(tuple(window[k] for k in x), scale) for scale, x in lines}
+            others = {k for _, numbers in lines for k in numbers[1:]}
+            yield from (sweeps.get(k, task) for k, task in enumerate(window) if k not in others)
+
+
+def _points(entries: Sequence[Entry], slots: Iterable[Slot]) -> Iterator[PointTask]:
+    """A task for each point. The entries of a list share theirs, and so their work."""
     for whole, own in groupby(slots, key=lambda slot: entries[slot[0]].whole):
         groups: Iterable[Iterable[Slot]] = ([slot] for slot in own)
         if whole.diagram._is_list:
             groups = (x for _, x in groupby(sorted(own, key=itemgetter(1)), key=itemgetter(1)))
         for group in map(tuple, groups):
             members = [entries[i] for i, _ in group]
-            members[0].derivation  # noqa: B018  # workers inherit it, or find it in the cache
             job = replace(members[0].job, amplitudes=tuple(x.job.amplitudes[0] for x in members))
             yield PointTask(group, job, members[0].points[group[0][1]])
 

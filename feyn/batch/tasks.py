@@ -1,10 +1,13 @@
-"""One point of one diagram: the unit of work for a local process and for a cluster alike."""
+"""The units of work, for a local process and for a cluster alike: one point, or a sweep of many."""
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Protocol
+
+import sympy as sp
 
 import mob
 from feyn.errors import InputError
@@ -14,15 +17,30 @@ from feyn.formats import records
 from feyn.formats.records import Record
 from feyn.model import values
 from feyn.model.amplitude import Amplitude
+lazy from feyn.evaluation.sweeps import sweep
 
 PointText = dict[str, str]  # a point as it is printed and saved: {"s": "-1/2"}
 Slot = tuple[int, int]  # the number of a diagram in the run, and of a point in that diagram
 # A cluster's worker may have several threads; one that waits must not be on the clock.
-_TURN = threading.Lock()
+TURN = threading.Lock()
+SWEEP_PATIENCE = 20  # a limit: the most points whose time limits a sweep may use up
 
 
 class TimedOut(mob.Unreachable):
     """The work was given up for its time limit."""
+
+
+class Unit(Protocol):
+    """What is handed to a worker."""
+
+    @property
+    def timeout(self) -> float | None: ...
+
+    def compute(self) -> Record:
+        """It never raises an error."""
+
+    def lost(self, reason: str) -> Record:
+        """In place of that, if its worker gave none."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +59,63 @@ class PointTask:
     slots: tuple[Slot, ...]
     job: Job
     point: PointText
+
+    @property
+    def timeout(self) -> float | None:
+        return self.job.timeout
+
+    def compute(self) -> Record:
+        def work() -> Record:
+            exact = values.printed_point(self.point)
+            return self.record(answers(self.job.amplitudes, exact, self.job.goal))
+
+        return _guarded(work, self.timeout, self.point)
+
+    def record(self, found: list[Answer]) -> Record:
+        return {"each": [_record(answer, self.point) for answer in found]}
+
+    def lost(self, reason: str) -> Record:
+        return failure(self.point, reason, retry=True)
+
+    def unpacked(self, record: Record) -> Iterator[tuple[Slot, Record]]:
+        """Each slot with its own record. A failure of the whole task is that of each."""
+        return zip(self.slots, record.get("each") or [record] * len(self.slots), strict=True)
+
+
+@dataclass(frozen=True)
+class SweepTask:
+    """Tasks of one job, whose points differ only in a `scale`. Its record has those that it has done."""
+
+    tasks: tuple[PointTask, ...]
+    scale: str
+
+    @property
+    def job(self) -> Job:
+        return self.tasks[0].job
+
+    @property
+    def timeout(self) -> float | None:
+        return self.job.timeout and self.job.timeout * min(len(self.tasks), SWEEP_PATIENCE)
+
+    def compute(self) -> Record:
+        job = self.job
+
+        def alone(point: values.Point) -> list[Answer]:
+            with time_limit(job.timeout):
+                return answers(job.amplitudes, point, job.goal)
+
+        def work() -> Record:
+            points = [values.printed_point(task.point) for task in self.tasks]
+            found = sweep(job.amplitudes, points, sp.Symbol(self.scale), job.goal, alone)
+            return {"swept": {k: self.tasks[k].record(own) for k, own in found.items()}}
+
+        return _guarded(work, self.timeout, {})
+
+    def lost(self, reason: str) -> Record:
+        return {}
+
+
+type BatchTask = PointTask | SweepTask
 
 
 @contextmanager
@@ -68,27 +143,19 @@ def failure(point: PointText, reason: str, retry: bool = False) -> Record:
     return record
 
 
-def compute(job: Job, point: PointText) -> Record:
-    """The records of the amplitudes at `point`, to be `unpacked`. It never raises an error."""
+def _guarded(work: Callable[[], Record], timeout: float | None, point: PointText) -> Record:
     try:
-        exact = values.printed_point(point)
-        with _TURN, time_limit(job.timeout):
-            found = answers(job.amplitudes, exact, job.goal)
+        with TURN, time_limit(timeout):
+            return work()
     except (mob.Unreachable, InputError) as error:
         return failure(point, str(error), retry=isinstance(error, TimedOut))
     except MemoryError:
         return failure(point, "out of memory", retry=True)
     except Exception as error:  # one point must not end a scan of days
         return failure(point, f"internal error, please report it: {error!r}", retry=True)
-    return {"each": [_record(answer, point) for answer in found]}
 
 
 def _record(answer: Answer, point: PointText) -> Record:
     if isinstance(answer, mob.Unreachable):
         return failure(point, str(answer))
     return {"point": point, "status": "ok"} | records.evaluated(answer)
-
-
-def unpacked(task: PointTask, record: Record) -> Iterator[tuple[Slot, Record]]:
-    """Each slot of a task with its own record. A failure of the whole task is that of each."""
-    return zip(task.slots, record.get("each") or [record] * len(task.slots), strict=True)

@@ -7,6 +7,7 @@ from math import ceil, inf
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+import sympy as sp
 from flint import acb, ctx, fmpq
 
 import mob
@@ -15,7 +16,7 @@ from feyn.errors import InputError
 from feyn.evaluation.request import NoValue, Request, Sampler
 from feyn.model.amplitude import FamilySum
 from feyn.model.family import AtPoint, Family, largest
-from feyn.model.values import EPS
+from feyn.model.values import EPS, Point
 from mob.balls.expressions import compiled
 from mob.balls.laurent import Call
 
@@ -83,7 +84,8 @@ class FlowOffer:
             raise NoValue(str(error)) from None
         if self.obstacle:
             raise mob.Unreachable(f"flow does not apply: {self.obstacle}")
-        return _Scaled(_flow().Flow(self._sums) if self._tops else None, self._request)
+        flow, request = _flow().Flow(self._sums) if self._tops else None, self._request
+        return ScaledFlow(flow, request.factors, request.point, request.family.loops)
 
 
 def _is_plain(family: Family) -> bool:
@@ -91,16 +93,15 @@ def _is_plain(family: Family) -> bool:
     return not (has_dots or family.numerators or family.has_linear_lines)
 
 
-class _Scaled:
+class ScaledFlow:
     """Flow's values, times the factors of the convention. Where every sum is empty there is no flow."""
 
-    def __init__(self, flow: Flow | None, request: Request) -> None:
-        self._flow, self._factors = flow, request.factors
-        self.count = len(request.sums)
-        self.loss = LOSS_PER_LOOP * request.family.loops
-        self._functions = {
-            x: compiled(x.xreplace(request.point), [EPS]) for x in set(self._factors)
-        }
+    def __init__(
+        self, flow: Flow | None, factors: Sequence[sp.Expr], point: Point, loops: int
+    ) -> None:
+        self._flow, self._factors = flow, factors
+        self.count, self.loss = len(factors), LOSS_PER_LOOP * loops
+        self._functions = {x: compiled(x.xreplace(point), [EPS]) for x in set(factors)}
 
     @property
     def labels(self) -> list[tuple[str, tuple[str, ...]]]:

@@ -23,7 +23,8 @@ from feyn.errors import InputError
 from feyn.evaluation.allowance import REDUCING, at_most
 from feyn.limits import MOST_SYMBOLIC
 from feyn.model.amplitude import Amplitude, FamilySum, collected
-from feyn.model.family import Family, Line, Numerator
+from feyn.model.family import Family
+from feyn.model.propagator_lists import family_with, powers_in, propagators_of, to_first_power
 from feyn.storage.cache import cached
 from mob.watch import progress
 lazy from feyn.reduction.symbolic.coefficients import exact_table, has_master
@@ -53,7 +54,7 @@ def _may_fall(block: Block, budget: int) -> bool:
         return False
     if block.best.index <= least_index(family):
         return False
-    corner = replace(family, lines=tuple(map(_to_first_power, family.lines)))
+    corner = replace(family, lines=tuple(map(to_first_power, family.lines)))
     return _is_reducible(corner) or index_of(derive(corner, budget)) < block.best.index
 
 
@@ -82,9 +83,9 @@ def in_masters(sums: Sequence[FamilySum], budget: int, index: int) -> tuple[Fami
     rows = cached(name, lambda: _rows(groups), _encode, _decode)
     if rows is None:
         return None
-    places = [(family, _propagators(group)) for group in groups for family in group]
+    places = [(family, propagators_of(group)) for group in groups for family in group]
     masters = {
-        family: [(c, _master(family, propagators, powers)) for c, powers in row]
+        family: [(c, family_with(family, propagators, powers)) for c, powers in row]
         for (family, propagators), row in zip(places, rows, strict=True)
     }
     reduced = tuple(
@@ -101,8 +102,8 @@ def _rows(groups: Iterable[list[Family]]) -> _MasterRows | None:
     rows: _MasterRows = []
     with suppress(mob.Unreachable, InputError), progress(REDUCING), at_most(MOST_REDUCED):
         for group in groups:
-            propagators = _propagators(group)
-            lists = [_powers(family, propagators) for family in group]
+            propagators = propagators_of(group)
+            lists = [powers_in(family, propagators) for family in group]
             table = exact_table(Amplitude(group[0]), propagators, lists, {})
             variables = [symbol**k for symbol, k in table.variables]
             rows += [
@@ -111,29 +112,6 @@ def _rows(groups: Iterable[list[Family]]) -> _MasterRows | None:
             ]
         return rows
     return None
-
-
-def _to_first_power(factor: Any) -> Any:
-    if isinstance(factor, Line):
-        return replace(factor, power=mob.Affine.of(1))
-    return replace(factor, degree=1)
-
-
-def _propagators(group: Iterable[Family]) -> list[Line | Numerator]:
-    return list(dict.fromkeys(_to_first_power(x) for family in group for x in family.factors))
-
-
-def _powers(family: Family, propagators: Sequence[Line | Numerator]) -> _MasterPowers:
-    powers = dict.fromkeys(propagators, 0)
-    for x in family.factors:
-        powers[_to_first_power(x)] += int(x.power.constant.p) if isinstance(x, Line) else -x.degree
-    return tuple(powers.values())
-
-
-def _master(like: Family, propagators: Sequence[Line | Numerator], powers: _MasterPowers) -> Family:
-    pairs = zip(propagators, powers, strict=True)
-    lines = (replace(x, power=mob.Affine.of(k)) for x, k in pairs if k and isinstance(x, Line))
-    return Family(like.loops, tuple(lines), (), like.kinematics, like.dimension)
 
 
 def _factorised(total: FamilySum) -> FamilySum:

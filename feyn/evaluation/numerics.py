@@ -54,11 +54,12 @@ def evaluate(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[
     with EXCLUSIVE:
         found = solve(amplitudes, point, goal)
     return [
-        _answer(x, values, point, goal.order) for x, values in zip(amplitudes, found, strict=True)
+        answer_of(x, values, point, goal.order) for x, values in zip(amplitudes, found, strict=True)
     ]
 
 
-def _answer(amplitude: Amplitude, values: ByStructure, point: Point, order: int) -> Answer:
+def answer_of(amplitude: Amplitude, values: ByStructure, point: Point, order: int) -> Answer:
+    """What the values of an amplitude's structures mean. In a fixed dimension they are those of a limit."""
     distinct = {id(value): value for value in values.values()}  # many structures share one
     if not amplitude.family.is_regulated:
         if any(min(value) < 0 for value in distinct.values()):
@@ -102,19 +103,17 @@ def _fitted(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[B
     count = 2 * max(goal.order + loops + 1, 1) + 2
 
     def fit(sampler: Sampler) -> list[mob.Laurent]:
-        near = nearness(amplitudes, point)
-        return laurents(
-            sampler,
-            sampler.count,
-            goal.order,
-            goal.digits,
-            2 * loops,
-            sampler.loss,
-            near,
-            sampler.ahead,
-        )
+        return fitted_values(sampler, goal, loops, nearness(amplitudes, point))
 
     return _solved(amplitudes, point, goal, fit, working_bits(goal.digits, goal.order), count)
+
+
+def fitted_values(sampler: Sampler, goal: Goal, loops: int, near: int) -> list[mob.Laurent]:
+    """The expansion of each of its sums. `near` is their `nearness`."""
+    order, digits = goal.order, goal.digits
+    return laurents(
+        sampler, sampler.count, order, digits, 2 * loops, sampler.loss, near, sampler.ahead
+    )
 
 
 def _in_fixed_dimension(

@@ -18,7 +18,7 @@ from flint import acb, ctx, fmpq
 
 from feyn.brackets.definedness import NULL_LINE, is_regulated_by_dimension
 from feyn.flow.energies import only_scale
-from feyn.flow.runs import RunOrder, Runs
+from feyn.flow.runs import Onward, RunOrder, Runs
 from feyn.model.amplitude import FamilySum
 from feyn.model.family import Family, largest
 from feyn.model.sheet import OFF_THE_SHEET, in_half_plane
@@ -105,7 +105,8 @@ class Flow:
     """The exact work is done as it is made. Raises Unreachable if that fails or would be too large.
 
     The families share their kinematics, and their dimensions differ by whole numbers. `choice` takes
-    other lines for the auxiliary mass, which must not change the values.
+    other lines for the auxiliary mass, which must not change the values. With an `onward`, the results
+    are those that it makes of the sums.
 
     In three dimensions, the bubble with two lines of mass 1 is 2·√π·arctan(p/2)/p at p² = -s:
 
@@ -118,13 +119,16 @@ class Flow:
     '1.392081999'
     """
 
-    def __init__(self, wanted: Sequence[FamilySum], choice: int = 0) -> None:
+    def __init__(
+        self, wanted: Sequence[FamilySum], choice: int = 0, onward: Onward | None = None
+    ) -> None:
         tops = largest(family for total in wanted for _, family in total)
         self._dimension, self._loops = tops[0].dimension, tops[0].loops
         with EXCLUSIVE:
-            self._runs = Runs(wanted, choice, _half_plane(tops))
+            self._runs = Runs(wanted, choice, _half_plane(tops), onward)
         self.route = self._runs.route
-        self.notes: list[tuple[str, ...]] = [()] * len(wanted)
+        self._is_onward = bool(onward)
+        self.notes: list[tuple[str, ...]] = [()] * (onward.count if onward else len(wanted))
         self._pair: _FirstPair | None = None
         self._ready: dict[Call, list[acb]] = {}
         # The sizes of the values that had nothing in common.
@@ -184,13 +188,15 @@ class Flow:
             noise = {i for i, shared in enumerate(each) if shared <= NOTHING_SHARED}
             for i in noise:
                 self._noise.setdefault(i, []).append(magnitude(one.values[i]))
-            if not all(self.route.way.may_vanish(i) and _only_falls(self._noise[i]) for i in noise):
+            may_vanish = self._is_onward or all(map(self.route.way.may_vanish, noise))
+            if not (may_vanish and all(_only_falls(self._noise[i]) for i in noise)):
                 fall_short()
             if are_real(one.misses, other.misses):
                 raise Unreachable("a spare condition on the flow of the auxiliary mass is not met")
             shared = min([working, *(x for x in each if x > NOTHING_SHARED)])
             require(bits - shared)
-            self.notes = self.route.way.notes(are_real(one.growth, other.growth))
+            if not self._is_onward:
+                self.notes = self.route.way.notes(are_real(one.growth, other.growth))
         loss = max(working - shared, working // 4 if noise else 0)
         return _FirstPair(eps, (one.values, other.values), 0 if noise else shared, loss, noise)
 

@@ -6,7 +6,7 @@ A run is handed on as plain numbers, which pickle and which JSON can hold.
 import hashlib
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from flint import acb, ctx, fmpq
 
@@ -39,10 +39,22 @@ class CascadeRun(NamedTuple):
     growth: Misses
 
 
+class Onward(Protocol):
+    """Takes the values of the sums on to so many others, at the working precision."""
+
+    @property
+    def count(self) -> int: ...
+
+    def __call__(self, eps: fmpq, values: Sequence[acb], check: bool, /) -> list[acb]: ...
+
+
 class Runs:
     """Those of the `route` for some sums. η keeps to the half-plane about the angle `middle`."""
 
-    def __init__(self, wanted: Sequence[FamilySum], choice: int, middle: float) -> None:
+    def __init__(
+        self, wanted: Sequence[FamilySum], choice: int, middle: float, onward: Onward | None
+    ) -> None:
+        self._onward = onward
         self.route, self._wanted = Route(wanted, choice), wanted
         self._choice, self._middle = choice, middle
         stages = self.route.cascade.stages
@@ -53,8 +65,9 @@ class Runs:
     def __call__(self, orders: Sequence[RunOrder]) -> list[CascadeRun | None]:
         """None for one that lost all its digits."""
         is_long = any(self._size * order.bits >= LONG_RUN for order in orders)
-        shelf = self._shelf if is_long else None
-        found = each(self._saved, orders, "flowing towards zero mass", shelf, is_long)
+        shelf = self._shelf if is_long and not self._onward else None
+        stage = "flowing towards zero mass"
+        found = each(self._saved, orders, stage, shelf, is_long or bool(self._onward))
         return [_restored(*saved) if saved else None for saved in found]
 
     @cached_property
@@ -73,7 +86,10 @@ class Runs:
 
         with ctx.workprec(order.bits):
             try:
-                values = list(map(to_text, self.route.values(order.eps, evaluation)))
+                found = self.route.values(order.eps, evaluation)
+                if self._onward:
+                    found = self._onward(order.eps, found, order.check)
+                values = list(map(to_text, found))
                 misses = _written([named(one.eps, one.misses) for one in evaluations])
                 return [
                     values,

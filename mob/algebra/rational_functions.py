@@ -1,6 +1,6 @@
 """Exact rational functions of t and eps, kept so that one value of eps is quickly put in."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -33,18 +33,28 @@ class RationalFunctions:
         quotients = [_quotient(sp.sympify(x, strict=True), t, eps) for x in expressions]
         q = reduce(sp.Poly.lcm, (below for _, below in quotients))
         polynomials = [q, *(above * q.exquo(below) for above, below in quotients)]
-        terms = [
-            (k, n * len(polynomials) + j, coefficient.as_real_imag())
-            for j, polynomial in enumerate(polynomials)
-            for (n, k), coefficient in polynomial.terms()
-        ]
-        height = 1 + max(row for row, _, _ in terms)
-        width = len(polynomials) * (1 + max(column for _, column, _ in terms) // len(polynomials))
-        table = fmpq_mat(2 * height, width)
-        for row, column, (real, imaginary) in terms:
-            table[row, column], table[height + row, column] = rational(real), rational(imaginary)
+        return RationalFunctions.from_terms(
+            [
+                {
+                    (k, n, part): rational(x)
+                    for (n, k), coefficient in polynomial.terms()
+                    for part, x in enumerate(coefficient.as_real_imag())
+                }
+                for polynomial in polynomials
+            ]
+        )
+
+    @staticmethod
+    def from_terms(polynomials: Sequence[Mapping[tuple[int, int, int], fmpq]]) -> RationalFunctions:
+        """From the coefficients of Q and of each N, by the powers of eps, t and i."""
+        count = len(polynomials)
+        height, length = (1 + max(key[k] for own in polynomials for key in own) for k in (0, 1))
+        table = fmpq_mat(2 * height, length * count)
+        for j, terms in enumerate(polynomials):
+            for (k, n, part), coefficient in terms.items():
+                table[part * height + k, n * count + j] = coefficient
         rows = table.numer_denom()[0].tolist()
-        return RationalFunctions.from_rows(len(expressions), rows[:height], rows[height:])
+        return RationalFunctions.from_rows(count - 1, rows[:height], rows[height:])
 
     @staticmethod
     def from_rows(

@@ -18,11 +18,11 @@ from feyn.closed.canonical.functions import Quotient
 from feyn.closed.canonical.matrices import (
     AnyRows,
     QuotientMatrix,
-    dependence,
     inverted,
     mapped,
 )
 from mob import checkpoint
+from mob.algebra.couplings import dependence
 from mob.algebra.elimination import Echelon
 from mob.algebra.primes import PRIME, SAMPLE_EPS
 

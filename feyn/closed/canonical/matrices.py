@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-import networkx as nx
 from flint import fmpq_mpoly_ctx
 
 from feyn.closed.canonical.functions import Quotient
@@ -114,20 +113,3 @@ def slopes(matrix: AnyRows, variable: int) -> QuotientMatrix:
 def gauged(matrix: AnyRows, change: AnyRows, back: AnyRows, variable: int) -> QuotientMatrix:
     """The matrix of change·Y in one variable, given that of Y. `back` is the inverse of `change`."""
     return times(plus(slopes(change, variable), times(change, matrix)), back)
-
-
-def dependence(matrices: Sequence[AnyRows], size: int) -> nx.DiGraph:
-    """An arrow from each unknown to those in whose equations it occurs."""
-    graph = nx.DiGraph()
-    graph.add_nodes_from(range(size))
-    for matrix in matrices:
-        graph.add_edges_from((j, i) for i, row in enumerate(matrix) for j, x in enumerate(row) if x)
-    return graph
-
-
-def coupled_blocks(matrices: Sequence[AnyRows], size: int) -> list[list[int]]:
-    """The smallest sets of unknowns whose equations hold only their own and earlier ones."""
-    blocks = nx.condensation(dependence(matrices, size))
-    members = {block: sorted(own) for block, own in blocks.nodes(data="members")}
-    order = nx.lexicographical_topological_sort(blocks, key=lambda block: members[block][0])
-    return [members[block] for block in order]

@@ -1,20 +1,21 @@
 """The masters that an amplitude needs, and their differential equations in the ratios of its scales."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 import sympy as sp
 from flint import fmpq_mpoly_ctx
 
 from feyn.closed.canonical.functions import Quotient, QuotientRows
-from feyn.closed.canonical.matrices import coupled_blocks
 from feyn.model.amplitude import Amplitude
 from feyn.model.family import Family, Line, Numerator
+from feyn.model.propagator_lists import family_with
 from feyn.model.values import Point
 from feyn.reduction.symbolic.differential import exact_system
 from feyn.reduction.topology import LinePowers
-from mob import Affine, Unreachable
+from mob import Unreachable
+from mob.algebra.couplings import coupled_blocks
 from mob.algebra.multivariate.products import Factored, ring
 
 
@@ -55,16 +56,10 @@ def master_system(
     order = [k for block in coupled_blocks(slopes, len(exact.masters)) for k in block]
     return MasterSystem(
         tuple(symbol**step for symbol, step in exact.variables),
-        tuple(_family(amplitude.family, propagators, exact.masters[k]) for k in order),
+        tuple(family_with(amplitude.family, propagators, exact.masters[k]) for k in order),
         tuple(tuple(tuple(rows[i][j] for j in order) for i in order) for rows in slopes),
         tuple(tuple(values[id(row[j])] for j in order) for row in exact.targets),
     )
-
-
-def _family(whole: Family, propagators: Sequence[Line | Numerator], powers: LinePowers) -> Family:
-    pairs = zip(propagators, powers, strict=True)
-    lines = (replace(x, power=Affine() + a) for x, a in pairs if a and isinstance(x, Line))
-    return Family(whole.loops, tuple(lines), (), whole.kinematics, whole.dimension)
 
 
 def _quotient(context: fmpq_mpoly_ctx, function: Factored) -> Quotient:

@@ -20,7 +20,7 @@ from mob.ode.blocks.pivots import Misses, named
 from mob.ode.blocks.ray import best_ray, in_doubles
 from mob.ode.blocks.series import length
 from mob.ode.blocks.start import Condition, Part
-from mob.ode.blocks.step import advance
+from mob.ode.blocks.step import step_series
 from mob.ode.blocks.system import BallBlock, BlockSystem
 from mob.watch import progress
 
@@ -81,8 +81,8 @@ def descend(
     couplings = system.couplings(eps)
     for number, (end, bend, rate) in enumerate(ray.strides, 1):
         with progress(f"step {number} of {len(ray.strides)}"):
-            y = advance(blocks, couplings, y, (here, unit * end, acb(bend)), rate)
-        here = unit * end
+            found = step_series(blocks, couplings, y, (here, unit * end, acb(bend)), rate)
+        here, y = unit * end, [x(acb(1)).mid() for x in found]
     return Arrival(blocks, here, y, length(last), misses)
 
 

@@ -16,16 +16,16 @@ from mob.ode.blocks.system import BallBlock, Coupling
 from mob.watch import checkpoint
 
 
-def advance(
+def step_series(
     blocks: Sequence[BallBlock],
     couplings: Sequence[Sequence[Coupling]],
     y: Sequence[acb],
     way: tuple[acb, acb, acb],
     rate: float,
-) -> list[acb]:
-    """Y at the end of a `way` (a start, an end and a bend), from its values at the start.
+) -> list[acb_poly]:
+    """Y as series in the x of a `way` (a start, an end and a bend), from its values at the start.
 
-    The terms of the series fall at least by the factor `rate`.
+    Their terms fall at least by the factor `rate`.
     """
     (start, end, bend), terms = way, length(rate)
     slope = (end - start) * (1 - bend)  # of t at x = 0
@@ -58,7 +58,7 @@ def advance(
         drives = [Truncated(1, drive(row, degree)) for row in rows]
         found, _ = recurrence.run(drives, {0: [y[j] for j in unknowns]}, terms, fall=-log2(rate))
         series |= {j: x.polynomial.left_shift(x.low) for j, x in zip(unknowns, found, strict=True)}
-    return [series[j](acb(1)).mid() for j in range(len(y))]
+    return [series[j] for j in range(len(y))]
 
 
 def _reversed(p: acb_poly, degree: int) -> acb_poly:

@@ -6,8 +6,9 @@ import pytest
 import sympy as sp
 
 from feyn.closed.canonical.functions import Quotient
-from feyn.closed.canonical.matrices import coupled_blocks, identity, inverted, kernel, times
+from feyn.closed.canonical.matrices import identity, inverted, kernel, times
 from feyn.closed.canonical.places import SingularPlace
+from mob.algebra.couplings import coupled_blocks
 from mob.algebra.multivariate.products import ring
 
 SYMBOLS = EPS, X, Y = sp.symbols("eps x y")
