@@ -19,13 +19,13 @@ from feyn.model.family import Family, Line, Numerator
 from feyn.model.graphs import Edge, nickel
 from feyn.model.powers import PowerList, covering
 from feyn.model.skeleton import Skeleton
-from feyn.notation.latex_printer import latex
 from feyn.notation.names import of_diagram
-from feyn.notation.secdec import inputs as pysecdec
-from feyn.notation.secdec import tensors
-from feyn.pictures.figures import Figure, rendered
 from mob.algebra.monomials import expression
+lazy from feyn.notation.latex_printer import latex
+lazy from feyn.notation.secdec import inputs as pysecdec
+lazy from feyn.notation.secdec import tensors
 lazy from feyn.pictures.drawing import drawing
+lazy from feyn.pictures.figures import Figure, rendered
 lazy from feyn.pictures.realisation import FeynmanGraph, realised
 lazy from feyn.pictures.sketch import Sketch, sketch
 lazy from feyn.pictures.tikz import tikz

@@ -12,7 +12,7 @@ from feyn.batch.points import scan
 from feyn.brackets.search import BUDGET
 from feyn.cli import console, options
 from feyn.errors import InputError
-from feyn.formats import notes, number_tables
+lazy from feyn.formats import notes, number_tables
 lazy from feyn.secdec import comparison, opinion
 
 

@@ -15,7 +15,7 @@ lazy from rich.console import Console
 import mob
 from feyn.batch.plan import Report
 from feyn.errors import InputError, InputWarning
-from feyn.formats.notes import counted
+lazy from feyn.formats.notes import counted
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 REDRAW = 0.1  # seconds between two drawings of the progress bar

@@ -13,14 +13,15 @@ from feyn.brackets.search import BUDGET
 from feyn.cli import console, options
 from feyn.errors import InputError, prefixed
 from feyn.formats.diagram_file import load
-from feyn.formats.structure_labels import alike, usual_names
 from feyn.integral import MOST_REGIONS, Integral
 from feyn.limits import MOST_SEARCH
-from mob import Expansion, Unreachable
+from mob import Unreachable
 lazy from feyn.closed.formula import ClosedForm, Elliptic
 lazy from feyn.evaluation.expansions import has_open_sums
 lazy from feyn.formats import closed_forms, expansion_text, notes, records, typeset
 lazy from feyn.formats.steps import steps as derivation
+lazy from feyn.formats.structure_labels import alike, usual_names
+lazy from mob import Expansion
 
 NOT_EXACT = "No form that is exact in eps was found, so the order is that of the file."
 MAY_CLOSE = "With a point, as in --at, the sums may close for its signs."

@@ -9,6 +9,8 @@ from feyn.cli import console, options
 from feyn.limits import MOST_DIGITS
 lazy from feyn.ordinary import notes, results
 
+TIMEOUT = 600.0  # seconds; a limit, chosen for a user's patience
+
 
 def integrate(
     integrand: Annotated[str, typer.Argument(metavar="EXPR", help="The integrand, in quotes.")],
@@ -28,7 +30,7 @@ def integrate(
     ] = False,
     steps: options.Steps = False,
     style: options.Style = "text",
-    timeout: options.Timeout = results.TIMEOUT,
+    timeout: options.Timeout = TIMEOUT,
     as_json: options.Json = False,
 ) -> None:
     """An ordinary integral: its formulas, and its value at each point.

@@ -14,9 +14,8 @@ from feyn.brackets.search import BUDGET
 from feyn.cli import console, options
 from feyn.errors import InputError, extra, prefixed
 from feyn.formats.diagram_file import load
-from feyn.formats.plot import curves
-from feyn.pictures import figures
-lazy from feyn.pictures import tikz
+lazy from feyn.formats.plot import curves
+lazy from feyn.pictures import figures, tikz
 
 DIGITS = 6  # more than a curve can show
 Out = Annotated[

@@ -20,14 +20,15 @@ from feyn.batch.tasks import time_limit
 from feyn.brackets.search import BUDGET
 from feyn.cli import console, options
 from feyn.errors import extra
-from feyn.formats import notes, number_tables, records, result_table
+from feyn.formats import records
 from feyn.formats.point_table import read_table
 from feyn.formats.results_file import ResultsFile
-from feyn.formats.structure_labels import usual_names
 from feyn.integral import MOST_REGIONS, Integral
 from feyn.storage import files as disk
 from mob import Unreachable
 lazy from feyn.batch import cluster
+lazy from feyn.formats import notes, number_tables, result_table
+lazy from feyn.formats.structure_labels import usual_names
 
 
 def run(

@@ -5,17 +5,17 @@ from collections.abc import Iterator, Mapping, Sequence
 import sympy as sp
 
 import mob
-from feyn.brackets.factorised import as_factorised
-from feyn.formats import typeset
-from feyn.formats.series_text import sum_lines
-from feyn.formats.structure_labels import alike, labelled, legend, usual_names
-from feyn.formats.text_lines import at_signs
 from feyn.integral import Integral, Region
 from feyn.model.amplitude import NO_NUMERATOR
 from feyn.model.conventions import meaning
-from feyn.notation.equations import equation
 from feyn.notation.formulas import PRINTERS, plain_text, with_i0
-from feyn.notation.prose import paragraph
+lazy from feyn.brackets.factorised import as_factorised
+lazy from feyn.formats import typeset
+lazy from feyn.formats.series_text import sum_lines
+lazy from feyn.formats.structure_labels import alike, labelled, legend, usual_names
+lazy from feyn.formats.text_lines import at_signs
+lazy from feyn.notation.equations import equation
+lazy from feyn.notation.prose import paragraph
 
 COMMENTS = {"latex": ("% ", ""), "mathematica": ("(* ", " *)"), "sympy": ("# ", "")}
 FRAGILE = "Where whole values of the parameters put a term at a pole, take the limit."

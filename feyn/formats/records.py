@@ -7,10 +7,11 @@ import mpmath
 import sympy as sp
 from flint import fmpq, fmpz
 
-from feyn.closed.formula import ClosedForm
 from feyn.integral import Integral
 from feyn.notation.formulas import sympy_text
-from mob import Expansion, Laurent
+from mob import Laurent
+lazy from feyn.closed.formula import ClosedForm
+lazy from mob import Expansion
 
 FORMAT = 1
 Record = dict[str, Any]

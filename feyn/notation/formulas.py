@@ -12,7 +12,7 @@ from sympy.printing.mathematica import MCodePrinter
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from feyn.notation.latex_printer import latex
+lazy from feyn.notation import latex_printer
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -158,6 +158,10 @@ def sympy_text(expression: sp.Expr) -> str:
 def plain_text(expression: sp.Expr, keep_order: bool = False) -> str:
     printer = _TextPrinter({"order": "none" if keep_order else None})
     return printer.doprint(expression).replace("**", "^").replace("*", " ")
+
+
+def latex(expression: sp.Expr) -> str:
+    return latex_printer.latex(expression)
 
 
 def mathematica(expression: sp.Expr) -> str:

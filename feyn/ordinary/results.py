@@ -16,8 +16,7 @@ from feyn.errors import InputError, prefixed, shown
 from feyn.formats import records
 from feyn.formats.records import Record
 
-# Limits in seconds, chosen for a user's patience.
-TIMEOUT = 600.0
+# A limit in seconds, chosen for a user's patience.
 BESIDE_VALUES = 15.0  # for formulas, when numbers were asked for too
 # Advice for a parameter without a value that was probably meant as a constant.
 _CONSTANTS = {

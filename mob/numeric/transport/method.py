@@ -8,13 +8,13 @@ from flint import acb, fmpq
 from mob.algebra.lattice import Vector
 from mob.numeric.phases import angles, margins
 from mob.numeric.problem import Problem
-from mob.numeric.transport.boundary import Boundary
-from mob.numeric.transport.lines import best_line
-from mob.numeric.transport.macaulay import Macaulay
-from mob.ode.solver import Solver
-from mob.ode.steps.path import Sector
-from mob.ode.system import System
 from mob.series.cones import volume
+lazy from mob.numeric.transport.boundary import Boundary
+lazy from mob.numeric.transport.lines import best_line
+lazy from mob.numeric.transport.macaulay import Macaulay
+lazy from mob.ode.solver import Solver
+lazy from mob.ode.steps.path import Sector
+lazy from mob.ode.system import System
 
 MOST_RANK = 130  # a limit on time and memory
 # From DEAR seconds for one value, the degrees of several lines are measured. In
