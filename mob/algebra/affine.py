@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -10,6 +11,8 @@ from flint import fmpq
 from mob.algebra.rationals import ZERO, Rational, rational, to_sympy
 
 __all__ = ["Affine"]
+
+_ONE = fmpq(1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +36,7 @@ class Affine:
         if isinstance(value, Affine):
             return value
         if isinstance(value, str):
-            return Affine(ZERO, ((value, fmpq(1)),))
+            return Affine(ZERO, ((value, _ONE),))
         if not isinstance(value, sp.Expr) or value.is_Rational:
             return Affine(rational(value))
         parts = sp.expand(value).as_coefficients_dict()
@@ -47,8 +50,8 @@ class Affine:
         """The form with these terms; a name may repeat."""
         merged: dict[str, fmpq] = {}
         for name, coefficient in terms:
-            merged[name] = merged.get(name, ZERO) + coefficient
-        return Affine(constant, tuple(sorted(item for item in merged.items() if item[1])))
+            merged[name] = merged[name] + coefficient if name in merged else coefficient
+        return Affine(constant, tuple(sorted([item for item in merged.items() if item[1]])))
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -63,8 +66,8 @@ class Affine:
         return ZERO
 
     def __hash__(self) -> int:
-        # Hashing an fmpq goes through Fraction and takes 20 µs.
-        return hash((str(self.constant), *((name, str(c)) for name, c in self.terms)))
+        # Hashing an fmpq goes through Fraction and takes 20 µs. Numerators tell most forms apart.
+        return hash((self.constant.p, *[(name, c.p) for name, c in self.terms]))
 
     def __bool__(self) -> bool:
         return bool(self.terms or self.constant)
@@ -88,7 +91,7 @@ class Affine:
         return self * (1 / rational(number))
 
     def __neg__(self) -> Affine:
-        return self * -1
+        return Affine(-self.constant, tuple([(name, -c) for name, c in self.terms]))
 
     def __sub__(self, other: Affine | Rational) -> Affine:
         return self + -other
@@ -102,15 +105,16 @@ class Affine:
         >>> print((2 * Affine.of("n") + 1).substitute({"n": Affine.of("k") - 1}))
         2*k - 1
         """
-        constant, terms = self.constant, []
+        constant, terms, is_changed = self.constant, [], False
         for name, coefficient in self.terms:
             value = values.get(name)
             if value is None:
                 terms.append((name, coefficient))
             else:
+                is_changed = True
                 constant += coefficient * value.constant
                 terms += [(inner, coefficient * c) for inner, c in value.terms]
-        return Affine.collect(constant, terms)
+        return Affine.collect(constant, terms) if is_changed else self
 
     def without(self, names: Iterable[str]) -> Affine:
         """The form with `names` set to zero."""
@@ -132,8 +136,28 @@ class Affine:
     def expression(self, symbols: Mapping[str, Any] | None = None) -> sp.Expr:
         """The SymPy form, with `symbols` standing for the names that it holds."""
         known = symbols or {}
-        parts = (to_sympy(c) * known.get(name, sp.Symbol(name)) for name, c in self.terms)
-        return sp.Add(to_sympy(self.constant), *parts)
+        return _expression(self, *[known.get(name) for name, _ in self.terms])
 
     def __str__(self) -> str:
-        return str(self.expression())
+        """As SymPy prints the expression. Forms are sorted by this text, and SymPy is slow."""
+        parts = [_signed_text(c, name) for name, c in self.terms]
+        if self.constant or not parts:
+            is_first = self.constant > 0 and len(parts) == 1 and self.terms[0][1] < 0
+            parts.insert(0 if is_first else len(parts), _signed_text(self.constant))
+        sign, text = " ".join(parts).split(" ", 1)
+        return text if sign == "+" else f"-{text}"
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _expression(form: Affine, *symbols: Any) -> sp.Expr:
+    parts = (
+        to_sympy(c) * (sp.Symbol(name) if symbol is None else symbol)
+        for (name, c), symbol in zip(form.terms, symbols, strict=True)
+    )
+    return sp.Add(to_sympy(form.constant), *parts)
+
+
+def _signed_text(coefficient: fmpq, name: str = "") -> str:
+    above, below = abs(coefficient.p), coefficient.q
+    text = str(above) if not name else name if above == 1 else f"{above}*{name}"
+    return f"{'-' if coefficient < 0 else '+'} {text}{'' if below == 1 else f'/{below}'}"

@@ -1,6 +1,7 @@
 """Exact rationals, between SymPy (formulas going in and out) and FLINT (all inner loops)."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 import sympy as sp
 from flint import fmpq
@@ -13,12 +14,17 @@ def rational(number: Rational) -> fmpq:
     """FLINT's form of any exact rational."""
     if isinstance(number, fmpq):
         return number
+    if isinstance(number, int):
+        return fmpq(number)
     return fmpq(int(number.numerator), int(number.denominator))
 
 
 def to_sympy(number: fmpq) -> sp.Rational:
     """SymPy's form of FLINT's rational."""
-    return sp.Rational(int(number.p), int(number.q))
+    return _sympy_rational(int(number.p), int(number.q))
+
+
+_sympy_rational = lru_cache(maxsize=1024)(sp.Rational)  # SymPy's own cache is far slower to ask
 
 
 def without_floats(expression: sp.Expr) -> sp.Expr:
