@@ -28,7 +28,7 @@ __all__ = ["factorise"]
 MOST_TERMS = 400  # a limit: all pairs of terms are listed, so longer polynomials stay as they are
 _PRIME = 2**61 - 1
 
-_Terms = dict[int, sp.Rational]  # the coefficient of each packed monomial
+_Packed = dict[int, sp.Rational]  # the coefficient of each packed monomial
 _Pair = tuple[int, int]
 
 
@@ -39,24 +39,24 @@ class _Packing(NamedTuple):
     spare: if it is set before a subtraction, it stays set exactly where that digit borrows nothing.
     """
 
-    count: int
+    digits: int
     bits: int
 
     @property
     def spare(self) -> int:
-        return ((1 << self.count * self.bits) - 1) // ((1 << self.bits) - 1) << (self.bits - 1)
+        return ((1 << self.digits * self.bits) - 1) // ((1 << self.bits) - 1) << (self.bits - 1)
 
     def packed(self, monomial: Monomial) -> int:
         return sum(int(k) << i * self.bits for i, k in enumerate(reversed(monomial)))
 
     def exponents(self, monomial: int) -> Monomial:
         digit = (1 << self.bits) - 1
-        return tuple([monomial >> i * self.bits & digit for i in reversed(range(self.count))])
+        return tuple([monomial >> i * self.bits & digit for i in reversed(range(self.digits))])
 
 
 @dataclass(frozen=True)
 class _State:
-    polynomials: tuple[_Terms, ...]
+    polynomials: tuple[_Packed, ...]
     packing: _Packing
     values: tuple[int, ...]  # of all variables at one arbitrary point, modulo a prime
     sums: tuple[tuple[Monomial, ...], ...] = ()  # variable (original count + i) stands for sums[i]
@@ -157,13 +157,13 @@ def _extract(state: _State, pair: _Pair) -> _State:
     value = sum(prod([x**k for x, k in zip(state.values, m, strict=True) if k]) for m in monomials)
     return _State(
         tuple(dict(_divided(p, pair, packing)) for p in state.polynomials),
-        _Packing(packing.count + 1, packing.bits),
+        _Packing(packing.digits + 1, packing.bits),
         (*state.values, value % _PRIME),
         (*state.sums, monomials),
     )
 
 
-def _divided(terms: _Terms, pair: _Pair, packing: _Packing) -> Iterator[tuple[int, sp.Rational]]:
+def _divided(terms: _Packed, pair: _Pair, packing: _Packing) -> Iterator[tuple[int, sp.Rational]]:
     """With a new last variable for the sum `pair` wherever it divides, and again in the quotient."""
     (left, right), spare, bits = pair, packing.spare, packing.bits
     gap, power = right - left, 0
