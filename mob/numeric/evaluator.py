@@ -83,8 +83,9 @@ class Evaluator:
         ways: list[Way] = []
         for position, (mellin, trusted) in enumerate(forms):
             problem = Problem.at(mellin, point)
-            if all(problem.bases) and (trusted or _converges(problem)):
-                ways += _ways(problem, bits, piecewise, position, method)
+            if all(problem.bases):
+                offered = _ways(problem, bits, piecewise, position, method)
+                ways += offered if trusted else _if_convergent(offered, problem)
             if any(way.method == "series" and way.cost < PLANNING for way in ways):
                 break
         usable = (way for way in ways if way.cost < inf)
@@ -116,8 +117,10 @@ class Evaluator:
                 del self._ways[0]
 
 
-def _converges(problem: Problem) -> bool:
+def _if_convergent(ways: Iterable[Way], problem: Problem) -> list[Way]:
+    """The usable ways, if the branches are right. A large form seldom has one, and its check is long."""
     try:
-        return converges(problem)
+        usable = [way for way in ways if way.cost < inf]
+        return usable if usable and converges(problem) else []
     except Unreachable:
-        return False
+        return []

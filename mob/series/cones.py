@@ -14,12 +14,13 @@ B. Ananthanarayan, S. Banik, S. Friot and S. Ghosh, "Multiple series representat
 Mellin-Barnes integrals", Phys. Rev. Lett. 127 (2021) 151601, arXiv:2012.15108.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from math import inf
 from random import Random
 
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq_mat, fmpz_mat
 
 from mob.algebra.lattice import Vector, Vectors, dot, integer_rows, pivots
 from mob.errors import Unreachable
@@ -42,9 +43,12 @@ class Tableau:
 def tableau(slopes: Vectors, basis: Basis) -> Tableau:
     square = fmpz_mat([slopes[a] for a in basis])
     volume = abs(square.det())
-    adjugate = (fmpq_mat(square).inv() * volume).numer_denom()[0]
+    adjugate = (square.inv() * volume).numer_denom()[0]
     rays = integer_rows(-adjugate.transpose())
-    return Tableau(int(volume), rays, integer_rows(fmpz_mat(slopes) * adjugate))
+    return Tableau(int(volume), rays, integer_rows(_matrix(slopes) * adjugate))
+
+
+_matrix = lru_cache(maxsize=64)(fmpz_mat)
 
 
 def generic(*weights: Sequence[int]) -> Vector:
@@ -64,20 +68,22 @@ def _noise(size: int) -> Vector:
 
 def cone(slopes: Vectors, weight: Vector) -> tuple[Basis, ...]:
     """The bases to add for a generic weight. None at all means that the integral is zero there."""
-    if not weight:
-        return ((),)
+    return tuple(sorted(_bases(slopes, weight))) if weight else ((),)
+
+
+def _bases(slopes: Vectors, weight: Vector) -> Iterator[Basis]:
     first = _first_basis(slopes, weight)
     found = set() if first is None else {first}
     pending = list(found)
     while pending:
         checkpoint("choosing series")
         basis = pending.pop()
+        yield basis
         table = tableau(slopes, basis)
         costs = [dot(ray, weight) for ray in table.rays]
         for entering, row in enumerate(table.rows):
-            ratios = [(fmpq(costs[i], x), i) for i, x in enumerate(row) if x > 0]
-            if ratios and entering not in basis:
-                neighbour = _exchange(basis, min(ratios)[1], entering)
+            if entering not in basis and (leaving := _least_ratio(costs, row)) is not None:
+                neighbour = _exchange(basis, leaving, entering)
                 if neighbour not in found:
                     found.add(neighbour)
                     pending.append(neighbour)
@@ -85,7 +91,15 @@ def cone(slopes: Vectors, weight: Vector) -> tuple[Basis, ...]:
             raise Unreachable(
                 f"the representation is too large: a region has over {MOST_SERIES} series"
             )
-    return tuple(sorted(found))
+
+
+def _least_ratio(costs: Sequence[int], row: Vector) -> int | None:
+    """The first place where cost/entry is least, among the positive entries."""
+    best = None
+    for i, x in enumerate(row):
+        if x > 0 and (best is None or costs[i] * row[best] < costs[best] * x):
+            best = i
+    return best
 
 
 def rays(slopes: Vectors, bases: Sequence[Basis]) -> set[Vector]:
@@ -94,10 +108,17 @@ def rays(slopes: Vectors, bases: Sequence[Basis]) -> set[Vector]:
 
 
 @lru_cache(maxsize=1024)
-def volume(slopes: Vectors) -> int:
-    """The number of series in a cone, counted with |det|: the rank of their differential system."""
-    weight = generic([-sum(column) for column in zip(*slopes, strict=True)])
-    return sum(tableau(slopes, basis).volume for basis in cone(slopes, weight))
+def volume(slopes: Vectors, most: float = inf) -> int:
+    """The number of series in a cone, counted with |det|: the rank of their differential system.
+
+    The count stops as soon as it is over `most`.
+    """
+    weight, total = generic([-sum(column) for column in zip(*slopes, strict=True)]), 0
+    for basis in _bases(slopes, weight):
+        total += tableau(slopes, basis).volume
+        if total > most:
+            break
+    return total
 
 
 def _first_basis(slopes: Vectors, weight: Vector) -> Basis | None:

@@ -35,7 +35,7 @@ IMBALANCE_PENALTY = 30
 
 def transport_cost(problem: Problem, bits: int) -> float:
     """Rough seconds for one value of eps, before anything is built."""
-    rank, index = volume(problem.mellin.slopes), problem.mellin.index
+    rank, index = volume(problem.mellin.slopes, MOST_RANK), problem.mellin.index
     if rank > MOST_RANK:
         return inf
     per_bit = FIXED_SECONDS + RANK_SECONDS * rank**RANK_POWER * index
