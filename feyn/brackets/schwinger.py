@@ -12,6 +12,7 @@ multiloop Feynman diagram calculation", Nucl. Phys. B 769 (2007) 124, arXiv:hep-
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations
 
 import sympy as sp
@@ -38,6 +39,10 @@ SHORT = 24
 # up to size 200, the triple box takes over twice as long; EFFORT matters little from 200 to 6400.
 LONG = 40
 EFFORT = 800
+
+_text = lru_cache(maxsize=1024)(
+    str
+)  # the same scales are sorted for every way, and SymPy prints slowly
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +105,7 @@ def factorisations(
     result: list[Factorisation] = []
     ways = (parts for f in _mass_terms(polynomials) for parts in _coefficients(f))
     for parts in (completed for way in ways for completed in _completed(way, aligned)):
-        scales = sorted({scale for _, _, scale in parts} - {sp.S.One}, key=str)
+        scales = sorted({scale for _, _, scale in parts} - {sp.S.One}, key=_text)
         symbols = [sp.Dummy("c") for _ in scales]
         first = {(*m, 0, *(0 for _ in scales)): c for m, c in sorted(polynomials.u.items())}
         second = {(*m, *(int(scale == s) for s in scales)): c for m, c, scale in parts}

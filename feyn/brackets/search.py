@@ -81,6 +81,7 @@ class Representation:
         )
 
 
+@lru_cache(maxsize=256)
 def least_index(block: Family) -> int:
     """Each independent ratio of the scales needs a sum, unless rescaling the x takes it away."""
     polynomials = symanzik(block)

@@ -20,8 +20,10 @@ from mob.algebra.names import unused
 
 def fragile(formula: sp.Expr, amplitude: Amplitude) -> set[sp.Expr]:
     """The arguments that the parameters alone can put at a pole, where the integral has none."""
-    # Without eps, a pole of a plain product of Gammas is the integral's own, unless a numerator has a zero.
     parameters = amplitude.family.parameters
+    if not parameters:
+        return set()
+    # Without eps, a pole of a plain product of Gammas is the integral's own, unless a numerator has a zero.
     if amplitude.is_scalar_term and not formula.has(EPS) and _is_product(formula, parameters):
         return set()
     arguments = (x for x in pole_arguments(formula) if x.free_symbols)

@@ -31,6 +31,18 @@ class _BelowCut(sp.Expr):
 
 
 class _SympyPrinter(StrPrinter):
+    def __init__(self) -> None:
+        super().__init__({"order": "none"})
+        self._texts: dict[sp.Basic, str] = {}
+
+    def _print(self, part: Any, **options: Any) -> str:
+        """Each part is printed once, since the series of a region share most of their factors."""
+        if options or not isinstance(part, sp.Expr):
+            return str(super()._print(part, **options))
+        if part not in self._texts:
+            self._texts[part] = super()._print(part)
+        return self._texts[part]
+
     def _print_Symbol(self, symbol: sp.Symbol) -> str:  # noqa: N802
         name = symbol.name
         taken = hasattr(sp, name) or hasattr(builtins, name) or keyword.iskeyword(name)
@@ -152,7 +164,7 @@ def _inverted(reciprocal: sp.Expr) -> sp.Expr:
 
 def sympy_text(expression: sp.Expr) -> str:
     """Text that `sympy.sympify` reads back."""
-    return _SympyPrinter({"order": "none"}).doprint(expression)
+    return _SympyPrinter().doprint(expression)
 
 
 def plain_text(expression: sp.Expr, keep_order: bool = False) -> str:

@@ -69,12 +69,13 @@ class BracketSeries:
         >>> print(BracketSeries().exponential(sp.symbols("x y")))
         Σ φ(n1,n2) x^(n1) y^(n2)
         """
-        series = self
+        indices, powers = list(self.indices), list(self.powers)
         for term in terms:
             # The mark keeps an index apart from any parameter that a user can name.
-            name = f"n#{len(series.indices) + 1}"
-            series = replace(series, indices=(*series.indices, name)).times(term, name)
-        return series
+            indices.append(f"n#{len(indices) + 1}")
+            index = Affine.of(indices[-1])
+            powers += ((base, index * k) for base, k in _factors(term))
+        return replace(self, indices=tuple(indices), powers=merge_powers(powers))
 
     def take(self, base: sp.Expr) -> tuple[BracketSeries, Affine]:
         """The series without the power of `base`, and that power's exponent."""
@@ -158,7 +159,7 @@ class BracketSeries:
 
 def _factors(monomial: sp.Expr) -> list[tuple[sp.Expr, sp.Rational]]:
     number, rest = sp.S(monomial).as_coeff_Mul()
-    factors = [(abs(number), sp.S.One), (sp.sign(number), sp.S.One)]
+    factors = [] if number is sp.S.One else [(abs(number), sp.S.One), (sp.sign(number), sp.S.One)]
     for factor in sp.Mul.make_args(rest):
         base, power = factor.as_base_exp()
         factors.append((base, power) if power.is_Rational else (factor, sp.S.One))

@@ -7,6 +7,7 @@ References: DLMF §5.5(iii) for that formula, and §16.13 for Appell's functions
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import count
 from math import lcm
 
@@ -59,7 +60,14 @@ def single(series: Series, symbols: Symbols, named: bool = False) -> sp.Expr:
 
 def argument(series: Series, index: str, times: int = 1) -> sp.Expr:
     """The monomial that is raised to `index`, to the power `times`."""
-    return sp.Mul(*(base ** to_sympy(exponent[index] * times) for base, exponent in series.powers))
+    slopes = ((base, exponent[index]) for base, exponent in series.powers)
+    return _monomial(*[(base, to_sympy(slope * times)) for base, slope in slopes if slope])
+
+
+@lru_cache(maxsize=4096)
+def _monomial(*powers: tuple[sp.Expr, sp.Rational]) -> sp.Expr:
+    """The series of a region have few arguments between them, and more than SymPy's cache holds."""
+    return sp.Mul(*(base**k for base, k in powers))
 
 
 def period(series: Series, index: str) -> int:
@@ -142,6 +150,8 @@ def _multiple(series: Series, symbols: Symbols, named: bool) -> sp.Expr | None:
             slope, start, sign = tuple(-x for x in slope), 1 - start, -sign
             signs = [s * (-1) ** (x % 2) for s, x in zip(signs, slope, strict=True)]
         if any(slope):
+            if set(slope) != {1} and (sum(slope), min(slope)) != (1, 0):
+                return None  # no function has such a symbol, so the others need not be written
             pochhammers.append((slope, start.expression(symbols), sign))
     points = [s * argument(series, n) for s, n in zip(signs, at, strict=True)]
     function = named_function(pochhammers, points, named)

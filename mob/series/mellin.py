@@ -30,7 +30,8 @@ def merge_powers(powers: Iterable[tuple[sp.Expr, Affine]]) -> Powers:
     merged: dict[sp.Expr, Affine] = {}
     for base, exponent in powers:
         merged[base] = merged[base] + exponent if base in merged else exponent
-    return tuple((base, exponent) for base, exponent in merged.items() if exponent and base != 1)
+    one = sp.S.One  # comparing with a Python integer would convert it for every base
+    return tuple((base, exponent) for base, exponent in merged.items() if exponent and base != one)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ The number of cones grows quickly with the index, and a user wants few, so they 
 enumerated: first at the user's points, then at random. The sampling is our own, and can miss one.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -218,9 +219,29 @@ def _unsigned(monomial: sp.Expr) -> sp.Expr:
 
 def conditions(every: Iterable[Series]) -> tuple[sp.Expr, ...]:
     """The monomials of the scales in which these series run, less those that others imply."""
-    found = {_unsigned(argument(s, n, period(s, n))) for s in every for n in s.indices} - {sp.S.One}
-    needed = {x for x in found if not any(y != x and _unsigned(x / y) in found for y in found)}
-    return tuple(sorted(needed or found, key=str))
+    arguments = {argument(s, n, period(s, n)) for s in every for n in s.indices}
+    found = set(map(_unsigned, arguments)) - {sp.S.One}
+    # Dividing every pair in SymPy is slow, so only those are tried whose sizes fit at some point.
+    sizes = _generic_sizes(found)
+    known = set(sizes.values())
+
+    def is_product(x: sp.Expr) -> bool:
+        divisors = (y for y, size in sizes.items() if sizes[x] - size in known and y != x)
+        return any(_unsigned(x / y) in found for y in divisors)
+
+    return tuple(sorted([x for x in found if not is_product(x)] or found, key=str))
+
+
+def _generic_sizes(monomials: Iterable[sp.Expr]) -> dict[sp.Expr, int]:
+    """The logarithms of the monomials, for unrelated scales. Only whole powers of those count."""
+    random = Random(0)
+    scales: dict[sp.Expr, int] = defaultdict(lambda: random.getrandbits(48))
+    powers = {x: x.as_powers_dict().items() for x in monomials}
+    odd = {base for pairs in powers.values() for base, k in pairs if not sp.S(k).is_Integer}
+    return {
+        x: sum(scales[base] * int(k) for base, k in pairs if not (base.is_number or base in odd))
+        for x, pairs in powers.items()
+    }
 
 
 def diverges(series: Series, fewest: int) -> bool:
