@@ -13,6 +13,7 @@ by continuation in a. The base 1 - x is far from its cut.
 References: DLMF 15.4.6 for the theorem, and 15.8.1 for Euler's transformation.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
@@ -29,6 +30,7 @@ from mob.watch import checkpoint
 # ψ(a + n) and ψ(1 + n); then x, log(1 - x), G and (1 - x)^a.
 _UPPER, _LOWER, _LOG, _G, _POWER = (sp.Dummy() for _ in range(5))
 _X = sp.Symbol("#x")
+_N = sp.Dummy("n")
 
 
 def binomial_sums(summand: Summand, parameters: Collection[str]) -> Iterator[Summand]:
@@ -119,6 +121,8 @@ def _closed(
 
     def euler(f: sp.Expr) -> sp.Expr:
         """x·d/dx of f·(1 - x)^(-a), over that power."""
+        if f == 0:
+            return f
         slope = f.diff(_X) + (a * (f - _POWER * f.diff(_POWER)) - f.diff(_LOG)) / (1 - _X)
         return _X * slope + f.diff(_G) * (_POWER / (1 - _X) - 1)
 
@@ -127,11 +131,12 @@ def _closed(
     for mark, part in by_marks(weight).items():
         constant, digamma = mark.as_independent(_UPPER, _LOWER, as_Add=False)
         value = sp.S.Zero
-        for c in sp.Poly(part.expression, index).all_coeffs():
+        for c in _coefficients(part.expression, index):
             value = collected(euler(value) + c * digamma.xreplace(sums))
         total += constant * value
-    hyper = (1 - a) * x * sp.hyper([1, 1, 2 - a], [2, 2], x)
-    values = {_X: x, _LOG: sp.log(1 - x), _G: hyper, _POWER: sp.S.Zero}
+    values = {_X: x, _LOG: sp.log(1 - x), _POWER: sp.S.Zero}
+    if total.has(_G):
+        values[_G] = (1 - a) * x * sp.hyper([1, 1, 2 - a], [2, 2], x)
     rest = replace(rest, gammas=counted([*rest.gammas.items(), (start, 1)]))
     yield rest.times(total.diff(_POWER).xreplace(values))
     yield Summand(
@@ -140,6 +145,14 @@ def _closed(
         _with_power(rest.powers, x, -start.without(rest.arguments)),
         {m: factors(y / (1 - x) ** int(start[m].p)).expression for m, y in rest.arguments.items()},
     )
+
+
+def _coefficients(polynomial: sp.Expr, index: sp.Symbol) -> list[sp.Expr]:
+    """The highest first. As a mark, the index is collected by FLINT; SymPy's Poly can take minutes."""
+    found: dict[int, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    for mark, part in by_marks(polynomial.xreplace({index: _N})).items():
+        found[int(mark.as_powers_dict()[_N])] += mark.xreplace({_N: sp.S.One}) * part.expression
+    return [found[k] for k in range(max(found), -1, -1)]
 
 
 def _with_power(powers: Powers, x: sp.Expr, exponent: Affine) -> Powers:

@@ -77,14 +77,14 @@ def total(products: Sequence[SeriesProduct], last: str | None = None) -> Total:
     cut = (
         (i, x)
         for i, (c, own) in enumerate(products)
-        for x in _multiplied(c, own, last, origin, factors)
+        for x in _choices(c, own, last, origin, factors, most + 1)
     )
     if len(every) > most or len(found := list(islice(cut, most + 1))) > most:
         raise Unreachable("the series are too many to be written as one formula")
     # Most cancels among the series of one product, so those are added first.
     parts = defaultdict(list)
-    for number, piece in found:
-        for order, part in finite_parts(piece, last or _NO_REGULATOR):
+    for number, choice in found:
+        for order, part in finite_parts(reduce(mul, choice), last or _NO_REGULATOR):
             parts[order, number].append(part)
     orders: dict[int, list[Summand]] = defaultdict(list)
     for (order, _), own in parts.items():
@@ -129,16 +129,18 @@ def _summed(summands: Iterable[Summand], parameters: frozenset[str]) -> list[Sum
     return added(part for x in left for part in aligned(x))
 
 
-def _multiplied(
+def _choices(
     coefficient: sp.Expr,
     integrals: Sequence[Sequence[Series]],
     last: str | None,
     origin: Mapping[str, int],
     factors: dict[tuple[Series, ...], sp.Dummy],
-) -> Iterator[Summand]:
-    """The pieces of one product. Of several integrals with sums, all but one stay whole as `factors`.
+    enough: int,
+) -> Iterator[tuple[Summand, ...]]:
+    """The pieces of one product, each as its factors; no integral is cut into more than `enough`.
 
-    They cannot if a `last` regulator is to vanish, for the pole of one may meet the zero of another.
+    Of several integrals with sums, all but one stay whole as `factors`. They cannot if a `last`
+    regulator is to vanish, for the pole of one may meet the zero of another.
     """
     with_sums = [tuple(own) for own in integrals if any(series.indices for series in own)]
     apart = [] if last else with_sums[1:]
@@ -146,12 +148,12 @@ def _multiplied(
         coefficient *= factors.setdefault(own, sp.Dummy())
     plain = [own for own in integrals if tuple(own) not in with_sums]
     regulators = [REGULATOR, last or _NO_REGULATOR]
-    lists = [
-        [piece for series in own for piece in pieces(principal(_from(series, origin)), regulators)]
+    cuts = (
+        (piece for series in own for piece in pieces(principal(_from(series, origin)), regulators))
         for own in (*plain, *with_sums[: len(with_sums) - len(apart)])
-    ]
+    )
     front = _with_gammas(coefficient.xreplace(_moved(origin, 1)))
-    return (reduce(mul, choice, front) for choice in product(*lists))
+    return product([front], *(list(islice(cut, enough)) for cut in cuts))
 
 
 def _with_gammas(coefficient: sp.Expr) -> Summand:
