@@ -13,6 +13,10 @@ SEARCH_SECONDS, REGION_SECONDS = 1.5, 1.0
 # A limit on the sums in all the series listed. On diagrams of index 4 to 14, each takes 1 to 2 ms.
 MOST_SUMS = 1000
 MOST_LIMITS = 100  # likewise on the pieces whose regulator is taken out, at 5 to 15 ms each
+# And on the rough milliseconds spent on long coefficients, which many dots bring. The bundled diagrams
+# need under 200.
+MOST_LONG = 10_000
+TOO_LONG = "the coefficients of the series are too long to list here; feyn series lists them"
 TOO_MANY = "the series are too many to list here; feyn series lists them"
 MOST_LISTED = 10  # a limit on the integrals of a list whose series are shown
 
@@ -33,14 +37,16 @@ def listed(integral: Integral, shown: int = MOST_REGIONS) -> Integral:
 
     Only the first `shown` of them are going to be written.
     """
-    found, written = _found(integral), 0
-    with at_most(MOST_LIMITS, "taking limits"):
-        for region in found.regions[:shown]:
-            region._formulas.prepare()
-            written += 1
-        return found
+    found, written, reason = _found(integral), 0, TOO_LONG
+    with at_most(MOST_LONG, "working on long coefficients"):
+        with at_most(MOST_LIMITS, "taking limits"):
+            for region in found.regions[:shown]:
+                region._formulas.prepare()
+                written += 1
+            return found
+        reason = TOO_MANY
     if not written:
-        raise Unlisted(TOO_MANY)
+        raise Unlisted(reason)
     return _with_regions(integral, written)
 
 

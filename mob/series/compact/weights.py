@@ -18,6 +18,7 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from mob.algebra.rationals import rational, to_sympy
+from mob.watch import checkpoint
 
 _PolynomialPair = tuple[fmpq_mpoly, fmpq_mpoly]
 _Factorised = tuple[fmpq, list[tuple[fmpq_mpoly, int]]]
@@ -25,6 +26,11 @@ _Factorised = tuple[fmpq, list[tuple[fmpq_mpoly, int]]]
 MOST_FACTORISED = (
     4000  # a limit on the terms of a weight that is factorised only to learn its length
 )
+
+# Long weights pass a checkpoint for each rough millisecond that a step is going to take, so that their
+# work can be bounded before it is done. Margins: the products of two terms, the terms factorised, and the
+# terms written in SymPy that take so long.
+PRODUCTS, FACTORISED, WRITTEN = 20_000, 100, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +87,7 @@ def length(weight: sp.Expr, most: float = MOST_FACTORISED) -> int:
 @lru_cache(maxsize=256)
 def _factorised(weight: sp.Expr) -> tuple[list[sp.Expr], list[tuple[sp.Expr, _Factorised]]]:
     variables, above, below = _expanded(weight)
+    _announce((len(above) + len(below)) // FACTORISED)
     ring = above.context()
     marks = [
         i
@@ -181,6 +188,7 @@ def _fraction(
             return (above**k, below**k) if k > 0 else (below**-k, above**-k)
         (above, below), *others = map(convert, part.args)
         for top, bottom in others:
+            _announce((len(above) + len(below)) * (len(top) + len(bottom)) // PRODUCTS)
             if part.is_Mul:
                 above, below = above * top, below * bottom
             else:
@@ -200,4 +208,10 @@ def _as_factors(factorised: _Factorised, variables: list[sp.Expr]) -> Factors:
         return sp.Mul(to_sympy(c), *powers)
 
     number, powers = factorised
+    _announce(sum(len(f) for f, _ in powers) // WRITTEN)
     return Factors(to_sympy(number), {sp.Add(*starmap(term, f.terms())): int(k) for f, k in powers})
+
+
+def _announce(milliseconds: int) -> None:
+    for _ in range(milliseconds):
+        checkpoint("working on long coefficients")

@@ -4,10 +4,11 @@ import json
 
 import mpmath as mp
 import pytest
-from helpers import GALLERY, REFERENCE, command, gallery, known
+from helpers import GALLERY, REFERENCE, command, diagram, gallery, known
 from scanning import lines
 from typer.testing import CliRunner
 
+import feyn
 from feyn.batch import listing
 from feyn.cli import app
 
@@ -56,3 +57,11 @@ def test_numbers_without_an_index(monkeypatch, tmp_path):
     (record,) = lines(tmp_path / "r.jsonl")
     assert (done.exit_code, record["index"], record["points"][0]["status"]) == (0, None, "ok")
     assert done.output.count("no index") == 1
+
+
+def test_long_coefficients_are_left_to_the_other_command(monkeypatch):
+    monkeypatch.setattr(listing, "MOST_LONG", 100)
+    text = (GALLERY / "box_light_by_light.yaml").read_text()
+    dotted = diagram(text.replace("mass2: m2", "mass2: m2, power: 7"))
+    with pytest.raises(listing.Unlisted, match="too long"):
+        listing.listed(feyn.Integral(dotted))
