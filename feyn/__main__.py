@@ -4,6 +4,9 @@ import gc
 import signal
 import sys
 
+# A limit on the new objects between two scans for garbage. Many modules load late, and cycles are few.
+YOUNG_OBJECTS = 50_000
+
 
 def main() -> None:
     # Modules never become garbage, and scanning them as they load costs a sixth of a short run.
@@ -13,6 +16,7 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(130)
     gc.freeze()
+    gc.set_threshold(YOUNG_OBJECTS)
     gc.enable()
     sys.set_int_max_str_digits(0)  # the parser bounds every number
     # A batch system's request to stop must end our workers too, as Ctrl-C does.

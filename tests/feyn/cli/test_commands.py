@@ -1,5 +1,8 @@
 """What a new user meets at the command line: notes, usage and exit statuses."""
 
+import subprocess
+import sys
+
 import pytest
 from helpers import GALLERY, command
 
@@ -69,3 +72,12 @@ def test_a_missing_extra_says_how_to_install_it(tmp_path):
     (tmp_path / "matplotlib.py").write_text("raise ImportError")
     done = command("draw", GALLERY / "box.yaml", cwd=tmp_path)
     assert (done.returncode, "pip install '.[plot]'" in done.stderr) == (2, True)
+
+
+def test_a_run_loads_no_code_of_other_commands():
+    words = "run", str(GALLERY / "box.yaml"), "--at", "s=-1,t=-2", "--json"
+    start = sys.executable, "-X", "importtime", "-m", "feyn"
+    done = subprocess.run([*start, *words], capture_output=True, text=True, check=True)
+    assert "mob.ode.solver" in done.stderr
+    for name in ("mob.integrand", "mob.expansions", "feyn.closed", "feyn.pictures", "numpy"):
+        assert f" {name}" not in done.stderr
