@@ -23,9 +23,9 @@ from feyn.evaluation.request import method_name
 from feyn.limits import MOST_DIGITS, MOST_ORDER, MOST_SEARCH
 from feyn.model import conventions, values
 from feyn.notation.formulas import with_i0
-from feyn.notation.latex_printer import latex
 lazy from feyn.evaluation.sweeps import scanned
 lazy from feyn.expander import DiagramExpander
+lazy from feyn.notation.latex_printer import latex
 
 __all__ = ["Integral", "Region"]
 
