@@ -17,9 +17,11 @@ from mob.ode.blocks.descent import Asymptotics, descend
 from mob.ode.blocks.end import LaurentPart, logarithms_needed
 from mob.ode.blocks.growth import growing_terms
 from mob.ode.blocks.pivots import named
+from mob.ode.blocks.steppers import tuned
 from mob.ode.blocks.system import Rows
 
 MOST_WIDENINGS = 2  # a limit on the reductions that are repeated with more dots
+USUAL_STEPS = 8  # of a descent
 EPS_PER_LOOP = 4  # the most in an exponent of η; a margin, since an ultrasoft loop has 2
 
 
@@ -53,7 +55,7 @@ class Stage:
             more_dots |= {sector: more_dots.get(sector, 0) + 1 for sector in lacking}
         else:
             raise Unreachable("the leading terms at large mass do not fix the solution")
-        self.system, self._targets = flow.system, flow.targets
+        self.system, self._targets = tuned(flow.system, USUAL_STEPS), flow.targets
         with ctx.workprec(SAMPLE_BITS):
             self._logarithms = self._logarithms_needed() if flow.masters else 0
 

@@ -21,7 +21,9 @@ from feyn.model.family import AtPoint
 from feyn.model.values import Point
 from mob.algebra.rationals import rational
 from mob.ode.blocks.ray import in_doubles
+from mob.ode.blocks.steppers import tuned
 from mob.ode.blocks.sweep import Track, swept
+from mob.ode.blocks.system import BlockSystem
 
 # Limits. Ways are planned in doubles, which cannot tell a point from a singular one that is nearer.
 NEAREST = 1e-9
@@ -36,6 +38,7 @@ class Stretch:
     numbers: tuple[int, ...]
     values: tuple[fmpq, ...]
     track: Track
+    equations: BlockSystem
 
     @property
     def count(self) -> int:
@@ -48,8 +51,8 @@ class Stretch:
         return Flow([alone(at_point(master)) for master in self.system.masters], onward=self)
 
     def __call__(self, eps: fmpq, masters: Sequence[acb], check: bool) -> list[acb]:
-        system, targets = self.system.system, self.system.targets
-        each = swept(system, eps, masters, self.track, self.values, targets, check)
+        targets = self.system.targets
+        each = swept(self.equations, eps, masters, self.track, self.values, targets, check)
         return [value for own in each for value in own]
 
 
@@ -73,7 +76,10 @@ def stretches(system: ScaleSystem, scales: Mapping[int, sp.Expr]) -> list[Stretc
         points = tuple(places[k] for k in numbers)
         if len(set(points)) >= LEAST_IN_A_STRETCH:
             track = Track(ball.real.fmpq(), points, tuple(singular), system.side)
-            found.append(Stretch(system, numbers, tuple(values[k] for k in numbers), track))
+            equations = tuned(system.system, len(track.legs(check=False)))
+            found.append(
+                Stretch(system, numbers, tuple(values[k] for k in numbers), track, equations)
+            )
     return found
 
 

@@ -10,6 +10,7 @@ the work until they have used about as much time, and then these take over for t
     replay     that of `programs.Program`
 """
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -41,3 +42,8 @@ def load() -> None:
     """Compile the loops, or read them from Numba's cache."""
     for name in ("echelon", "recording", "replay"):
         import_module(f"{__name__}.{name}")
+
+
+def is_loaded() -> bool:
+    """Whether the time to load Numba has been paid already."""
+    return f"{__name__}.words" in sys.modules

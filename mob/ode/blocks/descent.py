@@ -20,7 +20,7 @@ from mob.ode.blocks.pivots import Misses, named
 from mob.ode.blocks.ray import best_ray, in_doubles
 from mob.ode.blocks.series import length
 from mob.ode.blocks.start import Condition, Part
-from mob.ode.blocks.step import step_series
+from mob.ode.blocks.steppers import stepper_for, takes_compiled_steps
 from mob.ode.blocks.system import BallBlock, BlockSystem
 from mob.watch import progress
 
@@ -30,6 +30,7 @@ CHECK_SHORTENS = 0.9  # the steps and the first and last shares, since a check m
 SERIES_COST = (
     0.4  # of a term about an end, against one in a step; there 0.1 is as good, 1.5 17% slower
 )
+COMPILED_GAIN = 10  # by which compiled steps are quicker; there 5 and 20 are as good
 
 
 class Asymptotics(NamedTuple):
@@ -64,7 +65,8 @@ def descend(
     """
     blocks, (unit, singular) = system.at(eps), in_doubles(system.singular_points(eps))
     shorter = CHECK_SHORTENS if check else 1
-    first, last = (shorter * _share(count) for count in (len(parts), uses))
+    cost = SERIES_COST * (COMPILED_GAIN if takes_compiled_steps(system) else 1)
+    first, last = (shorter * _share(count * cost) for count in (len(parts), uses))
     sizes = list(map(abs, singular))
     radii = (max(sizes) / first, min(sizes) * last) if sizes else (1, 1)
     ray = best_ray(singular, middle, radii, shorter * STEP_SHARE, check)
@@ -78,18 +80,19 @@ def descend(
         power = here ** acb(-exponent)
         for j, x in series.items():
             y[j] = (y[j] + x(1 / here) * power).mid()
-    couplings = system.couplings(eps)
+    stepper = stepper_for(system, eps, y)
     for number, (end, bend, rate) in enumerate(ray.strides, 1):
         with progress(f"step {number} of {len(ray.strides)}"):
-            found = step_series(blocks, couplings, y, (here, unit * end, acb(bend)), rate)
-        here, y = unit * end, [x(acb(1)).mid() for x in found]
+            stepper.step((here, unit * end, acb(bend)), rate)
+        here = unit * end
+    y = stepper.at(acb(1), range(system.size))
     return Arrival(blocks, here, y, length(last), misses)
 
 
-def _share(count: int) -> float:
+def _share(count: float) -> float:
     """How far towards the nearest singular point so many series about one end are used.
 
     At the share 2^-x they need count/x terms for each bit, and the steps about 0.6·x more. The 1 keeps
     a single series from going more than half-way.
     """
-    return 2 ** -sqrt(1 + count * SERIES_COST / 0.6)
+    return 2 ** -sqrt(1 + count / 0.6)

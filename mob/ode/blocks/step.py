@@ -5,28 +5,45 @@ one after the other, each to its last term. So the couplings between them, which
 system, cost one product of polynomials each, and the entries that vanish cost nothing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import log2
 
 from flint import acb, acb_poly, fmpq
 
 from mob.ode.blocks.recurrence import BlockRecurrence
 from mob.ode.blocks.series import Truncated, length
-from mob.ode.blocks.system import BallBlock, Coupling
+from mob.ode.blocks.system import BallBlock, BlockSystem, Coupling
 from mob.watch import checkpoint
 
+STEPPING = "flowing"
 
-def step_series(
+StepWay = tuple[acb, acb, acb]  # a start, an end and a bend
+
+
+class Stepper:
+    """Carries Y along steps that join, from its value at the start of the first."""
+
+    def __init__(self, system: BlockSystem, eps: fmpq, y: Sequence[acb]) -> None:
+        self._blocks, self._couplings = system.at(eps), system.couplings(eps)
+        self._series = [acb_poly([x]) for x in y]
+
+    def step(self, way: StepWay, rate: float) -> None:
+        """The terms of its series fall at least by the factor `rate`."""
+        y = self.at(acb(1), range(len(self._series)))
+        self._series = _series(self._blocks, self._couplings, y, way, rate)
+
+    def at(self, x: acb, unknowns: Iterable[int]) -> list[acb]:
+        """Some unknowns within the last step, where |x| ≤ 1."""
+        return [self._series[j](x).mid() for j in unknowns]
+
+
+def _series(
     blocks: Sequence[BallBlock],
     couplings: Sequence[Sequence[Coupling]],
     y: Sequence[acb],
-    way: tuple[acb, acb, acb],
+    way: StepWay,
     rate: float,
 ) -> list[acb_poly]:
-    """Y as series in the x of a `way` (a start, an end and a bend), from its values at the start.
-
-    Their terms fall at least by the factor `rate`.
-    """
     (start, end, bend), terms = way, length(rate)
     slope = (end - start) * (1 - bend)  # of t at x = 0
     straight, bent = acb_poly([start, slope]), acb_poly([-bend, 1])
@@ -44,7 +61,7 @@ def step_series(
         return total * in_x(factor, factor.degree()) if factor.degree() else total
 
     for (unknowns, q, entries), rows in zip(blocks, couplings, strict=True):
-        checkpoint("flowing towards zero mass")
+        checkpoint(STEPPING)
         if not entries:
             series |= {j: acb_poly([y[j]]) for j in unknowns}
             continue

@@ -7,17 +7,17 @@ A real singular point is passed on the side on which the solution is known to be
 This is the use of series that M. Hidding, "DiffExp", arXiv:2006.05510, makes for plots.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from flint import acb, acb_poly, fmpq
+from flint import acb, fmpq
 
 from mob.errors import Unreachable
 from mob.ode.blocks.descent import CHECK_SHORTENS
 from mob.ode.blocks.ray import MOST_STEPS, Stride
-from mob.ode.blocks.step import step_series
+from mob.ode.blocks.steppers import stepper_for
 from mob.ode.blocks.system import BlockSystem, Rows, RowsAtEps
 from mob.ode.steps.shapes import longest_step
 from mob.watch import progress
@@ -111,21 +111,21 @@ def swept(
     check: bool,
 ) -> Iterator[list[acb]]:
     """The targets at each of the track's points, which are given exactly, from Y at the first of them."""
-    blocks, couplings = system.at(eps), system.couplings(eps)
     rows, legs = [target.at(eps) for target in targets], track.legs(check)
+    stepper = stepper_for(system, eps, y)
+    needed = sorted({entry.unknown for row in rows for entry in row.entries})
     here, unit = acb(points[0]), acb(track.unit)
     for number, ((end, bend, rate), own) in enumerate(legs, 1):
         way = here, unit * end, acb(bend)
         with progress(f"step {number} of {len(legs)}"):
-            series = step_series(blocks, couplings, y, way, rate)
+            stepper.step(way, rate)
         slope = (way[1] - here) * (1 - way[2])
-        for k in own:
-            t = acb(points[k])
-            yield _values(rows, series, t, ((t - here) / (slope + way[2] * (t - here))).mid())
-        here, y = way[1], [x(acb(1)).mid() for x in series]
+        for t in (acb(points[k]) for k in own):
+            found = stepper.at(((t - here) / (slope + way[2] * (t - here))).mid(), needed)
+            yield _values(rows, dict(zip(needed, found, strict=True)), t)
+        here = way[1]
 
 
-def _values(rows: Sequence[RowsAtEps], series: Sequence[acb_poly], t: acb, x: acb) -> list[acb]:
-    y = {j: series[j](x).mid() for j in {entry.unknown for row in rows for entry in row.entries}}
+def _values(rows: Sequence[RowsAtEps], y: Mapping[int, acb], t: acb) -> list[acb]:
     sums = (sum((p(t).mid() * y[j] for _, j, p in entries), acb(0)) for _, entries in rows)
     return [(total / row.q(t).mid()).mid() for total, row in zip(sums, rows, strict=True)]

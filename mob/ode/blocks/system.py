@@ -90,9 +90,14 @@ class BallBlock(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BlockSystem:
-    """Y' = M·Y. Each block gives M for some unknowns, and holds only those and earlier ones."""
+    """Y' = M·Y. Each block gives M for some unknowns, and holds only those and earlier ones.
+
+    Its steps are taken by compiled loops if it `is_compiled`. That is settled once, since they lose
+    other bits than the plain ones, and a caller measures that loss only once.
+    """
 
     blocks: tuple[tuple[range, Rows], ...]
+    is_compiled: bool = False
 
     @property
     def size(self) -> int:
