@@ -38,7 +38,9 @@ from mob.ode.blocks.pivots import are_real
 CHECK_BITS = 24  # that a check has more
 NOTHING_SHARED = 2  # as many as unrelated values may have in common
 LEAST_BITS = 24  # of the first value, so that a broken condition stands out from rounding
-FIRST_LOSS = 32  # a guess, besides two powers of 1/eps for each loop; too low costs a rerun
+FIRST_LOSS = (
+    20  # a guess, besides one for each master and two powers of 1/eps a loop; too low costs a rerun
+)
 
 # Seconds for each pair of different sectors: for the exact work, and for one value of 150 bits at one
 # loop and at more. The guesses are within a factor of 5 of the times in `benchmark.py hard`.
@@ -160,7 +162,10 @@ class Flow:
 
     def _first_pair(self, eps: fmpq, bits: int) -> _FirstPair:
         if self._pair is None:
-            goal, guess = max(bits, LEAST_BITS), FIRST_LOSS + 2 * self._loops * self._nearness(eps)
+            goal, guess = (
+                max(bits, LEAST_BITS),
+                FIRST_LOSS + self._runs.masters + 2 * self._loops * self._nearness(eps),
+            )
             reserve = Reserve(_NO_AGREEMENT, guess, tries=8)
             self._pair = reserve.run(partial(self._confirmed, eps, goal), goal)
         return self._pair

@@ -58,13 +58,12 @@ class Runs:
         self.route, self._wanted = Route(wanted, choice), wanted
         self._choice, self._middle = choice, middle
         stages = self.route.cascade.stages
-        self._size = sum(
-            x.system.size / (LOOP_SAVES if isinstance(x, LoopStage) else 1) for x in stages
-        )
+        sizes = (x.system.size / (LOOP_SAVES if isinstance(x, LoopStage) else 1) for x in stages)
+        self.masters = round(sum(sizes))
 
     def __call__(self, orders: Sequence[RunOrder]) -> list[CascadeRun | None]:
         """None for one that lost all its digits."""
-        is_long = any(self._size * order.bits >= LONG_RUN for order in orders)
+        is_long = any(self.masters * order.bits >= LONG_RUN for order in orders)
         shelf = self._shelf if is_long and not self._onward else None
         stage = "flowing towards zero mass"
         found = each(self._saved, orders, stage, shelf, is_long or bool(self._onward))

@@ -5,6 +5,7 @@ Each has a plain twin in the folder above, which explains it and gives the same 
 the work until they have used about as much time, and then these take over for the rest of the process.
 
     words      arithmetic modulo the long prime, and a heap
+    lanes      arithmetic in vector registers
     echelon    the twin of `elimination.Echelon`
     recording  that of `elimination.solve`
     replay     that of `programs.Program`

@@ -9,18 +9,28 @@ P. L. Montgomery, "Modular multiplication without trial division", Math. Comp. 4
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mob.algebra.compiled.lanes import (
+    WIDTH,
+    add,
+    load,
+    mask,
+    multiply,
+    shift_right,
+    spread,
+    store,
+    subtract,
+)
 from mob.algebra.compiled.words import HalfWords, Words, compiled, inner
 from mob.algebra.gaussian import Gaussian
 from mob.watch import checkpoint
 
 LANES = 32
 BETWEEN_CHECKPOINTS = 1 << 24  # words of the stream; a fraction of a second
-
-_LOW, _SHIFT = np.uint64(2**32 - 1), np.uint64(32)
 
 
 @compiled("UniTuple(i8, 2)(i4[::1], i8[::1], i4[::1], i8, u4[::1])")
@@ -51,63 +61,65 @@ def _allocate(
 
 
 @inner
-def _reduced(total: np.uint64, prime: np.uint64, negative: np.uint64, unit: np.uint64) -> np.uint64:
-    """total/2^32. Modulo 2^32 `negative` is -1/prime, and modulo the prime `unit` is 2^32."""
-    short = (total >> _SHIFT) * (unit & _LOW) + (total & _LOW)
-    multiple = (short & _LOW) * (negative & _LOW) & _LOW
-    result = np.uint32((short + multiple * (prime & _LOW)) >> _SHIFT)
-    for _ in range(2):  # below the prime, the difference wraps round and is the larger
-        result = min(result, np.uint32(result - np.uint32(prime)))
-    return np.uint64(result)
+def _reduced(total: Any, field: tuple[int, int, int]) -> Any:
+    """Lanes over 2^32, modulo a prime. The `field` has it, -1/prime modulo 2^32, and 2^33 modulo it."""
+    prime, reciprocal, fold = field
+    # Below 2^59, by products of 31 bits, so that signs play no part.
+    high, low = shift_right(total, spread(33)), mask(total, spread(2**33 - 1))
+    short = add(multiply(high, spread(fold)), low)
+    # The multiple has a sign. With prime·2^32 more, the sum is positive and below 2·prime·2^32.
+    multiple = multiply(multiply(short, spread(reciprocal)), spread(prime))
+    result = shift_right(add(add(short, multiple), spread(prime << 32)), spread(32))
+    over = subtract(result, spread(prime))
+    return add(over, mask(shift_right(over, spread(32)), spread(prime)))
 
 
 @inner
-def _invert(
-    given: np.ndarray, result: np.ndarray, prime: np.uint64, negative: np.uint64, unit: np.uint64
-) -> bool:
+def _invert(values: HalfWords, source: int, target: int, field: tuple[int, int, int]) -> bool:
     """All lanes by one power, since 1/a = b/(a·b). Whether none is zero."""
-    product = unit
-    for lane in range(LANES):
-        result[lane] = product
-        product = _reduced(product * np.uint64(given[lane]), prime, negative, unit)
-    power, exponent = unit, np.int64(prime) - 2
+    source, target = source * LANES, target * LANES
+    power = load(values, source)
+    for first in range(WIDTH, LANES, WIDTH):
+        store(values, target + first, power)
+        power = _reduced(multiply(power, load(values, source + first)), field)
+    result, exponent = power, (field[0] - 2) >> 1
     while exponent:
+        power = _reduced(multiply(power, power), field)
         if exponent & 1:
-            power = _reduced(power * product, prime, negative, unit)
-        product, exponent = _reduced(product * product, prime, negative, unit), exponent >> 1
-    for lane in range(LANES - 1, -1, -1):
-        result[lane] = _reduced(power * np.uint64(result[lane]), prime, negative, unit)
-        power = _reduced(power * np.uint64(given[lane]), prime, negative, unit)
-    return bool(power)
+            result = _reduced(multiply(result, power), field)
+        exponent >>= 1
+    for first in range(LANES - WIDTH, 0, -WIDTH):
+        store(
+            values, target + first, _reduced(multiply(result, load(values, target + first)), field)
+        )
+        result = _reduced(multiply(result, load(values, source + first)), field)
+    store(values, target, result)
+    return bool(values[target // LANES, :WIDTH].min())
 
 
-@compiled("i8(u4[::1], i8, i8, u4[:, ::1], u8, u8, u8)")
+@compiled("i8(u4[::1], i8, i8, i4[:, ::1], UniTuple(i8, 3))")
 def _run(
     code: np.ndarray,
     place: int,
     stop: int,
-    values: np.ndarray,
-    prime: np.uint64,
-    negative: np.uint64,
-    unit: np.uint64,
+    values: HalfWords,
+    field: tuple[int, int, int],
 ) -> int:
     """The operations that begin from `place` to `stop`. Where the next does; -1 if one divides by zero."""
-    sums = np.empty(LANES, np.uint64)
     while place < stop:
-        slot, count = code[place], int(code[place + 1])
+        slot, count = np.int64(code[np.uint64(place)]), np.int64(code[np.uint64(place + 1)])
         place += 2
-        if count == 1:
-            if not _invert(values[code[place]], values[slot], prime, negative, unit):
-                return -1
-        else:
-            for lane in range(LANES):
-                sums[lane] = 0
+        if count == 1 and not _invert(values, code[place], slot, field):
+            return -1
+        for first in range(0, LANES if count > 1 else 0, 2 * WIDTH):
+            one = other = spread(0)
             for k in range(place, place + count, 2):
-                a, b = code[k], code[k + 1]
-                for lane in range(LANES):
-                    sums[lane] += np.uint64(values[a, lane]) * np.uint64(values[b, lane])
-            for lane in range(LANES):
-                values[slot, lane] = _reduced(sums[lane], prime, negative, unit)
+                a = np.int64(code[np.uint64(k)]) * LANES + first
+                b = np.int64(code[np.uint64(k + 1)]) * LANES + first
+                one = add(one, multiply(load(values, a), load(values, b)))
+                other = add(other, multiply(load(values, a + WIDTH), load(values, b + WIDTH)))
+            store(values, slot * LANES + first, _reduced(one, field))
+            store(values, slot * LANES + first + WIDTH, _reduced(other, field))
         place += count
     return place
 
@@ -144,14 +156,14 @@ class CompiledProgram:
         return not any(number.im for number in self.constants.values())
 
     def run(self, prime: int, unit: int, *axes: Sequence[int]) -> NDArray[np.uint64]:
-        """As `Program.run`. The prime must be above 2^27."""
+        """As `Program.run`."""
         count, shift, modulus = len(axes[0]), pow(2, 32, prime), np.uint64(prime)
         # The last lanes repeat the first points.
         points = np.array([[x * shift % prime for x in axis] for axis in axes], np.uint32)
         points = points.take(np.arange(count + -count % LANES), axis=1, mode="wrap")
         constants = [[x.residue(prime, unit) * shift % prime] for x in self.constants.values()]
-        field = modulus, np.uint64(pow(-prime, -1, 2**32)), np.uint64(shift)
-        values = np.empty((self.slots, LANES), np.uint32)
+        field = prime, pow(-prime, -1, 2**32), 2 * shift % prime
+        values = np.empty((self.slots, LANES), np.int32)
         result = np.empty((len(self.outputs), points.shape[1]), np.uint64)
         for first in range(0, count, LANES):
             values[list(self.variables)] = points[:, first : first + LANES]
@@ -160,7 +172,7 @@ class CompiledProgram:
             while place < len(self.code):
                 checkpoint("replaying the elimination modulo primes")
                 stop = min(place + BETWEEN_CHECKPOINTS, len(self.code))
-                if (place := _run(self.code, place, stop, values, *field)) < 0:
+                if (place := _run(self.code, place, stop, values, field)) < 0:
                     raise ZeroDivisionError
             result[:, first : first + LANES] = values[self.outputs]
         return result[:, :count] * np.uint64(pow(shift, -1, prime)) % modulus

@@ -9,74 +9,18 @@ itself, and one for i times itself, which is what the imaginary part of a coeffi
 """
 
 from collections.abc import Sequence
-from typing import Any
 
-import numba
 import numpy as np
 from flint import acb, arb
-from llvmlite import ir
-from numba.extending import intrinsic, models, register_model
 
+from mob.algebra.compiled.lanes import WIDTH, add, load, multiply, spread, store
 from mob.algebra.compiled.words import HalfWords, Words, inner
 from mob.balls.sizes import Indeterminate
 
 LIMB, HALF = 24, 1 << 23
-GROUP = 4  # complex limbs in one product of vectors
+GROUP = WIDTH // 2  # complex limbs in one product of vectors
 PAD = 2 * GROUP  # zeros in front of a value, which its shifted copies begin with
 NO_EXPONENT = -(1 << 40)  # that of zero
-
-_WIDE, _NARROW = (ir.VectorType(ir.IntType(bits), 2 * GROUP) for bits in (64, 32))
-
-
-class _Lanes(numba.types.Type):
-    """Eight sums in vector registers. Numba does not put a loop as short as this into them by itself."""
-
-    def __init__(self) -> None:
-        super().__init__("Lanes")
-
-
-@register_model(_Lanes)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _WIDE)
-
-
-def _pointer(context: Any, builder: Any, kind: Any, array: Any, place: Any, vector: Any) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [place]), vector.as_pointer())
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _no_sums(_: Any) -> Any:
-    return _Lanes()(), lambda *_: _WIDE(None)
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _added(_: Any, sums: Any, factor: Any, array: Any, place: Any) -> Any:
-    """sums + factor·array[place : place + 8]"""
-
-    def write(context: Any, builder: Any, _: Any, given: Any) -> Any:
-        limbs = builder.load(
-            _pointer(context, builder, array, given[2], given[3], _NARROW), align=4
-        )
-        first = builder.insert_element(_NARROW(None), given[1], ir.IntType(32)(0))
-        factors = builder.shuffle_vector(first, first, _NARROW(None))
-        return builder.add(
-            given[0], builder.mul(*(builder.sext(x, _WIDE) for x in (limbs, factors)))
-        )
-
-    return sums(sums, numba.int32, array, numba.int64), write
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _store(_: Any, sums: Any, array: Any, place: Any) -> Any:
-    def write(context: Any, builder: Any, _: Any, given: Any) -> Any:
-        builder.store(
-            given[0], _pointer(context, builder, array, given[1], given[2], _WIDE), align=8
-        )
-        return context.get_dummy_value()
-
-    return numba.void(sums, array, numba.int64), write
 
 
 @inner
@@ -98,15 +42,15 @@ def combine(
     for k in range(len(products)):
         top = max(top, scales[np.uint32(products[k, 0])] + exponents[np.uint32(products[k, 1])])
     for group in range(groups):
-        lanes = _no_sums()
+        lanes = spread(0)
         for k in range(len(products)):
             coefficient, row = np.uint32(products[k, 0]), np.uint32(products[k, 1])
             first = GROUP * group - (top - scales[coefficient] - exponents[row])
             place = row * values.shape[1] + PAD + 2 * first
             for limb in range(first + GROUP):
                 factor = coefficients[coefficient, np.uint64(limb)]
-                lanes = _added(lanes, factor, values, place - 2 * limb)
-        _store(lanes, sums, 4 + 2 * GROUP * group)
+                lanes = add(lanes, multiply(spread(factor), load(values, place - 2 * limb)))
+        store(sums, 4 + 2 * GROUP * group, lanes)
     _rounded(target, top + 2, GROUP * groups, values, exponents, sums)
 
 
