@@ -1,11 +1,12 @@
 """Hold flow's values for random diagrams against the other methods, and against itself.
 
-    .venv/bin/python scripts/fuzz_flow.py --first 1000 --count 200
+    .venv/bin/python scripts/fuzz_flow.py --first 1000 --count 200 [--sweeps]
 
 A verdict names what confirmed the value: an `independent` method, which is the series or transport;
 an `other line` for the auxiliary mass; and for every third seed the diagram `relabelled` and
 rescaled. `divergent` and `no value` mean that no method gave one. Each diagram that
 is not confirmed is printed as a line of Python. The exit status is 1 if a verdict is in capitals.
+With --sweeps, each diagram is swept in one of its scales, and checked `point by point`.
 """
 
 import argparse
@@ -24,7 +25,7 @@ ROOT = Path(__file__).resolve().parent.parent
 # The root comes first, or tests/mob would be taken for the package.
 sys.path[:0] = [str(ROOT), str(ROOT / "tests")]
 net = import_module("random_diagrams")
-CONFIRMED = ("independent", "other line", "relabelled", "divergent")
+CONFIRMED = ("independent", "other line", "relabelled", "divergent", "point by point")
 SERIES_SHARE = 0.2  # of flow's time limit
 
 
@@ -32,7 +33,7 @@ def _give_up(*_: object) -> None:
     raise net.Slow
 
 
-def _trial(seed: int, seconds: float) -> tuple[str, str]:
+def _trial(seed: int, seconds: float, module: str) -> tuple[str, str]:
     """The verdict, and what is behind it."""
 
     @contextmanager
@@ -45,20 +46,20 @@ def _trial(seed: int, seconds: float) -> tuple[str, str]:
 
     signal.signal(signal.SIGALRM, _give_up)
     try:
-        outcome = net.trial(seed, limited)
+        outcome = import_module(module).trial(seed, limited)
     except Exception:
         return "CRASH", traceback.format_exc(-3)
     return outcome.verdict, outcome.detail
 
 
-def _verdicts(seeds: list[int], seconds: float) -> Iterator[tuple[int, str, str]]:
+def _verdicts(seeds: list[int], seconds: float, module: str) -> Iterator[tuple[int, str, str]]:
     """In a worker, which is replaced if it dies or stays inside FLINT, where no signal is heard."""
     while seeds:
-        with multiprocessing.Pool(1, maxtasksperchild=50) as pool:
+        with multiprocessing.get_context("fork").Pool(1, maxtasksperchild=50) as pool:
             while seeds:
                 seed = seeds.pop(0)
                 try:
-                    yield seed, *pool.apply_async(_trial, (seed, seconds)).get(4 * seconds)
+                    yield seed, *pool.apply_async(_trial, (seed, seconds, module)).get(4 * seconds)
                 except multiprocessing.TimeoutError:
                     yield seed, "stuck", ""
                     break
@@ -70,10 +71,12 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--seconds", type=float, default=20, help="the limit for a value by flow")
     parser.add_argument("--verbose", action="store_true", help="a line for every diagram")
+    parser.add_argument("--sweeps", action="store_true", help="sweeps, against single points")
     options = parser.parse_args()
     counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
     seeds, start = list(range(options.first, options.first + options.count)), time.monotonic()
-    for seed, verdict, detail in _verdicts(seeds, options.seconds):
+    module = "random_sweeps" if options.sweeps else "random_diagrams"
+    for seed, verdict, detail in _verdicts(seeds, options.seconds, module):
         drawn = net.draw(seed)
         counts[drawn.kind][verdict] += 1
         line = f"{seed}: {verdict}; {drawn.kind}, {drawn.loops} loops; {time.monotonic() - start:.1f} s"
