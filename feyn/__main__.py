@@ -1,14 +1,21 @@
 """The `feyn` command's process: a quick start, and how it ends."""
 
+import atexit
 import gc
+import os
 import signal
 import sys
+from contextlib import suppress
 
 # A limit on the new objects between two scans for garbage. Many modules load late, and cycles are few.
 YOUNG_OBJECTS = 50_000
 
 
 def main() -> None:
+    statuses: list[int] = []
+    atexit.register(_leave, statuses)  # the first to be registered is the last to be called
+    # No matrix of ours is worth threads, and starting them slows the import of NumPy.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Modules never become garbage, and scanning them as they load costs a sixth of a short run.
     gc.disable()
     try:
@@ -25,8 +32,19 @@ def main() -> None:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         app(prog_name="feyn")
-    finally:
-        gc.freeze()  # nor is there any point in a last scan
+    except SystemExit as end:
+        if isinstance(end.code, int):
+            statuses.append(end.code)
+        raise
+
+
+def _leave(statuses: list[int]) -> None:
+    """End the process without taking SymPy's modules apart, which takes a thirtieth of a short run."""
+    for status in statuses:
+        with suppress(OSError, ValueError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(status)
 
 
 if __name__ == "__main__":

@@ -54,10 +54,12 @@ class FlowOffer:
 
     @property
     def is_immediate(self) -> bool:
-        """Whether it is one plain loop of three lines or more, to a usual number of digits."""
+        """Whether it is one plain loop with three or more lines and scales, to a usual number of digits."""
         request = self._request
         family = request.family
-        if family.loops != 1 or len(family.lines) < 3 or request.bits > LONG_BITS:
+        if family.loops != 1 or min(len(family.lines), len(family.scales)) < 3:
+            return False
+        if request.bits > LONG_BITS:
             return False
         every = (x for total in request.sums for _, x in total)
         return len(request.sums) == 1 and all(map(_is_plain, every)) and not self.obstacle

@@ -11,6 +11,7 @@ import json
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -21,6 +22,7 @@ from feyn.brackets.saved_forms import from_tree, to_tree
 from feyn.brackets.search import least_index
 from feyn.errors import InputError
 from feyn.evaluation.allowance import REDUCING, at_most
+from feyn.evaluation.request import Request
 from feyn.limits import MOST_SYMBOLIC
 from feyn.model.amplitude import Amplitude, FamilySum, collected
 from feyn.model.family import Family
@@ -45,6 +47,24 @@ def may_help(terms: Sequence[Term], budget: int) -> bool:
     return most > 0 and all(any(_may_fall(block, budget) for block in own) for own in blocks)
 
 
+def as_gammas(request: Request) -> Request:
+    """The request in masters, if it has one scale and those are all products of Gammas; else itself."""
+    family, budget = request.family, request.budget
+    if (
+        family.loops < 2
+        or len(family.scales) > 1
+        or not family.is_regulated
+        or len(request.sums) > 1
+    ):
+        return request
+    if any(x.parameters for _, x in request.sums[0]) or 0 in request.point.values():
+        return request
+    with suppress(InputError):  # which the request's own series then report
+        if not least_index(family) and may_help(derive_sum(request.sums[0], budget), budget):
+            return replace(request, sums=in_masters(request.sums, budget, 1) or request.sums)
+    return request
+
+
 def _may_fall(block: Block, budget: int) -> bool:
     family = block.family
     # Below one loop, or below a banana, there are only integrals of another kind, which never suffice.
@@ -58,6 +78,7 @@ def _may_fall(block: Block, budget: int) -> bool:
     return _is_reducible(corner) or index_of(derive(corner, budget)) < block.best.index
 
 
+@lru_cache(maxsize=8)
 def _is_reducible(corner: Family) -> bool:
     """Whether the sector of all lines has no master. That is seen on its cut, in a tenth of the time."""
 
@@ -79,8 +100,7 @@ def in_masters(sums: Sequence[FamilySum], budget: int, index: int) -> tuple[Fami
         [x for x in families if x.dimension == dimension]
         for dimension in dict.fromkeys(x.dimension for x in families)
     ]
-    name = json.dumps(["masters", *(x.fingerprint for group in groups for x in group)])
-    rows = cached(name, lambda: _rows(groups), _encode, _decode)
+    rows = _known_rows(tuple(map(tuple, groups)))
     if rows is None:
         return None
     places = [(family, propagators_of(group)) for group in groups for family in group]
@@ -98,7 +118,13 @@ def in_masters(sums: Sequence[FamilySum], budget: int, index: int) -> tuple[Fami
     return None
 
 
-def _rows(groups: Iterable[list[Family]]) -> _MasterRows | None:
+@lru_cache(maxsize=8)  # a run asks for its formulas and for its numbers
+def _known_rows(groups: tuple[tuple[Family, ...], ...]) -> _MasterRows | None:
+    name = json.dumps(["masters", *(x.fingerprint for group in groups for x in group)])
+    return cached(name, lambda: _rows(groups), _encode, _decode)
+
+
+def _rows(groups: Iterable[Sequence[Family]]) -> _MasterRows | None:
     rows: _MasterRows = []
     with suppress(mob.Unreachable, InputError), progress(REDUCING), at_most(MOST_REDUCED):
         for group in groups:

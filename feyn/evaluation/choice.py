@@ -2,8 +2,8 @@
 
 What the series cost is known only once they are derived, and deriving them can cost more than the
 whole of flow. So they go first, and are broken off as soon as flow promises to be quicker. Flow is
-not even asked while they are cheap. A plain triangle or larger loop is the exception: its flow needs no
-elimination, and is over before a search for series would be.
+not even asked while they are cheap. A plain loop with several ratios of scales is the exception: its
+flow needs no elimination, and is over before a search for series would be.
 """
 
 from collections.abc import Callable
@@ -14,6 +14,7 @@ from time import thread_time
 import mob
 from feyn.evaluation.allowance import TooDear, allowance
 from feyn.evaluation.by_flow import FlowOffer
+from feyn.evaluation.by_masters import as_gammas
 from feyn.evaluation.by_series import BySeries
 from feyn.evaluation.request import NoValue, Request, Sampler
 
@@ -113,7 +114,7 @@ class _Contest:
 
     def _derived(self, affords: Callable[[float], bool]) -> BySeries:
         with mob.watching(allowance(self._request.family, affords)):
-            self._series = BySeries(self._request)
+            self._series = BySeries(as_gammas(self._request))
         return self._series
 
     def _affords_search(self, spent: float) -> bool:

@@ -29,7 +29,7 @@ class Shelf[T]:
     name: str
     encode: Callable[[T], Any]
     decode: Callable[[Any], T]
-    worth: float = WORTH
+    worth: float | None = None  # seconds, if not the usual ones
 
     def get(self, key: str = "") -> list[T]:
         """What is stored under a key, or an empty list."""
@@ -43,7 +43,7 @@ class Shelf[T]:
 
     def put(self, key: str, result: T, seconds: float) -> None:
         """Store a result, if it took long enough."""
-        if seconds > self.worth and not os.environ.get("FEYN_NO_CACHE"):
+        if seconds > (self.worth or WORTH) and not os.environ.get("FEYN_NO_CACHE"):
             with suppress(OSError, RuntimeError):
                 _store(_path(self.name + key), json.dumps(self.encode(result)).encode())
 
@@ -58,7 +58,7 @@ def cached[T](
     compute: Callable[[], T],
     encode: Callable[[T], Any],
     decode: Callable[[Any], T],
-    worth: float = WORTH,
+    worth: float | None = None,
 ) -> T:
     """What is on such a `Shelf`; or else the result of `compute`, which is then put there."""
     shelf = Shelf(name, encode, decode, worth)
@@ -73,12 +73,13 @@ def cached[T](
 def _path(name: str) -> Path:
     given = Path(os.environ.get("XDG_CACHE_HOME", ""))
     home = given if given.is_absolute() else Path.home() / ".cache"
-    key = hashlib.sha256((fingerprint() + name).encode()).hexdigest()
+    key = hashlib.sha256(name.encode()).hexdigest()
     return home / "feyn" / f"{key[:40]}.json"
 
 
 def _checksum(path: Path, text: bytes) -> bytes:
-    return hashlib.sha256(path.name.encode() + text).hexdigest().encode()
+    """It covers the code too. Reading that takes a hundredth of a second, which a miss is spared."""
+    return hashlib.sha256((fingerprint() + path.name).encode() + text).hexdigest().encode()
 
 
 def _store(path: Path, text: bytes) -> None:
