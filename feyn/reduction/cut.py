@@ -175,7 +175,8 @@ class Cut:
         terms = self.writer.written(equations)
         terms = terms.only(~terms.is_lower)
         starts, residues = terms.starts(len(equations)), self.writer.samples[terms.summands]
-        new = self._echelon.add_all(starts, terms.numbers, terms.multiples, residues)
+        first, places = terms.distinct()
+        new = self._echelon.add_all(terms.numbers[first], starts, places, terms.multiples, residues)
         self._kept += (equations[position] for position in new)
         if self._echelon.size > MOST_NUMBERS:
             raise self._too_large(f"more than {len(self._kept)} equations")

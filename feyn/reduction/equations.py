@@ -105,24 +105,40 @@ class WrittenTerms(NamedTuple):
     equations: Numbers  # to which each belongs, by their positions
     multiples: Numbers
     summands: Numbers
+    places: Numbers  # of their integrals in the next two
     numbers: Numbers  # one integral of a lower sector may have several
     powers: NDArray[np.int16]  # a column for each
 
     @property
     def is_lower(self) -> NDArray[np.bool_]:
-        return self.numbers >> _PINCHED != 0
+        return (self.numbers >> _PINCHED != 0)[self.places]
 
     def only(self, chosen: NDArray[np.bool_]) -> WrittenTerms:
-        return WrittenTerms._make(x.compress(chosen, axis=-1) for x in self)
+        kept = np.flatnonzero(chosen)
+        equations, multiples, summands, places = (x[kept] for x in self[:4])
+        return WrittenTerms(equations, multiples, summands, places, self.numbers, self.powers)
 
     def starts(self, count: int) -> Numbers:
         """The first term of each of so many equations, and the end of the last."""
         return np.searchsorted(self.equations, np.arange(count + 1))
 
+    def distinct(self) -> tuple[Numbers, Numbers]:
+        """A place for each number that occurs, in their order; and which of those each term has."""
+        used, places = _compact(self.places, len(self.numbers))
+        _, first, inverse = np.unique(self.numbers[used], return_index=True, return_inverse=True)
+        return used[first], inverse[places]
+
     def integrals(self) -> tuple[list[LinePowers], Numbers]:
-        """One for each number, in their order; and the place of each term's in that list."""
-        _, first, places = np.unique(self.numbers, return_index=True, return_inverse=True)
+        """The same, with the powers at those places."""
+        first, places = self.distinct()
         return list(map(tuple, self.powers[:, first].T.tolist())), places
+
+
+def _compact(values: Numbers, bound: int) -> tuple[Numbers, Numbers]:
+    """The different ones of some small numbers, and the place of each among those, without sorting."""
+    is_used = np.zeros(bound, np.bool_)
+    is_used[values] = True
+    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[values]
 
 
 class EquationWriter:
@@ -143,22 +159,36 @@ class EquationWriter:
         self._raised = np.array([summand.raised for summand in self.summands])
         lowered = np.array([x.lowered if x.raised != NONE else NONE for x in self.summands])
         lines = np.arange(numbering.size)[:, None]
-        self._shifts = (lines == self._raised).astype(np.int16) - (lines == lowered)
+        shifts = (lines == self._raised).astype(np.int16) - (lines == lowered)
+        # Many summands lead from a seed to the same integral. The last kind leads to its image.
+        kinds: dict[tuple[int, ...], int] = {}
+        own = [kinds.setdefault(tuple(shift), len(kinds)) for shift in shifts.T[:-1].tolist()]
+        self._kinds = np.array([*own, len(kinds)])
+        self._shifts = np.array([*kinds, [0] * numbering.size], np.int16).T
 
     def written(self, equations: Sequence[Equation]) -> WrittenTerms:
-        size = self._numbering.size
-        # The last column holds the multiple of a summand that raises no line.
-        seeds = np.array([(*seed, 1) for seed, _ in equations], np.int16).reshape(-1, size + 1)
-        rules = np.array([rule for _, rule in equations], np.int64)
+        size, kinds = self._shifts.shape
+        known: dict[LinePowers, int] = {}
+        sources = np.array([known.setdefault(seed, len(known)) for seed, _ in equations], np.int64)
+        rules, seeds = np.array([rule for _, rule in equations], np.int64), list(known)
+        # The last row holds the multiple of a summand that raises no line.
+        table = np.array([(*seed, 1) for seed in seeds], np.int16).reshape(-1, size + 1).T
         summands = ranges(self._ends[rules], self._lengths[rules])
         owners = np.repeat(np.arange(len(rules)), self._lengths[rules])
-        multiples = seeds[owners, self._raised[summands]].astype(np.int64)
-        owners, summands, multiples = (x[multiples != 0] for x in (owners, summands, multiples))
-        powers = seeds.T[:size].take(owners, axis=1) + self._shifts.take(summands, axis=1)
-        places = np.flatnonzero(summands == len(self.summands) - 1)
-        images = [self._image(equations[k][0]) for k in owners[places].tolist()]
-        powers[:, places], multiples[places] = np.array(images).reshape(-1, size).T, -1
+        multiples = table[self._raised[summands], sources[owners]].astype(np.int64)
+        multiples[summands == len(self.summands) - 1] = -1
+        kept = np.flatnonzero(multiples)
+        owners, summands, multiples = owners[kept], summands[kept], multiples[kept]
+
+        pairs, places = _compact(
+            sources[owners] * kinds + self._kinds[summands], len(seeds) * kinds
+        )
+        source, kind = np.divmod(pairs, kinds)
+        powers = table[:size].take(source, axis=1) + self._shifts.take(kind, axis=1)
+        mirrored = np.flatnonzero(kind == kinds - 1)
+        images = [self._image(seeds[k]) for k in source[mirrored].tolist()]
+        powers[:, mirrored] = np.array(images).reshape(-1, size).T
         numbers = self._numbering.numbers(powers)
-        is_elsewhere = [sector_of(image) != self._numbering.sector for image in images]
-        numbers[places[is_elsewhere]] = -1 - places[is_elsewhere]
-        return WrittenTerms(owners, multiples, summands, numbers, powers)
+        elsewhere = mirrored[[sector_of(image) != self._numbering.sector for image in images]]
+        numbers[elsewhere] = -1 - elsewhere
+        return WrittenTerms(owners, multiples, summands, places, numbers, powers)

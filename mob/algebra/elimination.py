@@ -54,13 +54,20 @@ class Echelon:
         return True
 
     def add_all(
-        self, starts: Indices, unknowns: Indices, multiples: Indices, residues: Indices
+        self,
+        unknowns: Indices,
+        starts: Indices,
+        places: Indices,
+        multiples: Indices,
+        residues: Indices,
     ) -> list[int]:
         """Take many equations, and say which were new, by their positions.
 
-        The terms of each run from its start to the next: whole multiples of residues, times unknowns.
+        The terms of each run from its start to the next. A term is a whole multiple of a residue,
+        times the one of the `unknowns` at its place.
         """
-        terms = list(zip(unknowns.tolist(), multiples.tolist(), residues.tolist(), strict=True))
+        parts = unknowns[places], multiples, residues
+        terms = list(zip(*(part.tolist() for part in parts), strict=True))
         new = []
         with compiled.interpreted():
             for position, (first, last) in enumerate(pairwise(starts.tolist())):

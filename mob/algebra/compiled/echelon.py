@@ -102,7 +102,7 @@ def _add(
         if free + len(keys) > len(pool):
             return row
         for k in range(first, last):
-            coefficients[k] = times(multiples[k] % PRIME, residues[k])
+            coefficients[k] = times(multiples[k] + PRIME * (multiples[k] < 0), residues[k])
         own = unknowns[first:last], coefficients[first:last]
         rest, end = _reduce(*own, keys, positions, history, pool, factors, work, free)
         if rest == end:
@@ -162,9 +162,9 @@ class CompiledEchelon:
         return int(self._history[self._count, END])
 
     def add_all(
-        self, starts: Words, unknowns: Words, multiples: Words, residues: Words
+        self, unknowns: Words, starts: Words, places: Words, multiples: Words, residues: Words
     ) -> list[int]:
-        numbers, is_new = self._numbered(unknowns), np.zeros(len(starts) - 1, np.bool_)
+        numbers, is_new = self._numbered(unknowns)[places], np.zeros(len(starts) - 1, np.bool_)
         self._history = with_room(self._history, self._count + len(starts))
         done, before = 0, self._count
         while done < len(is_new):
@@ -189,14 +189,13 @@ class CompiledEchelon:
         coefficients = np.array([c % PRIME for c in row.values()], np.int64)
         return _reduced(numbers, coefficients, *self._state())
 
-    def _numbered(self, unknowns: Words) -> HalfWords:
-        keys, places = np.unique(unknowns, return_inverse=True)
+    def _numbered(self, keys: Words) -> HalfWords:
         known = self._numbers
         numbers = np.array([known.setdefault(key, len(known)) for key in keys.tolist()], np.int32)
         self._keys = with_room(self._keys, len(known))
         self._positions = with_room(self._positions, len(known))
         self._keys[numbers] = keys
-        return numbers[places]
+        return numbers
 
     def _state(self) -> tuple[Words, HalfWords, Words, HalfWords, Words, int]:
         """With room for one more equation, however long."""

@@ -35,7 +35,9 @@ def test_the_echelons_agree(seed):
     twins = Echelon(), CompiledEchelon()
     for part in (rows[: size // 3], rows[size // 3 :], rows[:5]):
         terms = np.array([term for row in part for term in row], np.int64).reshape(-1, 3)
-        given = np.cumsum([0, *map(len, part)]), *terms.T.copy()
+        unknowns, *rest = terms.T.copy()
+        starts = np.cumsum([0, *map(len, part)])
+        given = np.array(keys), starts, np.searchsorted(keys, unknowns), *rest
         assert twins[0].add_all(*given) == twins[1].add_all(*given)
     dense = [[sum(a * b for k, a, b in row if k == key) for key in keys] for row in rows]
     rests = [twins[1].reduce({key: 1}) for key in keys]
