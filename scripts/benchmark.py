@@ -8,15 +8,22 @@ tuned in the code, whose comments quote them.
 """
 
 import argparse
+import subprocess
+import sys
 from importlib import import_module
 
+COMPILE = "import mob.ode.blocks.compiled.stepper, mob.algebra.compiled as loops; loops.load()"
 SECTIONS = (
     "start",
     "search",
     "integrals",
+    "one_loop",
     "scan",
+    "memory",
     "secdec",
+    "secdec_two_loops",
     "hard",
+    "frontier",
     "linear",
     "lists",
     "reduction",
@@ -40,6 +47,8 @@ def main() -> None:
     for name in options.sections:
         if name not in SECTIONS:
             parser.error(f"there is no section {name}")
+    # Numba compiles its loops once for an installation, which is no part of any time here.
+    subprocess.run([sys.executable, "-c", COMPILE], check=True)
     for name in options.sections or SECTIONS:
         section = import_module(f"benchmarks.{name}")
         print(f"\n{section.__doc__}\n")

@@ -1,17 +1,15 @@
 """Rational functions of one variable from their values modulo a prime.
 
 The polynomial through the values is turned into a quotient by Euclid's algorithm (Cauchy
-interpolation, or a Padé approximant if the values are those of a Taylor series). Many functions
-share one denominator, so it is found once, from a random combination of them. Times that
-denominator they are all polynomials, and one product of matrices interpolates them.
+interpolation). Many functions share one denominator, so it is found once, from a random combination of
+them. Times that denominator they are all polynomials, and one product of matrices interpolates them.
 
 J. von zur Gathen and J. Gerhard, "Modern Computer Algebra", chapter 5.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import islice
 from operator import mul
 from random import Random
 
@@ -134,15 +132,3 @@ def pade(
         previous, current = current, remainder
         before, cofactor = cofactor, before - quotient * cofactor
     return None
-
-
-def series_degree(coefficients: Iterator[nmod]) -> int:
-    """The degree of the rational function that has this endless Taylor series."""
-    known = list(islice(coefficients, 8))
-    prime = known[0].modulus()
-    x = nmod_poly([0, 1], prime)
-    while not (fit := pade(nmod_poly(known, prime), x ** len(known), None)):
-        if not any(known):
-            return 0
-        known += islice(coefficients, len(known) // 5)
-    return max(fit[1].numerator, fit[1].denominator)

@@ -8,7 +8,7 @@ import sympy as sp
 from flint import fmpq
 
 import feyn
-from benchmarks.timing import GENERAL_BOX, POINTS, ROOT, Rows
+from benchmarks.timing import POINTS, ROOT, Rows, point_of
 from feyn.batch.points import assignments
 from feyn.brackets.derivation import derive
 from feyn.brackets.search import BUDGET
@@ -20,7 +20,7 @@ from mob.series.cones import volume
 
 BITS = 100
 CARRIED = POINTS | {
-    "box_general": GENERAL_BOX,
+    "box_general": point_of("box_general"),
     "double_box": "s=-1,t=-2",
 }
 SUMMED = {

@@ -2,7 +2,7 @@
 
 import json
 
-from benchmarks.timing import ROOT, Rows, feyn
+from benchmarks.timing import ROOT, Rows, feyn, point_of
 from feyn import load
 from feyn.flow.method import Flow, estimate
 from feyn.model.amplitude import alone
@@ -23,7 +23,7 @@ NAMES = (
 def rows() -> Rows:
     yield ["Diagram", "Method", "Masters of each flow", "Flow, guessed", "Seconds", "MB"]
     # All runs come first: a child's memory counts from that of this process, which planning raises.
-    runs = {name: feyn("run", name, "--at", first_point(name), "--order", 0) for name in NAMES}
+    runs = {name: feyn("run", name, "--at", point_of(name), "--order", 0) for name in NAMES}
     for name, run in runs.items():
         diagram = load(ROOT / "diagrams" / f"{name}.yaml")
         family = diagram._family.substitute(diagram.points[0])
@@ -33,8 +33,3 @@ def rows() -> Rows:
         guess = estimate(family, 2 * family.loops + 4)
         method = json.loads(run.output)["points"][0]["method"]
         yield [name, method, masters, guess, run.seconds, run.megabytes]
-
-
-def first_point(name: str) -> str:
-    point = load(ROOT / "diagrams" / f"{name}.yaml").points[0]
-    return ",".join(f"{symbol}={value}" for symbol, value in point.items())

@@ -2,9 +2,21 @@
 
 import json
 import sys
+import tempfile
+from contextlib import suppress
+from fractions import Fraction
+from random import Random
 from statistics import geometric_mean
 
-from benchmarks.timing import POINTS, ROOT, Rows, at_point, feyn, measure_module
+from benchmarks.timing import POINTS, Rows, at_point, feyn, measure_module, path_of
+
+# Only the child needs these: the memory of the process that measures would count for each child.
+lazy from feyn import load
+lazy from feyn.batch.points import assignments
+lazy from feyn.batch.tasks import TimedOut, time_limit
+lazy from feyn.model import values
+lazy from feyn.secdec.opinion import solve
+lazy from feyn.secdec.problem import problem
 
 THEIR_COLUMNS = ("Generate", "Compile", "Integrate", "Total", "Its error", "MB")
 OUR_COLUMNS = ("feyn, 16", "Ratio", "Further point", "feyn, 100", "MB")
@@ -31,31 +43,28 @@ def rows() -> Rows:
 
 
 def _further_point(name: str) -> float:
-    """What one more point costs in a scan near the diagram's point."""
-    first, *others = POINTS[name].split(",")
-    symbol, _, value = first.partition("=")
-    fixed = ["--at", ",".join(others)] if others else []
+    """What one more point costs in a table whose scales are all drawn anew, within a half of the first's."""
+    pairs, draw = [part.split("=") for part in POINTS[name].split(",")], Random(0)
 
     def seconds(count: int) -> float:
-        span = f"{symbol}={value}:({value})*11/10:{count}"
-        return feyn("run", name, "--vary", span, *fixed, "--order", 0).seconds
+        rows = (
+            ",".join(f"{Fraction(value) * draw.uniform(0.5, 1.5):.4f}" for _, value in pairs)
+            for _ in range(count)
+        )
+        with tempfile.NamedTemporaryFile("w", suffix=".csv") as table:
+            print(",".join(symbol for symbol, _ in pairs), *rows, sep="\n", file=table, flush=True)
+            return feyn("run", name, "--points", table.name, "--order", 0, repeats=2).seconds
 
-    return (seconds(22) - seconds(2)) / 20
+    return (seconds(30) - seconds(2)) / 28
 
 
-def _secdec_alone(name: str) -> None:
-    # Imported only here: the memory of the process that measures would count for each child.
-    from feyn import load
-    from feyn.batch.points import assignments
-    from feyn.model import values
-    from feyn.secdec.opinion import solve
-    from feyn.secdec.problem import problem
-
-    diagram = load(ROOT / "diagrams" / f"{name}.yaml")
-    point = values.point(dict(assignments(POINTS[name])), diagram.symbols)
-    task = problem(diagram._family, [point], order=0)
-    print(json.dumps(solve(task, precision=1e-8, jobs=1, patience=120)))
+def secdec_alone(name: str, at: str, precision: float, patience: float) -> None:
+    """Print pySecDec's answer, or nothing if it runs out of time."""
+    diagram = load(path_of(name))
+    point = values.point(dict(assignments(at)), diagram.symbols)
+    with suppress(TimedOut), time_limit(patience):
+        print(json.dumps(solve(problem(diagram._family, [point], order=0), precision, jobs=1)))
 
 
 if __name__ == "__main__":
-    _secdec_alone(sys.argv[1])
+    secdec_alone(sys.argv[1], POINTS[sys.argv[1]], precision=1e-8, patience=600)

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+lazy from feyn import load
+
 ROOT = Path(__file__).resolve().parents[2]
 CORES = sorted(os.sched_getaffinity(0))
 Rows = Iterator[list[object]]
@@ -22,9 +24,6 @@ POINTS = {
     "pentagon": "s12=-1,s23=-2,s34=-3,s45=-5/2,s51=-3/2",
     "triangle_general": "s1=-1,s2=-2,s3=-5/2,m1sq=1,m2sq=2,m3sq=3",
 }
-GENERAL_BOX = (
-    "s=-3,t=-7/2,s1=-1,s2=-2,s3=-5/2,s4=-3/2,m1sq=1,m2sq=2,m3sq=3,m4sq=4"  # too slow for POINTS
-)
 
 
 class Run(NamedTuple):
@@ -65,6 +64,18 @@ def measure_module(name: str, *words: str) -> Run:
     return measure([sys.executable, "-m", name, *words])
 
 
+def path_of(name: str) -> Path:
+    """That of a bundled diagram, or of one that only the benchmark has."""
+    bundled = ROOT / "diagrams" / f"{name}.yaml"
+    return bundled if bundled.exists() else Path(__file__).parent / "diagrams" / f"{name}.yaml"
+
+
+def point_of(name: str, number: int = 0) -> str:
+    """One of its file's points, for --at."""
+    point = load(path_of(name)).points[number]
+    return ",".join(f"{symbol}={value}" for symbol, value in point.items())
+
+
 def feyn(
     command: str,
     name: str,
@@ -73,7 +84,7 @@ def feyn(
     repeats: int = 1,
     source: str | None = None,
 ) -> Run:
-    line = [sys.executable, "-m", "feyn", command, f"{ROOT}/diagrams/{name}.yaml", *map(str, words)]
+    line = [sys.executable, "-m", "feyn", command, str(path_of(name)), *map(str, words)]
     return measure([*line, "--json"], cores, repeats, source)
 
 

@@ -7,7 +7,7 @@ import sympy as sp
 from flint import fmpq
 
 import feyn
-from benchmarks.timing import GENERAL_BOX, POINTS, ROOT, Rows
+from benchmarks.timing import POINTS, ROOT, Rows
 from benchmarks.tuning import Sweep, table
 from feyn.batch.points import assignments
 from mob.algebra.rational_functions import RationalFunctions
@@ -27,7 +27,7 @@ def small() -> None:
     """six small diagrams"""
     for name, point in POINTS.items():
         if name != "pentagon":
-            _evaluate(name, point)
+            _evaluate(name, point, method="transport")
 
 
 def summed() -> None:
@@ -40,11 +40,6 @@ def summed() -> None:
 def pentagon() -> None:
     """pentagon"""
     _evaluate("pentagon", POINTS["pentagon"], method="transport")
-
-
-def general_box() -> None:
-    """general box"""
-    _evaluate("box_general", GENERAL_BOX, digits=8, method="transport")
 
 
 def _random_system(size: int, poles: int) -> System:
@@ -92,9 +87,6 @@ SWEEPS = (
     Sweep("mob.ode.local.resolvent.SMALL", (inf,), wide),
     Sweep("mob.ode.local.resolvent.SMALL", (0,), small),
     Sweep("mob.numeric.transport.lines.MOST_STARTS", (4,), small),
-    Sweep("mob.numeric.transport.lines.FIXED_STEPS", (0, 200), general_box),
-    Sweep("mob.numeric.transport.method.MOST_MEASURED", (1, 40), general_box),
-    Sweep("mob.numeric.transport.method.DEAR", (0,), small),
     Sweep("mob.numeric.evaluator.PLANNING", (0, 5), summed),
     Sweep("mob.numeric.evaluator.MOST_SUMMED", (1, 16), small),
     Sweep("mob.balls.laurent.COST_POWER", (1, 3), small),

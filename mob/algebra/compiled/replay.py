@@ -97,6 +97,12 @@ def _invert(values: HalfWords, source: int, target: int, field: tuple[int, int, 
     return bool(values[target // LANES, :WIDTH].min())
 
 
+@inner
+def _word(code: np.ndarray, place: int) -> Any:
+    """Numba tests a signed place for being negative, and makes a float of a sum with an unsigned word."""
+    return np.int64(code[np.uint64(place)])
+
+
 @compiled("i8(u4[::1], i8, i8, i4[:, ::1], UniTuple(i8, 3))")
 def _run(
     code: np.ndarray,
@@ -107,15 +113,15 @@ def _run(
 ) -> int:
     """The operations that begin from `place` to `stop`. Where the next does; -1 if one divides by zero."""
     while place < stop:
-        slot, count = np.int64(code[np.uint64(place)]), np.int64(code[np.uint64(place + 1)])
+        slot, count = _word(code, place), _word(code, place + 1)
         place += 2
         if count == 1 and not _invert(values, code[place], slot, field):
             return -1
         for first in range(0, LANES if count > 1 else 0, 2 * WIDTH):
             one = other = spread(0)
             for k in range(place, place + count, 2):
-                a = np.int64(code[np.uint64(k)]) * LANES + first
-                b = np.int64(code[np.uint64(k + 1)]) * LANES + first
+                a = _word(code, k) * LANES + first
+                b = _word(code, k + 1) * LANES + first
                 one = add(one, multiply(load(values, a), load(values, b)))
                 other = add(other, multiply(load(values, a + WIDTH), load(values, b + WIDTH)))
             store(values, slot * LANES + first, _reduced(one, field))

@@ -3,51 +3,30 @@
 Any w inside a cone will do if it leaves a sector of arg t free of singularities. The degree of
 the differential system grows with w, and the number of steps with the distance from the cone, so
 good weights are found by descent on the degree, once for each pattern of phases, and the point
-then picks among them. That degree is a guess, so for a large system the true ones are measured.
+then picks among them.
 A line through the space of scales is also how M. Hidding, arXiv:2006.05510, reaches a point; the
 choice of its weights is our own.
 """
 
 from collections.abc import Callable
 from functools import lru_cache
-from math import gcd, inf, pi, sin
+from math import gcd, pi, sin
 from operator import add, mul
 from random import Random
 
 from mob.algebra.lattice import Vector, dot, generators, kernel
-from mob.errors import Unreachable
 from mob.numeric.phases import Margins, angles, margins
 from mob.numeric.problem import Problem, inside
-from mob.numeric.transport.macaulay import Macaulay
 from mob.series.cones import cone, generic, rays
 from mob.series.mellin import Mellin
 from mob.watch import checkpoint
 
-# Margins for diagrams that were not tried: in `benchmark.py tuning_transport`, 4 starts do as well, and
-# the general box takes the same time for any fixed cost from 0 to 200.
+# A margin for diagrams that were not tried: in `benchmark.py tuning_transport`, 4 starts do as well.
 MOST_STARTS = 40
-FIXED_STEPS = 15  # what building and starting a system cost, in steps
 
 
-def best_line(problem: Problem, measured: int) -> Vector:
-    """The weight that promises the least work, among the `measured` that look best."""
-    found = lines(problem)[:measured]
-    if not found:
-        raise Unreachable("no line from the series to the point stays on the physical sheet")
-    if len(found) == 1:
-        return found[0][1]
-
-    def work(line: tuple[float, Vector]) -> float:
-        try:
-            return Macaulay(problem, line[1]).degree() * (line[0] + FIXED_STEPS)
-        except Unreachable:
-            return inf
-
-    return min(found, key=work)[1]
-
-
-def lines(problem: Problem) -> list[tuple[float, Vector]]:
-    """Usable weights, each after a guess at its number of steps; the likeliest to be quick first."""
+def lines(problem: Problem) -> list[Vector]:
+    """Usable weights, the likeliest to be quick first."""
     mellin, room = problem.mellin, margins(problem)
     inward = tuple(round(-z.imag / pi, 3) for z in problem.arguments)
     sizes = [z.real for z in problem.arguments]
@@ -60,8 +39,8 @@ def lines(problem: Problem) -> list[tuple[float, Vector]]:
             # Steps are even in log|t|, and shorter in a narrow sector. `reach` is how far, in log|t|,
             # the point lies beyond the edge of convergence.
             steps = 4 + max(reach + 1.5, 0) * 2.5 / sin(max((high - low) / 2, 0.05))
-            result.append((steps, weight))
-    return sorted(result, key=lambda line: (line[0] * _degree(mellin, line[1]), line[1]))
+            result.append((steps * _degree(mellin, weight), weight))
+    return [weight for _, weight in sorted(result)]
 
 
 @lru_cache(maxsize=64)

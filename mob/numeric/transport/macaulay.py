@@ -12,16 +12,13 @@ lower rank, is found below them.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from itertools import count
+from collections.abc import Callable, Sequence
 from math import comb, lcm
-from operator import mul
 from random import Random
 from typing import NamedTuple
 
 from flint import fmpz_mat, nmod, nmod_mat
 
-from mob.algebra.interpolation import series_degree
 from mob.algebra.lattice import Vector, dot, pivots
 from mob.algebra.primes import imaginary_unit, primes
 from mob.errors import Unreachable
@@ -88,21 +85,6 @@ class Macaulay:
             return list((direct - outputs * solved).entries())
 
         return entries
-
-    def degree(self) -> int:
-        """The degree of A in t, from the Taylor series of a random combination of its entries.
-
-        That takes one inverse, where the values of A take one for each degree.
-        """
-        prime, random = next(primes()), Random(2)
-        centre, eps = random.getrandbits(60), random.getrandbits(60)
-        square, right, outputs, _ = self._pencil(prime, imaginary_unit(prime), eps)
-        size = len(self.basis)
-        mix = [random.getrandbits(60) for _ in range(2 * size)]
-        row, column = nmod_mat(1, size, mix[:size], prime), nmod_mat(size, 1, mix[size:], prime)
-        sources = [part * column for part in _shifted(right, centre)]
-        row *= outputs
-        return series_degree((row * x)[0, 0] for x in _quotient(sources, _shifted(square, centre)))
 
     def _pencil(
         self, prime: int, unit: int, eps: int
@@ -247,23 +229,3 @@ def _evaluate(parts: _ByPower, t: int) -> nmod_mat:
         if power:
             total = total + part * pow(t, power, total.modulus())
     return total
-
-
-def _shifted(parts: _ByPower, centre: int) -> list[nmod_mat]:
-    """The coefficients of the powers of t - centre."""
-    zero = parts[0] * 0
-    return [
-        _evaluate({0: zero} | {p - k: x * comb(p, k) for p, x in parts.items() if p >= k}, centre)
-        for k in range(max(parts) + 1)
-    ]
-
-
-def _quotient(sources: list[nmod_mat], square: list[nmod_mat]) -> Iterator[nmod_mat]:
-    """The Taylor coefficients of square^-1·sources, without end."""
-    inverse, zero = square[0].inv(), sources[0] * 0
-    recent: list[nmod_mat] = []
-    for n in count():
-        checkpoint("choosing a line")
-        known = sum(map(mul, square[1:], recent), zero)
-        recent = [inverse * ((sources[n] if n < len(sources) else zero) - known), *recent]
-        yield recent[0]

@@ -6,22 +6,19 @@ from math import inf
 from flint import acb, fmpq
 
 from mob.algebra.lattice import Vector
+from mob.errors import Unreachable
 from mob.numeric.phases import angles, margins
 from mob.numeric.problem import Problem
 from mob.series.cones import volume
 lazy from mob.numeric.transport.boundary import Boundary
-lazy from mob.numeric.transport.lines import best_line
+lazy from mob.numeric.transport.lines import lines
 lazy from mob.numeric.transport.macaulay import Macaulay
 lazy from mob.ode.solver import Solver
 lazy from mob.ode.steps.path import Sector
 lazy from mob.ode.system import System
 
 MOST_RANK = 130  # a limit on time and memory
-# From DEAR seconds for one value, the degrees of several lines are measured. In
-# `benchmark.py tuning_transport` that costs small diagrams 6%, and gains nothing for the general box;
-# for the double box it can find a system whose degree is a quarter lower.
-DEAR = 1.0
-MOST_MEASURED = 12
+MOST_LINES = 4  # a limit on those that are tried, if the relations do not close on the first
 
 # Seconds for each bit: a fixed part, and one that grows with the rank and the index. In
 # `benchmark.py costs`, nine diagrams take from 0.8 to 7 times this guess, with no trend that would
@@ -57,9 +54,7 @@ class Transport:
 
     @cached_property
     def _solver(self) -> Solver:
-        problem = self._problem
-        weight = self._weight or best_line(problem, MOST_MEASURED if self.cost > DEAR else 1)
-        macaulay = Macaulay(problem, weight)
+        problem, (weight, macaulay) = self._problem, self._line()
         return Solver(
             System.of_black_box(macaulay.at, macaulay.is_real),
             Boundary(problem, weight, macaulay.basis),
@@ -67,6 +62,15 @@ class Transport:
             regulate=True,
             spoil=False,  # all unknowns are derivatives of the integral
         )
+
+    def _line(self) -> tuple[Vector, Macaulay]:
+        failure = Unreachable("no line from the series to the point stays on the physical sheet")
+        for weight in [self._weight] if self._weight else lines(self._problem)[:MOST_LINES]:
+            try:
+                return weight, Macaulay(self._problem, weight)
+            except Unreachable as error:
+                failure = error
+        raise failure
 
     def value(self, eps: fmpq, bits: int, check: bool = False) -> acb:
         """The integral to about 2^-bits. A `check` has its own path and precision."""

@@ -4,10 +4,9 @@ from random import Random
 
 import pytest
 import sympy as sp
-from flint import fmpq, nmod, nmod_mat, nmod_poly
+from flint import fmpq, nmod, nmod_mat
 
 from mob import Unreachable
-from mob.algebra.interpolation import series_degree
 from mob.algebra.primes import integers, primes
 from mob.algebra.rational_functions import RationalFunctions
 from mob.algebra.reconstruction import reconstruct
@@ -102,13 +101,3 @@ def test_too_high_a_degree_is_refused_by_name():
 def test_a_fraction_needs_a_modulus_well_above_it():
     residue = 10**15 * pow(10**15 + 7, -1, PRIME) % PRIME
     assert integers([residue], PRIME) is None
-
-
-@pytest.mark.parametrize(("above", "below"), [(0, 0), (0, 1), (7, 2), (3, 20), (41, 41)])
-def test_the_degree_of_a_series(above, below):
-    random = Random(above)
-    top, bottom = (
-        nmod_poly([random.getrandbits(60) for _ in range(n + 1)], PRIME) for n in (above, below)
-    )
-    series = top * bottom.inverse_series_trunc(300)
-    assert series_degree(nmod(series[n], PRIME) for n in range(300)) == max(above, below)

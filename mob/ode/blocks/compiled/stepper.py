@@ -53,8 +53,12 @@ class CompiledStepper:
         # The coefficients: reciprocals, partial fractions, those of the step, and the point of a sum.
         self._first_own = self._most_terms + len(numbers)
         changing = [arb(0)] * (8 * len(self._poles) + 2)
-        parts = _reciprocals(self._most_terms, self._groups), self._limbs([*numbers, *changing])
-        self._coefficients, self._scales = (np.concatenate(x) for x in zip(*parts, strict=True))
+        first, rest = (
+            _reciprocals(self._most_terms, self._groups),
+            self._limbs([*numbers, *changing]),
+        )
+        self._coefficients = np.concatenate([first[0], rest[0]])
+        self._scales = np.concatenate([first[1], rest[1]])
         self._wire(chains)
         self._start(y)
 

@@ -6,7 +6,7 @@ import mpmath as mp
 import pytest
 import sympy as sp
 from flint import fmpq
-from helpers import gallery, one_loop, problem
+from helpers import gallery, one_loop
 
 from feyn.brackets.search import plain_form
 from feyn.evaluation.special_points import degenerate
@@ -15,7 +15,6 @@ from mob import Affine, Mellin
 from mob.algebra.gaussian import Gaussian
 from mob.algebra.rationals import to_sympy
 from mob.numeric.problem import Problem
-from mob.numeric.transport.lines import best_line
 from mob.numeric.transport.macaulay import Macaulay
 from mob.ode.singular_points import SingularPoints
 from mob.ode.system import System
@@ -42,7 +41,6 @@ def test_gauss_integral_has_gauss_equation(weight):
     want = [0, 1, -A * B * z / (1 + z), -(C - 1 + (A + B) * z) / (1 + z)]
     q, rows = system.real_polynomials(fmpq(0))
     assert [to_sympy(p(2) / q(2)) for row in rows for p in row] == [weight * x for x in want]
-    assert macaulay.degree() == weight
 
 
 def test_appells_f4_has_rank_four_and_its_known_singular_points():
@@ -54,12 +52,6 @@ def test_appells_f4_has_rank_four_and_its_known_singular_points():
     # F4(t/4, t/9) is singular where √(t/4) ± √(t/9) = 1.
     assert system.size == 4
     assert found >= {1.44, 36}
-
-
-def test_of_lines_that_look_alike_the_one_of_least_degree_is_taken():
-    case = problem("double_box", {"s": "-1/10", "t": "-7/2"})
-    guessed, measured = (Macaulay(case, best_line(case, count)).degree() for count in (1, 5))
-    assert measured < 0.75 * guessed
 
 
 @pytest.mark.parametrize("seed", range(6))
