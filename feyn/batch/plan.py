@@ -1,6 +1,6 @@
 """What a run is to do: its diagrams, each with its settings and points."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -61,7 +61,7 @@ class Entry:
     whole: Integral  # all that its file asks for
     integral: Integral
     job: Job
-    points: list[PointText]
+    points: Sequence[PointText]
 
     @cached_property
     def settings(self) -> records.Record:

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from math import prod
+from typing import Any
 
 import sympy as sp
 
@@ -38,6 +38,30 @@ class Axis:
         else:
             inner = [sp.expand(first + (last - first) * x) for x in shares]
         return list(map(records.exact_text, [first, *inner, last]))
+
+
+@dataclass(frozen=True)
+class _Combinations(Sequence[PointText]):
+    """The points of a scan, which are made one at a time. The last axis changes fastest."""
+
+    start: PointText
+    at: Sequence[PointText]
+    rows: Sequence[PointText]
+    axes: Sequence[tuple[str, list[str]]]
+    needed: set[str]
+
+    def __len__(self) -> int:
+        return len(self.at) * len(self.rows) * prod(len(axis) for _, axis in self.axes)
+
+    def __getitem__(self, number: Any) -> Any:
+        rest, varied = range(len(self))[number], PointText()
+        for name, axis in reversed(self.axes):
+            rest, place = divmod(rest, len(axis))
+            varied = {name: axis[place]} | varied
+        point = (
+            self.start | self.at[rest // len(self.rows)] | self.rows[rest % len(self.rows)] | varied
+        )
+        return {name: x for name, x in point.items() if name in self.needed}
 
 
 @dataclass(frozen=True)
@@ -86,7 +110,7 @@ class Scan:
             return size
         return size * self.table.count(needed - self._options.keys(), needed, most // size)
 
-    def points(self, diagram: Diagram) -> list[PointText]:
+    def points(self, diagram: Diagram) -> Sequence[PointText]:
         """The points for `diagram`. Ranges take what else they need from its first point."""
         own = [records.point(point) for point in diagram.points]
         if not self:
@@ -97,11 +121,8 @@ class Scan:
             raise InputError(f"{name} is in the table and in an option; keep one of them")
         start = own[0] if own and self.axes else {}
         self._require(needed - {*start, *rows[0], *(axis.name for axis in self.axes)})
-        axes = [[{name: x} for x in axis] for name, axis in self.ranges if name in needed]
-        return [
-            {name: x for part in (start, *parts) for name, x in part.items() if name in needed}
-            for parts in product(self.at or [{}], rows, *axes)
-        ]
+        axes = [(name, axis) for name, axis in self.ranges if name in needed]
+        return _Combinations(start, self.at or [{}], rows, axes, needed)
 
     def _require(self, names: set[str]) -> None:
         """Raise InputError unless each point of `at` gives all of `names`."""

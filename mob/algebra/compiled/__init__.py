@@ -1,7 +1,7 @@
 """The inner loops of a large reduction, compiled by Numba.
 
 Each has a plain twin in the folder above, which explains it and gives the same results. Numba takes
-0.6 s to load, and a few seconds more the first time, which a small diagram must not pay. So the twins do
+0.6 s to load, and ten seconds the first time, which a small diagram must not pay. So the twins do
 the work until they have used about as much time, and then these take over for the rest of the process.
 
     words      arithmetic modulo the long prime, and a heap

@@ -1,6 +1,9 @@
 """Arithmetic modulo the long prime in machine words, and a heap, for use inside compiled loops."""
 
+import hashlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -9,7 +12,7 @@ from llvmlite import ir
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from mob.algebra.primes import PRIME
+from mob.algebra.primes import LONGEST_SUM, PRIME
 
 Words = NDArray[np.int64]  # residues are below 2^62, so a sum of two needs no sign bit
 HalfWords = NDArray[np.int32]
@@ -19,12 +22,22 @@ def compiled[Function: Callable[..., Any]](signature: str) -> Callable[[Function
     """Compile a function as its module loads, and keep the code where a folder can be written to."""
 
     def decorate(function: Function) -> Function:
+        # Numba notices a change only in the function's own file, but it keeps the code under this name.
+        function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
         try:
             return numba.njit(signature, cache=True, error_model="numpy")(function)
         except RuntimeError, OSError:
             return numba.njit(signature, error_model="numpy")(function)
 
     return decorate
+
+
+@cache
+def _digest(folder: Path) -> str:
+    """Of all that the compiled functions in a folder may use."""
+    sources = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    constants = f"{PRIME} {LONGEST_SUM}".encode()
+    return hashlib.sha256(b"".join([constants, *map(Path.read_bytes, sources)])).hexdigest()[:8]
 
 
 def inner[Function: Callable[..., Any]](function: Function) -> Function:

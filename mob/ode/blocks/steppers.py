@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from importlib import import_module
 
 from flint import acb, ctx, fmpq
 
@@ -21,7 +22,13 @@ def tuned(system: BlockSystem, steps: int) -> BlockSystem:
     entries = sum(len(rows.places) for _, rows in system.blocks)
     if entries * steps < WORTH_COMPILING and not compiled.is_loaded():
         return system
-    return replace(system, is_compiled=bool(CompiledStepper))
+    load()
+    return replace(system, is_compiled=True)
+
+
+def load() -> None:
+    """Compile the loops, or read them from Numba's cache."""
+    import_module("mob.ode.blocks.compiled.stepper")
 
 
 def takes_compiled_steps(system: BlockSystem) -> bool:

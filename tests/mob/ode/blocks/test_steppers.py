@@ -1,5 +1,6 @@
 """Plain and compiled Taylor steps, on systems that are built from their solutions."""
 
+from math import prod
 from random import Random
 
 import mpmath as mp
@@ -8,22 +9,35 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from mob.algebra.rational_functions import RationalFunctions
+from mob.algebra.rationals import rational
 from mob.balls.floats import to_mpmath
 from mob.ode.blocks.steppers import stepper_for
 from mob.ode.blocks.sweep import Track, swept
 from mob.ode.blocks.system import BlockSystem, Rows
 
-t, eps = sp.symbols("t eps")
-EPS = sp.Rational(1, 37)
+t, eps, i = sp.symbols("t eps i")
 both = pytest.mark.parametrize("is_compiled", [False, True], ids=["plain", "compiled"])
 
 
 def system_of(matrix, is_compiled):
-    def rows(i):
-        entries = {(0, j): x for j, x in enumerate(matrix[i]) if x != 0}
-        return Rows(tuple(entries), RationalFunctions.of(list(entries.values()), t, eps))
+    """Common factors are left in, as a test of their removal."""
 
-    return BlockSystem(tuple((range(i, i + 1), rows(i)) for i in range(len(matrix))), is_compiled)
+    def with_i(p):
+        return p.reorder(i, eps, t).rem(sp.Poly(i**2 + 1, i, eps, t)).reorder(eps, t, i)
+
+    def rows(row):
+        entries = {(0, j): x for j, x in enumerate(matrix[row]) if x != 0}
+        fractions = [sp.fraction(sp.together(x)) for x in entries.values()]
+        below = [sp.Poly(x.subs(sp.I, i), eps, t, i) for _, x in fractions]
+        above = [sp.Poly(x.subs(sp.I, i), eps, t, i) for x, _ in fractions]
+        products = [
+            prod(below),
+            *(x * prod(below[:k] + below[k + 1 :]) for k, x in enumerate(above)),
+        ]
+        terms = [{m: rational(c) for m, c in with_i(p).terms()} for p in products]
+        return Rows(tuple(entries), RationalFunctions.from_terms(terms))
+
+    return BlockSystem(tuple((range(k, k + 1), rows(k)) for k in range(len(matrix))), is_compiled)
 
 
 def ball(expression, at, bits):
