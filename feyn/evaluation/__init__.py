@@ -1,5 +1,6 @@
 """From amplitudes to results.
 
+    sweeps          many points together, where they differ in one scale
     lists           many amplitudes together, and apart where that fails
     numerics        amplitudes and a point give Laurent coefficients, by way of
       special_points  the family with the point's zeros and equal scales built in

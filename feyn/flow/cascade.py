@@ -8,6 +8,7 @@ An integral is taken apart by the first of these that applies:
 4. it is a vacuum diagram with one massive line. That line is cut, and leaves a massless propagator;
 5. a flow, which it shares with all the waiting integrals that fit into one topology with it; or, if its
    only scale is an energy of linear lines, a reduction, whose masters flow with heavy quarks for those.
+   If they are all plain loops, the flow needs no elimination.
 
 The last two ask for smaller integrals, with fewer loops, lines, scales or linear lines, so the cascade
 ends. It is planned once, and then evaluated for one eps at a time (X. Liu and Y.-Q. Ma, arXiv:2201.11637).
@@ -47,7 +48,8 @@ class Cascade:
 
     Each sum is reduced as a whole, so that what cancels in it cancels exactly. A single integral is
     tried as a Gamma product only if they `are_masters`. A `choice` above 0 gives the first flow less
-    promising lines, and lets the masters of Wilson lines flow even if they are Gamma products.
+    promising lines and an elimination in any case, and lets the masters of Wilson lines flow even if
+    they are Gamma products.
     """
 
     def __init__(

@@ -14,4 +14,6 @@ elimination               large sparse systems modulo a prime, whose arithmetic 
   programs                  a recording that NumPy replays at many points, from which
   grids                     thousands of rational functions are reconstructed at once,
   multivariate/             or functions of more variables, as products of polynomials
+  compiled/                 twins of the elimination and the replay, for large systems
+couplings                 the blocks of a sparse system
 """

@@ -12,7 +12,8 @@ It gives the first unknown at t = 1. `System.between` moves any other two points
           local series            Taylor steps              only if t = 1 is singular
           start, local/           steps/                    endpoint
 
-`solver` joins these stages, and is the place to begin reading. Inside, the system is written as
+`blocks/` and `okubo/` are solvers of their own, for the sparse systems of flows.
+`solver` joins the stages above, and is the place to begin reading. Inside, the system is written as
 t·Y' = A·Y with A = t·M, since a regular singular point at t = 0 then has no pole.
 
 Here Y = (log(1 + 3t), 1):

@@ -8,6 +8,7 @@ their ends are singular. For those:
     system      the exact system, its singular points and its adjoint
     start       the solution at t = ∞, from leading terms
     ray, step   the way down, and one Taylor step along it
+    steppers    the choice between those steps and their twins in `compiled/`
     sweep       from one point of the real axis to many others
     end         the term t^0 of the part that is a Laurent series at t = 0
     growth      whether the terms that `end` drops grow like a power
