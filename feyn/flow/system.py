@@ -62,7 +62,7 @@ class MassSystem:
 
     def dotted(self, sector: SectorBits) -> list[LinePowers]:
         """The integrals without numerators that were reduced in a sector, simplest first."""
-        lessons = (x for x in self._syllabus.lessons if sector_of(x.wanted[0]) == sector)
+        lessons = (x for x in self._syllabus.lessons if x.sector == sector)
         found = (x for lesson in lessons for x in lesson.wanted if min(x) >= 0)
         return sorted(found, key=lambda x: (x not in self.masters, sum(x), x))
 

@@ -10,7 +10,7 @@ are ever written in full (P. Maierhöfer, J. Usovitsch and P. Uwer, "Kira", arXi
 J. Usovitsch and Z. Wu, "Kira 3", arXiv:2505.20197).
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import batched, combinations_with_replacement
 from math import comb
@@ -27,6 +27,10 @@ from mob.algebra import compiled
 from mob.algebra.elimination import AT_ONCE, Echelon, Row
 from mob.algebra.primes import PRIME
 lazy from mob.algebra.compiled.echelon import CompiledEchelon
+
+# What the equations of higher sectors leave in this one: a sum of integrals, modulo the long prime.
+Leftover = Mapping[LinePowers, int]
+NO_LEFTOVER: Leftover = frozendict()
 
 # Limits for one sector. A number in the compiled elimination takes 12 bytes.
 MOST_EQUATIONS = 1_500_000
@@ -68,9 +72,11 @@ class Cut:
         """An integral in those that the equations so far leave, by their numbers."""
         return self._echelon.reduce({self.numbering.number(powers): 1})
 
-    def masters(self, integrals: Iterable[LinePowers]) -> list[LinePowers]:
-        """Reduce these integrals, with as many seeds as that takes. The simplest master comes first."""
-        mixture = self._mixture(integrals)
+    def masters(
+        self, integrals: Iterable[LinePowers], rest: Leftover = NO_LEFTOVER
+    ) -> list[LinePowers]:
+        """Reduce these integrals and a sum, with as many seeds as that takes. The simplest comes first."""
+        mixture = self._mixture(integrals, rest)
         self._use_symmetries(
             max((shell_of(self.numbering.integral(k))[0] for k in mixture), default=0)
         )
@@ -104,9 +110,11 @@ class Cut:
         self.seed(1, 1)
         return self.rank(self.dotted(1))
 
-    def needs(self, integrals: Iterable[LinePowers]) -> tuple[list[Equation], set[LinePowers]]:
-        """The equations that reduce these integrals, and the lower integrals that those leave."""
-        multipliers = self._echelon.multipliers(self._mixture(integrals))
+    def needs(
+        self, integrals: Iterable[LinePowers], rest: Leftover = NO_LEFTOVER
+    ) -> tuple[list[Equation], dict[LinePowers, int]]:
+        """The equations that reduce these integrals and a sum; and what those leave of a mixture of all."""
+        multipliers = self._echelon.multipliers(self._mixture(integrals, rest))
         positions = sorted(multipliers)
         equations = [self._kept[position] for position in positions]
         terms = self.writer.written(equations)
@@ -119,15 +127,16 @@ class Cut:
         total: dict[LinePowers, int] = {}
         for powers, c in zip(integrals, sums, strict=True):
             total[powers] = total.get(powers, 0) + c
-        return equations, {powers for powers, c in total.items() if c % PRIME}
+        return equations, {powers: c % PRIME for powers, c in total.items() if c % PRIME}
 
-    def _mixture(self, integrals: Iterable[LinePowers]) -> Row:
+    def _mixture(self, integrals: Iterable[LinePowers], rest: Leftover) -> Row:
         """A random combination, which needs whatever one of them needs."""
-        random = Random(self.sector)
-        return {
-            number: random.randrange(PRIME)
-            for number in sorted(map(self.numbering.number, integrals))
-        }
+        random, number = Random(self.sector), self.numbering.number
+        mixture = {k: random.randrange(PRIME) for k in sorted(map(number, integrals))}
+        for powers, c in rest.items():
+            k = number(powers)
+            mixture[k] = (mixture.get(k, 0) + c) % PRIME
+        return mixture
 
     def _untried(self, own: SeedShell) -> Iterator[tuple[int, SeedShell]]:
         """The seeds that are left to try on an integral of this shell, cheapest first.

@@ -1,18 +1,23 @@
 """Reduce integrals to masters: learn from the top sector down, and solve from the bottom up.
 
-Each sector is asked only for the integrals that the sectors above it leave. So no range of seeds is
-chosen beforehand, and the many simple sectors, which have the most numerators, need the fewest seeds.
+Each sector is asked only for what the sectors above it leave. So no range of seeds is chosen beforehand,
+and the many simple sectors, which have the most numerators, need the fewest seeds. What they leave is
+handed down as one random sum. Its integrals one by one would take larger seeds, whose equations would
+leave still larger integrals, and so on from sector to sector.
+
 What was learnt is kept in the cache. It only names equations, which are true whoever chose them.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from feyn.reduction.basis import unmixed
-from feyn.reduction.cut import Cut, shell
+from feyn.reduction.cut import Cut, Leftover, shell
 from feyn.reduction.identities import Identities
 from feyn.reduction.recording import Lesson, record
 from feyn.reduction.sectors import SectorBits, Sectors, sector_of, shell_of, simplicity
@@ -23,12 +28,13 @@ from feyn.storage.cache import LONG, Shelf, cached
 from mob import Unreachable
 from mob.algebra import compiled
 from mob.algebra.elimination import Solution
+from mob.algebra.primes import PRIME
 from mob.algebra.programs import Recorder
 from mob.watch import progress
 
 # Given a sector and its masters, further integrals of that sector that are to be reduced.
 Companions = Callable[[Cut, Sequence[LinePowers]], Iterable[LinePowers]]
-_Learnt = tuple[Lesson, list[LinePowers]]  # and what it leaves to lower sectors
+_Learnt = tuple[Lesson, Leftover]  # and what it leaves to lower sectors
 
 MOST_IN_A_SECTOR = 60  # masters; a limit that ends a search which does not close
 MOST_PRODUCTS = 250_000_000  # a limit; each takes about 25 bytes, with its share of a replay
@@ -36,11 +42,26 @@ MOST_PRODUCTS = 250_000_000  # a limit; each takes about 25 bytes, with its shar
 
 @dataclass(frozen=True, eq=False)
 class MasterReduction:
-    """`rows` gives an integral's coefficient of each master, as a node of the recording."""
+    """`rows` gives an integral's coefficient of each master, as a node of the recording.
+
+    It has the targets and the companions.
+    """
 
     masters: list[LinePowers]
     rows: dict[LinePowers, Solution]
     recorder: Recorder
+
+
+class _Assignment(NamedTuple):
+    """What is asked of one sector."""
+
+    sector: SectorBits
+    targets: list[LinePowers]
+    rest: Leftover
+
+    @property
+    def size(self) -> int:
+        return len(self.targets) + len(self.rest)
 
 
 class Syllabus:
@@ -80,9 +101,10 @@ def recorded(
 ) -> MasterReduction:
     """The lessons, solved from the simplest sector upward."""
     result = MasterReduction([], {}, recorder)
+    known: dict[LinePowers, Solution] = {}
     for lesson in reversed(lessons):
-        own = cut(sector_of(lesson.wanted[0]))
-        result.rows.update(record(result.recorder, own, lesson, result.rows, len(result.masters)))
+        known |= record(recorder, cut(lesson.sector), lesson, known, len(result.masters))
+        result.rows.update({powers: known[powers] for powers in lesson.wanted})
         result.masters.extend(lesson.masters)
         if result.recorder.size > MOST_PRODUCTS:
             count = sum(len(x.masters) for x in lessons)
@@ -92,13 +114,15 @@ def recorded(
 
 
 def _fields(lesson: Lesson) -> Any:
-    return lesson.masters, lesson.wanted, lesson.equations
+    return lesson.masters, lesson.wanted, lesson.equations, lesson.in_passing
 
 
 def _lesson(fields: Any) -> Lesson:
-    masters, wanted, equations = fields
+    masters, wanted, equations, in_passing = fields
     pairs = [(tuple(seed), identity) for seed, identity in equations]
-    return Lesson(list(map(tuple, masters)), list(map(tuple, wanted)), pairs)
+    return Lesson(
+        list(map(tuple, masters)), list(map(tuple, wanted)), pairs, list(map(tuple, in_passing))
+    )
 
 
 def learn(
@@ -113,27 +137,36 @@ def learn(
 
     Only with a `name` are they kept one by one, and shared out; `companions` must then change nothing.
     """
-    asked: dict[SectorBits, set[LinePowers]] = {}
-    lessons: dict[SectorBits, Lesson] = {}
+    asked: defaultdict[SectorBits, set[LinePowers]] = defaultdict(set)
+    for powers in targets:
+        asked[sector_of(powers)].add(powers)
+    left: defaultdict[SectorBits, dict[LinePowers, int]] = defaultdict(dict)
+    lessons: list[Lesson] = []
     shelf = Shelf[_Learnt](
         name,
-        lambda x: (_fields(x[0]), x[1]),
-        lambda data: (_lesson(data[0]), list(map(tuple, data[1]))),
+        lambda x: (_fields(x[0]), list(x[1].items())),
+        lambda data: (_lesson(data[0]), {tuple(powers): c for powers, c in data[1]}),
         LONG,
     )
-    work, lower = partial(_learnt, cut, companions, has_eta), targets
+    work = partial(_learnt, cut, companions, has_eta)
     for batch in _batches(sectors) if name else _one_by_one(sectors):
-        for powers in lower:
-            asked.setdefault(sector_of(powers), set()).add(powers)
+        every = (_Assignment(x, sorted(asked[x]), _without_zeros(left.pop(x, {}))) for x in batch)
         # The longest first, so that the last to finish is a short one.
-        wanted = sorted((sorted(asked.pop(x)) for x in batch if x in asked), key=len, reverse=True)
+        own = sorted((x for x in every if x.size), key=attrgetter("size"), reverse=True)
         with progress(f"sectors of {batch[0].bit_count()} lines"):
             is_long = bool(name) and compiled.is_due()
-            found = each(work, wanted, "integrating by parts", shelf if name else None, is_long)
-        lessons |= {sector_of(lesson.wanted[0]): lesson for lesson, _ in found}
-        lower = [powers for _, own in found for powers in own]
-        require_count(sum(len(lesson.masters) for lesson in lessons.values()))
-    return [lessons[sector] for sector in sorted(lessons, key=simplicity, reverse=True)]
+            found = each(work, own, "integrating by parts", shelf if name else None, is_long)
+        for lesson, lower in found:
+            lessons.append(lesson)
+            for powers, c in lower.items():
+                total = left[sector_of(powers)]
+                total[powers] = (total.get(powers, 0) + c) % PRIME
+        require_count(sum(len(lesson.masters) for lesson in lessons))
+    return sorted(lessons, key=lambda lesson: simplicity(lesson.sector), reverse=True)
+
+
+def _without_zeros(total: Leftover) -> Leftover:
+    return {powers: total[powers] for powers in sorted(total) if total[powers]}
 
 
 def _one_by_one(sectors: Sectors) -> list[list[SectorBits]]:
@@ -151,37 +184,37 @@ def _batches(sectors: Sectors) -> list[list[SectorBits]]:
 
 
 def _learnt(
-    cut: Callable[[SectorBits], Cut], companions: Companions, has_eta: bool, asked: list[LinePowers]
+    cut: Callable[[SectorBits], Cut], companions: Companions, has_eta: bool, task: _Assignment
 ) -> _Learnt:
-    own = cut(sector_of(asked[0]))
-    masters, wanted = _settled(own, set(asked), companions, has_eta)
-    equations, lower = own.needs(wanted)
-    return Lesson(masters, sorted(wanted), equations), sorted(lower)
+    own = cut(task.sector)
+    masters, wanted = _settled(own, set(task.targets), task.rest, companions, has_eta)
+    equations, lower = own.needs(wanted, task.rest)
+    return Lesson(masters, sorted(wanted), equations, sorted(task.rest.keys() - wanted)), lower
 
 
 def _settled(
-    cut: Cut, asked: set[LinePowers], companions: Companions, has_eta: bool
+    cut: Cut, asked: set[LinePowers], rest: Leftover, companions: Companions, has_eta: bool
 ) -> tuple[list[LinePowers], set[LinePowers]]:
-    """The masters of a sector, and all that is to be reduced in it."""
+    """The masters of a sector, and all integrals that are to be reduced in it."""
     seen = set(asked)
-    found = cut.masters(seen)
+    found = cut.masters(seen, rest)
     while found:
         if len(found) > MOST_IN_A_SECTOR:
             raise Unreachable(
                 f"a sector has more than {MOST_IN_A_SECTOR} masters; they do not close"
             )
-        masters = _chosen(cut, found, seen, companions) if has_eta else found
+        masters = _chosen(cut, found, seen, rest, companions) if has_eta else found
         wanted = {*asked, *masters, *companions(cut, masters)}
         seen |= wanted
         # New seeds may show more masters, or that one was false.
-        found, before = cut.masters(seen), found
+        found, before = cut.masters(seen, rest), found
         if found == before:
             return masters, wanted
     return [], asked
 
 
 def _chosen(
-    cut: Cut, found: list[LinePowers], seen: set[LinePowers], companions: Companions
+    cut: Cut, found: list[LinePowers], seen: set[LinePowers], rest: Leftover, companions: Companions
 ) -> list[LinePowers]:
     """The masters to use in place of those `found`. The integrals that were tried are added to `seen`."""
     if len(found) == 1 and shell_of(found[0]) == (0, 0):
@@ -192,7 +225,7 @@ def _chosen(
         shells = [(total - rank, rank) for total in range(level + 1) for rank in range(total + 1)]
         candidates = [x for own in shells for x in shell(cut.sector, cut.size, *own)]
         seen.update(candidates, witnesses)
-        if cut.masters(seen) != found:
+        if cut.masters(seen, rest) != found:
             break
         masters, is_good = unmixed(cut, found, [*candidates, *witnesses])
         if is_good:

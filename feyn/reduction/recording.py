@@ -1,7 +1,8 @@
 """The reduction itself: the chosen equations in full, solved from the simplest sector upward.
 
 By the time a sector is reached, every lower integral in its equations is known in masters, so the
-unknowns are those of one sector only. Lower integrals that are not known cancel in the results.
+unknowns are those of one sector only. Whatever is left unreduced cancels in the results, and is
+taken as zero.
 The arithmetic is recorded, and gives the coefficients at any η and eps modulo any prime.
 """
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from feyn.reduction.cut import Cut
 from feyn.reduction.equations import Equation, WrittenTerms
-from feyn.reduction.sectors import sector_of
+from feyn.reduction.sectors import SectorBits, sector_of
 from feyn.reduction.topology import LinePowers
 from mob import Unreachable
 from mob.algebra.elimination import Combinations, Solution, solve_all
@@ -22,22 +23,31 @@ from mob.algebra.programs import Indices, Recorder
 
 @dataclass(frozen=True)
 class Lesson:
-    """What was learnt about one sector: its masters, what is asked of it, and the equations for that."""
+    """What was learnt about one sector: its masters, what is asked of it, and the equations for that.
+
+    The `wanted` integrals are reduced. Those `in_passing` only occur in sums that are.
+    """
 
     masters: list[LinePowers]
     wanted: list[LinePowers]
     equations: list[Equation]
+    in_passing: Sequence[LinePowers] = ()
+
+    @property
+    def sector(self) -> SectorBits:
+        return sector_of((self.wanted or self.in_passing)[0])
 
 
 def record(
     recorder: Recorder, cut: Cut, lesson: Lesson, known: Mapping[LinePowers, Solution], first: int
 ) -> dict[LinePowers, Solution]:
-    """The wanted integrals in masters. These are numbered, the sector's own from `first` on."""
+    """The lesson's integrals in masters. These are numbered, the sector's own from `first` on."""
+    asked = [*lesson.wanted, *lesson.in_passing]
     own = {powers: first + i for i, powers in enumerate(lesson.masters)}
     above = first + len(own)  # all other integrals count as more complicated than any master
     terms = cut.writer.written(lesson.equations)
     integrals, places = terms.integrals()
-    others = {x for x in (*integrals, *lesson.wanted) if sector_of(x) == cut.sector} - own.keys()
+    others = {x for x in (*integrals, *asked) if sector_of(x) == cut.sector} - own.keys()
     unknowns = own | {x: k for k, x in enumerate(sorted(others, key=cut.numbering.number), above)}
     one = recorder.constant(1)
     vectors = [{unknowns[x]: one} if x in unknowns else known.get(x, {}) for x in integrals]
@@ -45,10 +55,12 @@ def record(
     terms = terms.only(matters)
     factors = _coefficients(recorder, cut, terms)
     equations = Combinations(terms.starts(len(lesson.equations)), factors, places[matters], vectors)
-    rows = solve_all(recorder, equations, [unknowns[x] for x in lesson.wanted])
-    if any(k >= above for row in rows for k in row):
+    rows = solve_all(recorder, equations, [unknowns[x] for x in asked])
+    if any(k >= above for row in rows[: len(lesson.wanted)] for k in row):
         raise Unreachable("the equations that were learnt leave an integral unreduced")
-    return dict(zip(lesson.wanted, rows, strict=True))
+    return {
+        x: {k: c for k, c in row.items() if k < above} for x, row in zip(asked, rows, strict=True)
+    }
 
 
 def _coefficients(recorder: Recorder, cut: Cut, terms: WrittenTerms) -> Indices:
