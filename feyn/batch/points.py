@@ -41,7 +41,7 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class _Combinations(Sequence[PointText]):
+class _ScanPoints(Sequence[PointText]):
     """The points of a scan, which are made one at a time. The last axis changes fastest."""
 
     start: PointText
@@ -122,7 +122,7 @@ class Scan:
         start = own[0] if own and self.axes else {}
         self._require(needed - {*start, *rows[0], *(axis.name for axis in self.axes)})
         axes = [(name, axis) for name, axis in self.ranges if name in needed]
-        return _Combinations(start, self.at or [{}], rows, axes, needed)
+        return _ScanPoints(start, self.at or [{}], rows, axes, needed)
 
     def _require(self, names: set[str]) -> None:
         """Raise InputError unless each point of `at` gives all of `names`."""

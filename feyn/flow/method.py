@@ -197,7 +197,9 @@ class Flow:
             # Two values with nothing in common say nothing of how much is missing.
             noise = {i for i, shared in enumerate(each) if shared <= NOTHING_SHARED}
             for i in noise:
-                self._noise.setdefault(i, []).append(magnitude(one.values[i]))
+                # Either may have been rounded to exactly zero.
+                size = max(magnitude(one.values[i]), magnitude(other.values[i]))
+                self._noise.setdefault(i, []).append(size)
             may_vanish = self._is_onward or all(map(self.route.way.may_vanish, noise))
             if not (may_vanish and all(_only_falls(self._noise[i]) for i in noise)):
                 fall_short()
@@ -221,8 +223,8 @@ def _shared_bits(value: acb, check: acb) -> float:
 
 
 def _only_falls(sizes: list[float]) -> bool:
-    """Whether values fell like rounding errors each time that the precision was doubled."""
-    return len(sizes) > 3 and all(after < before - LEAST_BITS for before, after in pairwise(sizes))
+    """Whether values fell like rounding errors the last three times that the precision was doubled."""
+    return len(sizes) > 3 and all(b < a - LEAST_BITS for a, b in pairwise(sizes[-4:]))
 
 
 def _half_plane(families: Sequence[Family]) -> float:

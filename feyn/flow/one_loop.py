@@ -28,7 +28,7 @@ from mob.balls.sizes import smallness
 from mob.ode.blocks.pivots import named
 from mob.ode.blocks.series import length
 from mob.ode.okubo.end import WHOLE, combined, growing, local_solution
-from mob.ode.okubo.steps import Way, carried, way_down
+from mob.ode.okubo.steps import StraightWay, carried, way_down
 from mob.ode.okubo.system import FarTerm, OkuboRow, OkuboSystem
 
 MOST_LINES = 9  # a limit; they have 511 sectors
@@ -58,7 +58,7 @@ class LoopStage:
             for target in targets
         ]
         self.system = OkuboSystem(tuple(self._rows))
-        self._ways: dict[tuple[float, bool], Way] = {}
+        self._ways: dict[tuple[float, bool], StraightWay] = {}
         # On massless lines with an infrared divergence, η only regulates what eps does anyway.
         pairs = combinations(range(len(lines)), 2)
         self._may_note = any(x.mass2 for x in lines) or all(self._cayley[i][j] for i, j in pairs)

@@ -30,7 +30,7 @@ CHECK_SHORTENS = 0.9  # all three, since a check must share no cut-off
 
 
 @dataclass(frozen=True)
-class Way:
+class StraightWay:
     """Points on a ray, in a `unit`, and the factors by which the terms of each series fall."""
 
     unit: acb
@@ -48,7 +48,7 @@ class Way:
         return self.unit * self.points[-1]
 
 
-def way_down(system: OkuboSystem, middle: float, check: bool) -> Way:
+def way_down(system: OkuboSystem, middle: float, check: bool) -> StraightWay:
     """To t = 0, or near it if that is singular. The solution is analytic within π/2 of `middle`."""
     with ctx.workprec(64):
         shifts = dict.fromkeys(row.shift for row in system.rows if row.shift)
@@ -65,7 +65,7 @@ def way_down(system: OkuboSystem, middle: float, check: bool) -> Way:
     best = min(walks, key=lambda walk: sum(-1 / log2(x) for x in walk[1]) if walk else inf)
     if best is None:
         raise Unreachable("no path avoids the singular points of the differential system")
-    return Way(unit, tuple(best[0]), tuple(best[1]), far, near)
+    return StraightWay(unit, tuple(best[0]), tuple(best[1]), far, near)
 
 
 def _walk(
@@ -82,7 +82,7 @@ def _walk(
     return points, rates
 
 
-def carried(system: OkuboSystem, eps: fmpq, y: acb_mat, way: Way, bits: int) -> acb_mat:
+def carried(system: OkuboSystem, eps: fmpq, y: acb_mat, way: StraightWay, bits: int) -> acb_mat:
     """Y at the end of the way from Y at its start, with series that are cut at 2^-bits."""
     exponents = list(dict.fromkeys(row.exponent for row in system.rows))
     kinds = [exponents.index(row.exponent) for row in system.rows]

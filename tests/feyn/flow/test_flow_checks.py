@@ -43,7 +43,7 @@ def test_a_value_that_depends_on_the_path_is_refused(monkeypatch):
         return arrival._replace(t=arrival.t * (1 + fmpq(1, 10**5)))
 
     monkeypatch.setattr(stage, "descend", astray)
-    integral, point = one_loop([1, 2], [-3])
+    integral, point = one_loop([1, 2], [-3], 3, [2, 1])
     with pytest.raises(mob.Unreachable, match="two paths"):
         integral.evaluate(point, method="flow")
 

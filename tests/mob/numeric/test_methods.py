@@ -39,7 +39,7 @@ def test_summation_and_transport_on_every_line(seed):
     point = {"s": (-1) ** seed * random.randint(40, 90), "m1sq": 1, "m2sq": random.randint(2, 5)}
     case, want = problem("bubble_two_masses", point), bubble(**point)
     # Some lines start in a cone far from the point, so the value really is carried.
-    carried = [Transport(case, 60, weight) for _, weight in lines(case)]
+    carried = [Transport(case, 60, weight) for weight in lines(case)]
     assert len(carried) > 1
     for way in (summations(case, 60, piecewise=False)[0], *carried):
         assert abs(to_mpmath(way.value(EPS, 60)) / want - 1) < 2**-55
@@ -48,7 +48,7 @@ def test_summation_and_transport_on_every_line(seed):
 @pytest.mark.parametrize("point", [{"s1": -1, "s2": -2, "s3": -4}, {"s1": 3, "s2": -1, "s3": 2}])
 def test_different_cones_agree(point):
     case = problem("triangle_3off", point)
-    first, *others = (to_mpmath(Transport(case, 60, x).value(EPS, 60)) for _, x in lines(case))
+    first, *others = (to_mpmath(Transport(case, 60, x).value(EPS, 60)) for x in lines(case))
     assert others
     assert all(abs(other / first - 1) < 2**-55 for other in others)
 

@@ -18,22 +18,22 @@ from mob.ode.blocks.system import Rows
 
 FIRST_LOSS = 96  # bits, a guess; too low costs a rerun of the block
 
-Pole = tuple[tuple[int, ...], int]  # an irreducible polynomial, and the number of a root
-AT_INFINITY: Pole = ((), 0)
+PoleName = tuple[tuple[int, ...], int]  # an irreducible polynomial, and the number of a root
+AT_INFINITY: PoleName = ((), 0)
 
 
-class Fraction(NamedTuple):
+class PoleTerm(NamedTuple):
     """A term of an entry: coefficient/(t - pole)^(order + 1), or at infinity coefficient·t^order."""
 
     row: int
-    pole: Pole
+    pole: PoleName
     order: int
     unknown: int
     coefficient: arb
     is_imaginary: bool  # whether it is to be multiplied by i
 
 
-def root(pole: Pole) -> acb:
+def root(pole: PoleName) -> acb:
     """To the working precision at least."""
     return _roots(pole[0], -(-ctx.prec // 128) * 128)[pole[1]]
 
@@ -50,7 +50,7 @@ def _roots(coefficients: tuple[int, ...], bits: int) -> list[acb]:
         return found
 
 
-def fractions(rows: Rows, eps: fmpq) -> list[Fraction]:
+def fractions(rows: Rows, eps: fmpq) -> list[PoleTerm]:
     """With coefficients that are right to the working precision."""
     parts, bits = rows.functions.polynomials(eps), ctx.prec
     if not any(own[0] for own in parts):
@@ -60,7 +60,7 @@ def fractions(rows: Rows, eps: fmpq) -> list[Fraction]:
     )
     poles = [(factor, k) for factor in factors for k in range(len(factor) - 1)]
 
-    def attempt(working: int) -> list[Fraction]:
+    def attempt(working: int) -> list[PoleTerm]:
         with ctx.workprec(working):
             found = list(_fractions(rows.places, parts, poles))
         require(bits - min((x.coefficient.rel_accuracy_bits() for x in found), default=bits))
@@ -70,8 +70,8 @@ def fractions(rows: Rows, eps: fmpq) -> list[Fraction]:
 
 
 def _fractions(
-    places: Sequence[tuple[int, int]], parts: list[list[fmpz_poly]], poles: Sequence[Pole]
-) -> Iterator[Fraction]:
+    places: Sequence[tuple[int, int]], parts: list[list[fmpz_poly]], poles: Sequence[PoleName]
+) -> Iterator[PoleTerm]:
     length = max(p.length() for own in parts for p in own)
     real, *imaginary = (acb_mat([[p[k] for p in own] for k in range(length)]) for own in parts)
     table = real + imaginary[0] * 1j if imaginary else real
@@ -86,7 +86,7 @@ def _fractions(
         for (row, unknown), x in zip(places, coefficients, strict=True):
             if not x.contains(0):
                 own = ((x.real, False), (x.imag, True))
-                yield from (Fraction(row, *kind, unknown, *y) for y in own if not y[0].contains(0))
+                yield from (PoleTerm(row, *kind, unknown, *y) for y in own if not y[0].contains(0))
 
 
 def _about(q: acb_poly, pole: acb, length: int) -> list[list[acb]]:

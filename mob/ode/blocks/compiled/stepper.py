@@ -18,7 +18,7 @@ from flint import acb, arb, ctx, fmpq
 
 from mob.algebra.compiled.words import HalfWords, Words
 from mob.ode.blocks.compiled import network
-from mob.ode.blocks.compiled.fractions import AT_INFINITY, Pole, fractions, root
+from mob.ode.blocks.compiled.fractions import AT_INFINITY, PoleName, fractions, root
 from mob.ode.blocks.compiled.limbs import GROUP, LIMB, NO_EXPONENT, PAD, to_balls, to_limbs
 from mob.ode.blocks.recurrence import TAPER_GUARD
 from mob.ode.blocks.series import length
@@ -40,7 +40,7 @@ class CompiledStepper:
         self._size, self._bits = system.size, ctx.prec
         self._groups = _groups(ctx.prec)
         self._most_terms = 2 * GROUP * LIMB * self._groups  # steps have rates below 1/√2
-        chains: dict[tuple[int, Pole], list[list[tuple[int, int, bool]]]] = {}
+        chains: dict[tuple[int, PoleName], list[list[tuple[int, int, bool]]]] = {}
         numbers: list[arb] = []
         for unknowns, rows in system.blocks:
             checkpoint(STEPPING)
@@ -62,7 +62,7 @@ class CompiledStepper:
         self._wire(chains)
         self._start(y)
 
-    def _wire(self, chains: dict[tuple[int, Pole], list[list[tuple[int, int, bool]]]]) -> None:
+    def _wire(self, chains: dict[tuple[int, PoleName], list[list[tuple[int, int, bool]]]]) -> None:
         """The nodes: the unknowns, the chains from their tops, and the derivatives."""
         firsts = {pole: self._first_own + 8 * k for k, pole in enumerate(self._poles)}
         nodes: list[list[tuple[int, int, int, int]]] = [[] for _ in range(self._size)]
