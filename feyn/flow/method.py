@@ -176,8 +176,10 @@ class Flow:
         return self._pair
 
     def _loss(self, pair: _FirstPair, eps: fmpq) -> int:
-        """The bits to add at this eps, if all that the first pair lost was by powers of its eps."""
-        return int(pair.loss * max(self._nearness(eps) / self._nearness(pair.eps), 1)) + MARGIN
+        """The bits to add at this eps, if the first pair lost as many powers of its eps as it can have."""
+        first = self._nearness(pair.eps)
+        powers = (pair.loss + MARGIN // 2) // first
+        return int(pair.loss + powers * max(self._nearness(eps) - first, 0)) + MARGIN
 
     def _nearness(self, eps: fmpq) -> int:
         """In bits, how near the dimension is to a whole one. Terms cancel by powers of that distance."""

@@ -65,7 +65,7 @@ def rows() -> Rows:
             Sweep("mob.ode.blocks.steppers.WORTH_COMPILING", (0, inf), fits),
             Sweep("mob.ode.blocks.steppers.WORTH_COMPILING", (inf,), large_fit),
             Sweep("mob.ode.blocks.sweep.SWEEP_SHARE", (0.4, 0.6), sweep),
-            Sweep("mob.ode.okubo.steps.STEP_SHARE", (0.3, 0.6), loops),
+            Sweep("mob.ode.okubo.steps.STEP_SHARE", (0.35, 0.55), loops),
             Sweep("mob.ode.okubo.steps.FAR_SHARE", (0.2, 0.5), loops),
             Sweep("mob.ode.okubo.steps.END_SHARE", (0.1, 0.35), loops),
             Sweep("mob.algebra.programs.STAGE_PRODUCTS", (128, 16384), system),

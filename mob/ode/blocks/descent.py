@@ -17,7 +17,7 @@ from flint import acb, fmpq
 
 from mob.ode.blocks.local import localised
 from mob.ode.blocks.pivots import Misses, named
-from mob.ode.blocks.ray import best_ray, in_doubles
+from mob.ode.blocks.ray import CHECK_SHORTENS, best_ray, in_doubles
 from mob.ode.blocks.series import length
 from mob.ode.blocks.start import Condition, Part
 from mob.ode.blocks.steppers import stepper_for, takes_compiled_steps
@@ -26,11 +26,10 @@ from mob.watch import progress
 
 # In `benchmark.py tuning_flow`, steps of 0.3 and of 0.5 take the same time within 5%.
 STEP_SHARE = 0.42  # of the radius of convergence, that a step covers
-CHECK_SHORTENS = 0.9  # the steps and the first and last shares, since a check must share no cut-off
 SERIES_COST = (
     0.4  # of a term about an end, against one in a step; there 0.1 is as good, 1.5 17% slower
 )
-COMPILED_GAIN = 10  # by which compiled steps are quicker; there 5 and 20 are as good
+COMPILED_GAIN = 10  # by which compiled steps are quicker; there 3 and 30 are as good
 
 
 class Asymptotics(NamedTuple):

@@ -20,6 +20,7 @@ from mob.ode.steps.shapes import longest_step
 
 # The rays that are tried, in radians from the middle of the half-plane. A check has its own.
 ANGLES, CHECK_ANGLES = (0.0, 0.3, -0.3, 0.7, -0.7), (0.15, -0.15, 0.5, -0.5)
+CHECK_SHORTENS = 0.9  # the steps and the first and last shares, since a check must share no cut-off
 MOST_STEPS = 2000  # a limit that ends a ray which runs into a singular point
 MOST_SPREAD = 900  # bits; paths are planned in doubles, which must hold the square of a distance
 

@@ -14,12 +14,13 @@ lazy from mob.ode.blocks.compiled.stepper import CompiledStepper
 # Entries of M times steps, from which the dozen runs of a fit save more than Numba takes to load.
 # `benchmark.py tuning_flow` has diagrams on both sides.
 WORTH_COMPILING = 600
+ROW_COST = 3  # in entries; a guess at what the recurrence of an unknown costs in plain steps
 MOST_BITS = 1500  # beyond this FLINT's longer limbs and quicker products win
 
 
 def tuned(system: BlockSystem, steps: int) -> BlockSystem:
     """The system, with compiled steps if they pay for about so many in each run. Forks inherit them."""
-    entries = sum(len(rows.places) for _, rows in system.blocks)
+    entries = sum(len(rows.places) + ROW_COST * len(own) for own, rows in system.blocks)
     if entries * steps < WORTH_COMPILING and not compiled.is_loaded():
         return system
     load()

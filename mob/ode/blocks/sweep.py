@@ -15,13 +15,13 @@ from typing import NamedTuple
 from flint import acb, fmpq
 
 from mob.errors import Unreachable
-from mob.ode.blocks.descent import CHECK_SHORTENS
-from mob.ode.blocks.ray import MOST_STEPS, Stride
+from mob.ode.blocks.ray import CHECK_SHORTENS, MOST_STEPS, Stride
 from mob.ode.blocks.steppers import stepper_for
 from mob.ode.blocks.system import BlockSystem, Rows, RowsAtEps
 from mob.ode.steps.shapes import longest_step
 from mob.watch import progress
 
+# In `benchmark.py tuning_flow`, 0.4 and 0.6 take the same time within 2%.
 SWEEP_SHARE = 0.5  # of the radius of convergence, that a step covers
 # The heights of a detour that are tried, as shares of its width. A check has its own.
 HEIGHTS, CHECK_HEIGHTS = (0.5, 0.8, 0.3), (0.6, 0.4, 0.9)

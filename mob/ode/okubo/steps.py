@@ -8,15 +8,15 @@ times as far for as many terms, but each of them would cost about that much more
 from cmath import rect
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import pairwise
+from itertools import batched, pairwise
 from math import inf, log2
 
 from flint import acb, acb_mat, ctx, fmpq
 
 from mob.balls.matrices import diagonal
 from mob.errors import Unreachable
-from mob.ode.blocks.ray import MOST_STEPS, in_doubles
+from mob.ode.blocks.ray import CHECK_SHORTENS, MOST_STEPS, in_doubles
+from mob.ode.blocks.recurrence import TAPER_GUARD
 from mob.ode.blocks.series import length
 from mob.ode.okubo.system import OkuboSystem
 from mob.watch import checkpoint
@@ -24,9 +24,9 @@ from mob.watch import checkpoint
 # The rays that are tried, in radians from the middle of the half-plane. A check has its own.
 ANGLES, CHECK_ANGLES = (0.0, 0.6, -0.6, 1.4), (0.25, -0.25, 1.1)
 # Of the radius of convergence: for a step, for the series at large t, and for the dearer ones at t = 0.
-# `benchmark.py tuning_flow` finds the times within 10% for a third more or less of each.
+# `benchmark.py tuning_flow` finds the times within 5% for other values on either side of each.
 STEP_SHARE, FAR_SHARE, END_SHARE = 0.45, 0.35, 0.2
-CHECK_SHORTENS = 0.9  # all three, since a check must share no cut-off
+TERMS_AT_A_PRECISION = 16  # any number will do that is small beside a series
 
 
 @dataclass(frozen=True)
@@ -87,19 +87,23 @@ def carried(system: OkuboSystem, eps: fmpq, y: acb_mat, way: StraightWay, bits: 
     exponents = list(dict.fromkeys(row.exponent for row in system.rows))
     kinds = [exponents.index(row.exponent) for row in system.rows]
 
-    @cache
-    def factor(n: int) -> acb_mat:
+    full, factors = ctx.prec, []
+    for n in range(length(max(way.rates), bits) if way.rates else 0):
         values = [acb((exponent - eps - n) / (n + 1)) for exponent in exponents]
-        return diagonal([values[kind] for kind in kinds])
-
+        factors.append(diagonal([values[kind] for kind in kinds]))
     rows = [(x.shift.ball(), [(j, weight.ball()) for j, weight in x.links]) for x in system.rows]
     for (start, end), rate in zip(pairwise(way.points), way.rates, strict=True):
         checkpoint("flowing towards zero mass")
         here = way.unit * start
         inverse, term = _inverse(rows, here, way.unit * end - here), y
-        for n in range(length(rate, bits)):
-            term = inverse * (factor(n) * term)
-            y = y + term
+        for some in batched(range(length(rate, bits)), TERMS_AT_A_PRECISION, strict=False):
+            # Terms that have fallen by so many bits need that many fewer.
+            with ctx.workprec(min(full, max(int(full + some[0] * log2(rate)), 0) + TAPER_GUARD)):
+                part = acb_mat(system.size, 1)
+                for n in some:
+                    term = inverse * (factors[n] * term)
+                    part = part + term
+            y = y + part
         y = y.mid()
     return y
 
