@@ -48,3 +48,13 @@ def started(*words, module="feyn", stderr=subprocess.DEVNULL, stdout=subprocess.
 
 def has_lines(path):
     return lambda: path.exists() and path.read_text().count("\n") >= 2
+
+
+def assert_bubble_scan_is_whole(path, count):
+    """With equal masses, the imaginary part is π·√(1 - 4·m2/s) above the threshold."""
+    results = [record["points"][0] for record in lines(path)]
+    assert len(results) == len({str(result["point"]) for result in results}) == count
+    for result in results:
+        s, m2 = (mp.mpf(result["point"][name]) for name in ("s", "m2"))
+        want = mp.pi * mp.sqrt(1 - 4 * m2 / s) if s > 4 * m2 else 0
+        assert abs(mp.mpf(result["coefficients"]["0"]["im"]) - want) < 1e-14

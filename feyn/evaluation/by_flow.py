@@ -110,6 +110,10 @@ class ScaledFlow:
         notes = self._flow.notes if self._flow else [()] * self.count
         return [("flow", own) for own in notes]
 
+    @property
+    def width(self) -> int:
+        return self._flow.width if self._flow else 1
+
     def ahead(self, calls: Sequence[Call]) -> None:
         if self._flow:
             self._flow.ahead(calls)

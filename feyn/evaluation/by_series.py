@@ -35,6 +35,8 @@ SHIFT_GUARD = 24  # bits, a margin for the slope in eps
 class BySeries:
     """A `Sampler`. Making one derives the series and weighs their ways, which can take minutes."""
 
+    width = 1
+
     def __init__(self, request: Request, method: str | None = None) -> None:
         self.count, self._values = len(request.sums), request.count
         self._building = BUILDING * min(1, BUILDING_BITS / request.bits)  # it needs no digits

@@ -111,9 +111,7 @@ def _fitted(amplitudes: Sequence[Amplitude], point: Point, goal: Goal) -> list[B
 def fitted_values(sampler: Sampler, goal: Goal, loops: int, near: int) -> list[mob.Laurent]:
     """The expansion of each of its sums. `near` is their `nearness`."""
     order, digits = goal.order, goal.digits
-    return laurents(
-        sampler, sampler.count, order, digits, 2 * loops, sampler.loss, near, sampler.ahead
-    )
+    return laurents(sampler, sampler.count, order, digits, 2 * loops, sampler.loss, near, sampler)
 
 
 def _in_fixed_dimension(

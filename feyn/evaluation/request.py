@@ -1,6 +1,5 @@
 """What every method is asked, and what it answers with."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -12,7 +11,7 @@ from feyn.errors import InputError, shown
 from feyn.model.amplitude import FamilySum
 from feyn.model.family import Family
 from feyn.model.values import Point
-from mob.balls.laurent import Call
+from mob.balls.laurent import Batches
 
 METHODS = ("series", "transport", "flow")
 
@@ -37,7 +36,7 @@ class Request:
     count: int
 
 
-class Sampler(Protocol):
+class Sampler(Batches, Protocol):
     """The answer to a request, as functions of eps. Families without eps ignore it."""
 
     @property
@@ -51,9 +50,6 @@ class Sampler(Protocol):
     @property
     def loss(self) -> float:
         """About how many powers of eps cancel inside it, which makes a small eps dear."""
-
-    def ahead(self, calls: Sequence[Call]) -> None:
-        """Be told the arguments of the next calls, whose values may then be computed together."""
 
     def __call__(self, eps: fmpq, bits: int, check: bool = False) -> list[acb]:
         """Each value to about 2^-bits, or Unreachable. A `check` shares no cut-off with the others."""

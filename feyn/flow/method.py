@@ -27,6 +27,7 @@ from feyn.model.values import EPS
 from feyn.reduction.families import denominators
 from feyn.reduction.sectors import Sectors, polynomial
 from feyn.reduction.topology import Scalar, echelon_basis
+from feyn.sharing import hands
 from mob import Unreachable
 from mob.algebra.gaussian import Gaussian
 from mob.balls.laurent import Call
@@ -140,6 +141,11 @@ class Flow:
         self._ready: dict[Call, list[acb]] = {}
         # The sizes of the values that had nothing in common.
         self._noise: dict[int, list[float]] = {}
+
+    @property
+    def width(self) -> int:
+        """How many values are computed at once."""
+        return hands() if self._runs.is_long else 1
 
     def ahead(self, calls: Sequence[Call]) -> None:
         """Compute the values of the next calls together, so that they can be shared out."""

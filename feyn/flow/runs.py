@@ -21,7 +21,7 @@ from mob.balls.floats import from_text, to_text
 from mob.balls.sizes import Indeterminate
 from mob.ode.blocks.pivots import Misses, named
 
-# Masters times bits, from which a run takes a tenth of a second or more: ten times as long as a fork.
+# Masters times bits, from which a run takes about a tenth of a second: three times as long as two forks.
 LONG_RUN = 2000
 LOOP_SAVES = 10  # a master of a plain loop costs that many times less
 
@@ -60,13 +60,13 @@ class Runs:
         stages = self.route.cascade.stages
         sizes = (x.system.size / (LOOP_SAVES if isinstance(x, LoopStage) else 1) for x in stages)
         self.masters = round(sum(sizes))
+        self.is_long = False  # of the last runs
 
     def __call__(self, orders: Sequence[RunOrder]) -> list[CascadeRun | None]:
         """None for one that lost all its digits."""
-        is_long = any(self.masters * order.bits >= LONG_RUN for order in orders)
-        shelf = self._shelf if is_long and not self._onward else None
-        stage = "flowing towards zero mass"
-        found = each(self._saved, orders, stage, shelf, is_long or bool(self._onward))
+        self.is_long = bool(self._onward) or any(self.masters * x.bits >= LONG_RUN for x in orders)
+        shelf = self._shelf if self.is_long and not self._onward else None
+        found = each(self._saved, orders, "flowing towards zero mass", shelf, self.is_long)
         return [_restored(*saved) if saved else None for saved in found]
 
     @cached_property

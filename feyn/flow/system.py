@@ -23,6 +23,7 @@ from mob.algebra.rational_functions import RationalFunctions
 from mob.ode.blocks.system import BlockSystem, Rows
 
 MOST_DOTS = 4  # a limit on the integrals that are tried as boundary conditions
+LONG_REPLAY = 150_000  # products, from which a prime takes about as long as a long run of `runs`
 
 _IntegralSum = Mapping[LinePowers, Gaussian | int]
 
@@ -90,9 +91,10 @@ class MassSystem:
             {(i, j): node for i, terms in enumerate(own) for j, node in self._sum(terms)}
             for own in blocks
         ]
-        program = self._reduction.recorder.quickest([x for group in groups for x in group.values()])
+        recorder = self._reduction.recorder
+        program = recorder.quickest([x for group in groups for x in group.values()])
         title = f"the system of {len(self.masters)} masters"
-        replays = SharedReplays(name, f"reconstructing {title}")
+        replays = SharedReplays(name, f"reconstructing {title}", recorder.size >= LONG_REPLAY)
         functions = reconstruct_groups(program, list(map(len, groups)), title, replays)
         replays.clear()
         return [Rows(tuple(group), exact) for group, exact in zip(groups, functions, strict=True)]

@@ -37,6 +37,9 @@ Companions = Callable[[Cut, Sequence[LinePowers]], Iterable[LinePowers]]
 _Learnt = tuple[Lesson, Leftover]  # and what it leaves to lower sectors
 
 MOST_IN_A_SECTOR = 60  # masters; a limit that ends a search which does not close
+# From so many sectors a reduction takes a second or more, and so many integrals a tenth; the double box has
+# about that many sectors. They only say what is compiled at once, and what is shared out.
+MANY_SECTORS, LONG_BATCH = 60, 50
 MOST_PRODUCTS = 250_000_000  # a limit; each takes about 25 bytes, with its share of a replay
 
 
@@ -148,13 +151,15 @@ def learn(
         lambda data: (_lesson(data[0]), {tuple(powers): c for powers, c in data[1]}),
         LONG,
     )
+    if is_large := bool(name) and len(sectors.shapes) >= MANY_SECTORS:
+        compiled.take_over()  # before any fork, which would load them again
     work = partial(_learnt, cut, companions, has_eta)
     for batch in _batches(sectors) if name else _one_by_one(sectors):
         every = (_Assignment(x, sorted(asked[x]), _without_zeros(left.pop(x, {}))) for x in batch)
         # The longest first, so that the last to finish is a short one.
         own = sorted((x for x in every if x.size), key=attrgetter("size"), reverse=True)
         with progress(f"sectors of {batch[0].bit_count()} lines"):
-            is_long = bool(name) and compiled.is_due()
+            is_long = is_large and sum(x.size for x in own) >= LONG_BATCH
             found = each(work, own, "integrating by parts", shelf if name else None, is_long)
         for lesson, lower in found:
             lessons.append(lesson)

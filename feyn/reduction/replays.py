@@ -8,25 +8,27 @@ import numpy as np
 
 from feyn.sharing import each, hands
 from feyn.storage.cache import LONG, Shelf
-from mob.algebra import compiled
 from mob.algebra.grids import Image, Replays
 
 
 class SharedReplays(Replays):
-    """`name` tells the reconstruction apart in the cache, and `stage` names it to the user."""
+    """`name` tells the reconstruction apart in the cache, and `stage` names it to the user.
 
-    def __init__(self, name: str, stage: str) -> None:
+    They are shared only if the reduction `is_large`.
+    """
+
+    def __init__(self, name: str, stage: str, is_large: bool) -> None:
         self._shelf, self._stage = Shelf(f"images {name}", _encoded, _decoded, LONG), stage
-        self._keys: list[str] = []
+        self._is_large, self._keys = is_large, list[str]()
 
     @property
     def width(self) -> int:
-        return hands() if compiled.is_due() else 1
+        return hands() if self._is_large else 1
 
     def each[Item, Result](
         self, work: Callable[[Item], Result], items: Sequence[Item]
     ) -> list[Result]:
-        return each(work, items, self._stage, is_long=compiled.is_due())
+        return each(work, items, self._stage, is_long=self._is_large)
 
     def images[Item](self, work: Callable[[Item], Image], items: Sequence[Item]) -> list[Image]:
         self._keys += map(repr, items)

@@ -141,8 +141,10 @@ def _guesses(
 ) -> dict[int, RationalFunctions]:
     """The groups whose numbers stand out."""
     groups = sorted(images, key=lambda i: -images[i][0].size)
-    lifted = [_lifted(images[i], primes) for i in groups]
-    return {i: x for i, x in zip(groups, lifted, strict=True) if x}
+    # Most are quick, so each hand takes its share of them at once.
+    shares = [groups[k :: replays.width] for k in range(min(replays.width, len(groups)))]
+    lifted = replays.each(lambda share: {i: _lifted(images[i], primes) for i in share}, shares)
+    return {i: x for share in lifted for i, x in share.items() if x}
 
 
 def over_primes[Found](

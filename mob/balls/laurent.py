@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from math import ceil, inf, log2
 from operator import mul
+from typing import Protocol
 
 import mpmath
 from flint import acb, arb, ctx, fmpq, fmpq_mat
@@ -27,8 +28,6 @@ __all__ = ["Laurent"]
 OfEps = Callable[[fmpq, int, bool], acb]  # eps, bits, whether it is the check
 SeveralOfEps = Callable[[fmpq, int, bool], Sequence[acb]]  # likewise, for functions that share work
 Call = tuple[fmpq, int, bool]
-# Told the arguments of the next calls, so that it can compute their values together.
-Ahead = Callable[[Sequence[Call]], None]
 # A value is taken to cost (bits + overhead)^power. The optimum is flat: in
 # `benchmark.py tuning_transport`, powers from 1 to 3 and overheads from 0 to 500 are within a tenth.
 COST_POWER, OVERHEAD_BITS = 1.5, 90
@@ -36,6 +35,17 @@ COST_POWER, OVERHEAD_BITS = 1.5, 90
 SAFETY = 8  # bits by which the measured error is enlarged
 SPARE = 7  # bits beyond the digits asked for
 _DISAGREEMENT = "two independent evaluations do not agree to the digits asked for"
+
+
+class Batches(Protocol):
+    """Functions whose values are best computed several at a time."""
+
+    @property
+    def width(self) -> int:
+        """How many take no longer than one."""
+
+    def ahead(self, calls: Sequence[Call]) -> None:
+        """Be told the arguments of the next calls."""
 
 
 @dataclass(frozen=True)
@@ -138,7 +148,7 @@ def laurents(
     most_poles: int,
     loss: float,
     nearness: int = 0,
-    ahead: Ahead = lambda _: None,
+    batches: Batches | None = None,
 ) -> list[Laurent]:
     """The same for `count` functions, from the same values of eps. Each has its own `digits`.
 
@@ -156,7 +166,7 @@ def laurents(
         waiting = {i: own for i, own in enumerate(guesses) if i not in done}
         known = [own for own in waiting.values() if own is not None] or [most_poles]
         poles = max(known)
-        fits = _fit(functions, poles, max(order, -min(known)), bits, loss, nearness, ahead)
+        fits = _fit(functions, poles, max(order, -min(known)), bits, loss, nearness, batches)
         most_missing = 0.0
         for i, guess in waiting.items():
             own = poles if guess is None else guess
@@ -216,11 +226,11 @@ def _fit(
     bits: int,
     loss: float,
     nearness: int,
-    ahead: Ahead,
+    batches: Batches | None,
 ) -> list[tuple[list[acb], list[float]]]:
     """For each, the coefficients from eps^-poles to eps^order, and the magnitudes of their errors."""
     wanted = order + poles + 1
-    count = _cheapest_count(wanted, bits, loss)
+    count = _cheapest_count(wanted, bits, loss, batches.width if batches else 1)
     # Row k takes the values at the nodes to the coefficient of (eps/ρ)^k. The last row gives one that
     # should vanish, and so measures the miss of the check.
     rows = _inverse(count).tolist()
@@ -230,7 +240,8 @@ def _fit(
     # The last coefficient wanted is smaller by ρ for each order, and its row enlarges errors.
     needed = bits + shift * (wanted - 1) + int(magnitude(arb(sum(map(abs, rows[wanted - 1]))))) + 4
     nodes = [fmpq(k, 2**shift) for k in _nodes(count)]
-    ahead([(eps, needed, number == 1) for number, eps in enumerate(nodes, 1)])
+    if batches:
+        batches.ahead([(eps, needed, number == 1) for number, eps in enumerate(nodes, 1)])
     values = []
     for number, eps in enumerate(nodes, 1):
         with progress(f"value {number} of {count}"):
@@ -259,13 +270,13 @@ def _shift(wanted: int, count: int, bits: int, gain: float) -> int:
     return max(10, ceil((bits + 3 * (count - wanted) + max(gain, 0) + 6) / (count - wanted)))
 
 
-def _cheapest_count(wanted: int, bits: int, loss: float) -> int:
-    """More points allow a larger ρ, and so fewer bits."""
+def _cheapest_count(wanted: int, bits: int, loss: float, width: int) -> int:
+    """More points allow a larger ρ, and so fewer bits. They are computed `width` at a time."""
 
     def cost(count: int) -> float:
         shift = _shift(wanted, count, bits, (count - wanted) * log2(count / 2))
         needed = bits + shift * (wanted - 1) + OVERHEAD_BITS
-        return count * (needed**COST_POWER + (needed + shift * loss) ** COST_POWER)
+        return ceil(count / width) * (needed**COST_POWER + (needed + shift * loss) ** COST_POWER)
 
     return min(range(wanted + 1, 3 * wanted + 6), key=cost)
 

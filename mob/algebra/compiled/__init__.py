@@ -39,6 +39,13 @@ def is_due() -> bool:
     return _spent >= PATIENCE
 
 
+def take_over() -> None:
+    """For a caller who knows that they will be due."""
+    global _spent
+    _spent = max(_spent, PATIENCE)
+    load()
+
+
 def load() -> None:
     """Compile the loops, or read them from Numba's cache."""
     for name in ("echelon", "recording", "replay"):

@@ -12,7 +12,16 @@ import distributed
 import mpmath as mp
 import pytest
 from helpers import command
-from scanning import BUBBLE, SLOW, assert_box_scan_is_whole, has_lines, lines, started, wait_for
+from scanning import (
+    BUBBLE,
+    SLOW,
+    assert_box_scan_is_whole,
+    assert_bubble_scan_is_whole,
+    has_lines,
+    lines,
+    started,
+    wait_for,
+)
 
 import feyn
 
@@ -196,3 +205,26 @@ def test_without_a_file_the_results_before_a_lost_scheduler_are_printed(cluster)
         rest, messages = run.stdout.read(), run.stderr.read().splitlines()
         assert (run.wait(), len(messages), "was lost" in messages[0]) == (1, 1, True)
     assert rest.count("eps^-2") + rest.count("was lost") == 23
+
+
+@pytest.mark.slow
+def test_the_workers_share_one_point(cluster):
+    """The double box begins with 4/(s²·t·eps⁴), times a sign for each of its seven lines."""
+    cluster.worker(), cluster.worker()
+    cluster.wait_for_workers(2)
+    words = "run", GALLERY / "double_box.yaml", "--order", -4, "--json"
+    done = command(*words, "--scheduler", cluster.address)
+    (point,) = json.loads(done.stdout)["points"]
+    assert abs(mp.mpf(point["coefficients"]["-4"]["re"]) - 2) < 1e-15
+    with distributed.Client(cluster.address) as client:
+        counts = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert min(counts.values()) > 3
+
+
+@pytest.mark.slow
+def test_sweeps_on_a_cluster(cluster, tmp_path):
+    cluster.worker()
+    out, file = tmp_path / "r.jsonl", BUBBLE.with_name("massive_bubble.yaml")
+    words = "run", file, "--vary", "s=-10:10:41", "--at", "m2=1", "--out", out
+    assert command(*words, "--scheduler", cluster.address).returncode == 0
+    assert_bubble_scan_is_whole(out, 41)

@@ -4,20 +4,25 @@ import json
 import os
 import resource
 import signal
+from fractions import Fraction
 from pathlib import Path
 
+import mpmath as mp
 import pytest
 from helpers import DATA, GALLERY, command
 from scanning import (
     BUBBLE,
     SLOW,
     assert_box_scan_is_whole,
+    assert_bubble_scan_is_whole,
     has_lines,
     lines,
     scanned,
     started,
     wait_for,
 )
+
+from feyn.batch import plan, points, runs, tasks
 
 
 def children(process):
@@ -145,3 +150,35 @@ def test_results_of_format_1_are_still_read(tmp_path):
         in command("run", BUBBLE, "--at", "s=-1", "--order", 0, "--out", out).stderr
     )
     assert out.read_text() == saved
+
+
+SWEPT = ("run", DATA / "massive_bubble.yaml", "--vary", "s=-10:10:41", "--vary", "m2=1:2:2")
+
+
+def test_sweeps_lose_and_repeat_nothing(tmp_path):
+    """Two sweeps, with thresholds among their points; and the same again with every other line gone."""
+    out = tmp_path / "r.jsonl"
+    assert command(*SWEPT, "--out", out, "--jobs", 2).returncode == 0
+    assert_bubble_scan_is_whole(out, 82)
+    out.write_text("".join(out.read_text().splitlines(keepends=True)[::8]))
+    assert "71 points computed, 11 there" in command(*SWEPT, "--out", out, "--jobs", 3).stderr
+    assert_bubble_scan_is_whole(out, 82)
+
+
+def test_swept_points_are_printed_in_their_order():
+    found = json.loads(command(*SWEPT, "--json", "--jobs", 1).stdout)["points"]
+    given = [(Fraction(k, 2), m2) for k in range(-20, 21) for m2 in (1, 2)]
+    assert [(Fraction(x["point"]["s"]), int(x["point"]["m2"])) for x in found] == given
+
+
+def test_the_points_of_a_lost_sweep_are_done_one_by_one(monkeypatch):
+    monkeypatch.setattr(tasks.SweepTask, "compute", lambda task: task.lost("it was killed"))
+    report, scan = plan.Report(), points.scan([], ["s=-33:-1:33"])
+    entries = plan.plan([BUBBLE], scan, plan.Settings("default", 8, 0, 8), report)
+
+    def execute(given):
+        return ((task, task.compute()) for task in list(given))
+
+    for s, result in enumerate(runs.in_order(entries, execute, report), -33):
+        assert abs(mp.mpf(result["coefficients"]["0"]["re"]) - 2 + mp.euler + mp.log(-s)) < 1e-7
+    assert report.computed == 33

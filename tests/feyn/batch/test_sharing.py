@@ -13,7 +13,6 @@ from feyn.batch.forks import Forks
 from feyn.batch.pieces import PieceOfWork, pickled
 from feyn.sharing import each, sharing
 from feyn.storage.cache import Shelf
-from mob.algebra import compiled
 
 KITE = {"s": -1}
 
@@ -34,7 +33,12 @@ class Pickling:
 
 @pytest.fixture
 def all_is_long(monkeypatch):
-    monkeypatch.setattr(compiled, "PATIENCE", 0)
+    for name in (
+        "reduction.masters.MANY_SECTORS",
+        "reduction.masters.LONG_BATCH",
+        "flow.system.LONG_REPLAY",
+    ):
+        monkeypatch.setattr(f"feyn.{name}", 0)
     monkeypatch.setattr("feyn.flow.runs.LONG_RUN", 0)
     for module in ("flow.runs", "flow.system", "reduction.masters", "reduction.replays"):
         monkeypatch.setattr(f"feyn.{module}.LONG", -1)

@@ -26,7 +26,7 @@ def flow(monkeypatch):
     state = SimpleNamespace(seconds=1e-3, why=None, fault=None, made=[], values=[])
 
     class Flow:
-        notes = (("a note",),)
+        notes, width = (("a note",),), 1
 
         def __init__(self, sums):
             state.made.append(sums[0][0][1])

@@ -185,6 +185,8 @@ def test_a_grid_is_swept_along_its_longer_side_in_bounded_parts(monkeypatch):
     assert sorted(k for _, numbers in lines for k in numbers) == list(range(4000))
 
 
-@pytest.mark.parametrize("seed", [])
+@pytest.mark.parametrize(
+    "seed", [6001, 6005, 6006, 6009, 6011, 6013, 6014, 6015, 6016, 6018, 6042, 6059]
+)
 def test_random_sweeps_agree_with_single_points(seed):
     assert trial(seed, lambda _: nullcontext()).verdict == "point by point"
