@@ -11,7 +11,7 @@ from subprocess import PIPE
 import distributed
 import mpmath as mp
 import pytest
-from helpers import command
+from helpers import GALLERY, command
 from scanning import (
     BUBBLE,
     SLOW,
@@ -209,7 +209,7 @@ def test_without_a_file_the_results_before_a_lost_scheduler_are_printed(cluster)
 
 @pytest.mark.slow
 def test_the_workers_share_one_point(cluster):
-    """The double box begins with 4/(s²·t·eps⁴), times a sign for each of its seven lines."""
+    """The double box begins with -4/(s²·t·eps⁴) (V. A. Smirnov, arXiv:hep-ph/9905323)."""
     cluster.worker(), cluster.worker()
     cluster.wait_for_workers(2)
     words = "run", GALLERY / "double_box.yaml", "--order", -4, "--json"
