@@ -185,20 +185,21 @@ class _Dispatch[Task: Unit]:
                     yield sent.task, sent.task.lost(reason)
 
     def _send(self) -> None:
-        client, workers = self._connection.client, frozenset(self._workers)
-        room = PER_THREAD * sum(self._workers.values())
+        client, every = self._connection.client, frozenset(self._workers)
+        room = len(every) if self._shared else PER_THREAD * sum(self._workers.values())
         while len(self._sent) < room and self._has_unsent():
             # A last try is made alone, so that a task that kills workers takes no other with it.
             oldest = next(iter(self._sent.values()), None)
             if oldest and TRIES in (oldest.tries, self._unsent[0][1] + 1):
                 return
             task, tries = self._unsent.popleft()
+            workers = self._one_idle() if self._shared else every
             try:
                 future = client.submit(
                     _compute,
                     fingerprint(),
                     task,
-                    *self._held(workers),
+                    *self._held(every),
                     workers=[*workers],
                     pure=False,
                 )
@@ -208,6 +209,11 @@ class _Dispatch[Task: Unit]:
                     raise
                 raise self._connection.lost() from None
             self._sent[future] = _Sent(task, workers, tries + 1)
+
+    def _one_idle(self) -> frozenset[str]:
+        """Left to itself, Dask would queue all tasks on the worker that holds the shared bytes."""
+        busy = {worker for sent in self._sent.values() for worker in sent.workers}
+        return frozenset([min(self._workers, key=busy.__contains__)])
 
     def _held(self, workers: frozenset[str]) -> list[Any]:
         """The shared bytes on the cluster. As a task, they come back if their worker is lost."""

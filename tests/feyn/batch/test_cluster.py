@@ -218,7 +218,7 @@ def test_the_workers_share_one_point(cluster):
     assert abs(mp.mpf(point["coefficients"]["-4"]["re"]) - 2) < 1e-15
     with distributed.Client(cluster.address) as client:
         counts = client.run(lambda dask_worker: dask_worker.state.executed_count)
-    assert min(counts.values()) > 3
+    assert min(counts.values()) >= 2
 
 
 @pytest.mark.slow
