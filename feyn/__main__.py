@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from contextlib import suppress
+from importlib import import_module
 
 # A limit on the new objects between two scans for garbage. Many modules load late, and cycles are few.
 YOUNG_OBJECTS = 50_000
@@ -20,6 +21,8 @@ def main() -> None:
     gc.disable()
     try:
         from feyn.cli import app
+
+        _spare_permutation_groups()
     except KeyboardInterrupt:
         sys.exit(130)
     gc.freeze()
@@ -36,6 +39,17 @@ def main() -> None:
         if isinstance(end.code, int):
             statuses.append(end.code)
         raise
+
+
+def _spare_permutation_groups() -> None:
+    """SymPy's first sum imports its tensors, which import those. That is a fortieth of a short run."""
+    sys.set_lazy_imports_filter(lambda _, name, __: name.startswith("sympy.combinatorics"))
+    sys.set_lazy_imports("all")
+    try:
+        import_module("sympy.tensor.tensor")
+    finally:
+        sys.set_lazy_imports("normal")
+        sys.set_lazy_imports_filter(None)
 
 
 def _leave(statuses: list[int]) -> None:

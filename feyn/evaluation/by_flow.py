@@ -53,13 +53,11 @@ class FlowOffer:
         return next(filter(None, map(_flow().obstacle, self._tops)), None)
 
     @property
-    def is_immediate(self) -> bool:
-        """Whether it is one plain loop with three or more lines and scales, to a usual number of digits."""
+    def is_plain_loop(self) -> bool:
+        """Whether it is one loop without dots or numerators, and has three scales or more."""
         request = self._request
         family = request.family
-        if family.loops != 1 or min(len(family.lines), len(family.scales)) < 3:
-            return False
-        if request.bits > LONG_BITS:
+        if family.loops != 1 or len(family.scales) < 3:
             return False
         every = (x for total in request.sums for _, x in total)
         return len(request.sums) == 1 and all(map(_is_plain, every)) and not self.obstacle

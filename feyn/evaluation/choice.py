@@ -64,7 +64,7 @@ class _Contest:
 
     def result(self) -> Laurents:
         try:
-            if self._flow.is_immediate:
+            if self._flow.is_plain_loop and self._flow.seconds <= CHEAP:
                 raise TooDear
             value = self._attempt("the series", self._series_while_cheaper) or self._by_flow()
         except TooDear:
@@ -135,4 +135,5 @@ class _Contest:
     def _refusal(self) -> str:
         if self._flow.obstacle:
             return f"{self._reasons['the series']}; flow does not apply: {self._flow.obstacle}"
-        return "; ".join(f"by {name}: {reason}" for name, reason in self._reasons.items())
+        names = (name for name in ("the series", "flow") if name in self._reasons)
+        return "; ".join(f"by {name}: {self._reasons[name]}" for name in names)

@@ -47,7 +47,7 @@ FIRST_LOSS = (
 # Seconds for each pair of different sectors: for the exact work, and for one value of 150 bits at one
 # loop and at more. The guesses are within a factor of 5 of the times in `benchmark.py hard`.
 PLANNING, AT_ONE_LOOP, AT_MORE_LOOPS = 0.0015, 0.0006, 0.0002
-PLAIN_LOOP = 0.002  # for each sector and value; it has no exact work to speak of
+PLAIN_LOOP = 0.001  # for each sector and value; it has no exact work to speak of
 LEAST = 0.02  # seconds for a value of the smallest diagram; the cascade grows with the loops
 USUAL_SPREAD = 5  # of the logarithms of the scales; beyond it the steps grow in proportion
 # In sectors, as `benchmark.py linear` compares them with the times. Cusps end in flows that are larger
@@ -75,12 +75,12 @@ def obstacle(family: Family) -> str | None:
 def estimate(family: Family, values: int) -> float:
     """Rough seconds for the exact work and so many values."""
     whole = denominators(family)
-    count = _sectors(whole)
     each = AT_ONE_LOOP if family.loops == 1 else AT_MORE_LOOPS
     sizes = [Gaussian.of(x).log().real for x in family.invariants if x.is_number and x != 0] or [0]
     way = max(1, (max(sizes) - min(sizes)) / USUAL_SPREAD)
     if is_plain_loop(whole) and not family.numerators:
-        return values * way * count * PLAIN_LOOP
+        return values * way * 2 ** len(whole.lines) * PLAIN_LOOP
+    count = _sectors(whole)
     return 0.2 + count**2 * PLANNING + values * way * (LEAST * family.loops**2 + count**2 * each)
 
 

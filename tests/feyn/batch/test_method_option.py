@@ -28,10 +28,10 @@ def test_a_result_by_another_method_stays_but_is_not_used(tmp_path):
     out = tmp_path / "r.jsonl"
     words = *RUN, *SUMMED, "--out", out
     command(*words)
-    assert "0 points computed" in command(*words, "--method", "series").stderr
+    assert "0 points computed" in command(*words, "--method", "flow").stderr
     assert "by another method" in command(*words, "--method", "transport").stderr
     assert "0 points computed" in command(*words, "--method", "transport").stderr
-    assert outcomes(out) == ["series", "transport"]
+    assert outcomes(out) == ["flow", "transport"]
 
 
 def test_the_failure_of_one_method_does_not_bind_the_others(tmp_path):
@@ -40,10 +40,10 @@ def test_the_failure_of_one_method_does_not_bind_the_others(tmp_path):
     assert command(*words, "--method", "series").returncode == 1
     assert "0 points computed" in command(*words, "--method", "series").stderr
     assert command(*words).returncode == 0
-    assert outcomes(out) == ["transport"]
+    assert outcomes(out) == ["flow"]
     assert command(*words, "--method", "series").returncode == 1
     assert command(*words).returncode == 0
-    assert outcomes(out) == ["transport", "failed"]
+    assert outcomes(out) == ["flow", "failed"]
 
 
 def test_a_product_of_gammas_is_computed_once(tmp_path):
