@@ -229,7 +229,7 @@ class _Dispatch[Task: Unit]:
         """A result, unless none comes within a tick."""
         with suppress(Empty):
             future = self._finished.get(timeout=TICK)
-            if future in self._sent and (record := self._record(future)):
+            if future in self._sent and (record := self._record(future)) is not None:
                 return self._sent.pop(future).task, record
         return None
 

@@ -13,15 +13,18 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NoReturn
+lazy import ctypes
 lazy from multiprocessing import connection
 
 import mob
 
 TICK = 0.1  # seconds between two reports of progress, while there is only waiting to do
+PR_SET_PDEATHSIG = 1  # of <sys/prctl.h>
 
 
-def leave_with(parent: int) -> None:
-    """End this process if that one has gone."""
+def die_with(parent: int) -> None:
+    """Have Linux kill this fork when its parent ends. It may then be waiting to send a long result."""
+    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))
     if os.getppid() != parent:
         os._exit(0)
 
@@ -93,14 +96,14 @@ def _serve(work: Callable[[Any], Any], items: Sequence[Any], pipe: Any, parent: 
     try:
         gc.freeze()  # a scan of the parent's objects would copy their pages
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-        with mob.watching(lambda _: leave_with(parent), alone=True):
+        die_with(parent)
+        # The parent's watchers have a progress bar and a time limit, which are for it to look after.
+        with mob.watching(lambda _: None, alone=True):
             while True:
-                if pipe.poll(1):
-                    position = pipe.recv()
-                    try:
-                        pipe.send((position, work(items[position])))
-                    except mob.Unreachable as error:
-                        pipe.send(error)
-                leave_with(parent)
+                position = pipe.recv()
+                try:
+                    pipe.send((position, work(items[position])))
+                except mob.Unreachable as error:
+                    pipe.send(error)
     finally:
         os._exit(0)

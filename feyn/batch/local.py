@@ -15,7 +15,7 @@ lazy import multiprocessing
 lazy from multiprocessing.connection import Connection, wait
 
 import mob
-from feyn.batch.forks import TICK, Forks, leave_with
+from feyn.batch.forks import TICK, Forks, die_with
 from feyn.batch.tasks import BatchTask
 from feyn.formats.records import Record
 from feyn.sharing import sharing
@@ -81,7 +81,7 @@ def _finished(workers: list[_Worker]) -> tuple[_Worker, BatchTask, Record]:
         ready = wait([worker.pipe for worker in workers], timeout=TICK)
         for worker in workers:
             record = worker.receive() if worker.pipe in ready else worker.overdue()
-            if record:
+            if record is not None:
                 # To the back of the queue, so that a quick worker does not starve the others.
                 workers.remove(worker)
                 workers.append(worker)
@@ -174,16 +174,23 @@ def _telling(stages: Connection) -> Callable[[str], None]:
     return tell
 
 
+def _leave_with(parent: int) -> None:
+    if os.getppid() != parent:
+        os._exit(0)
+
+
 def _serve(pipe: Connection, stages: Connection, parent: int, hands: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if CAN_FORK:
+        die_with(parent)
     # A fork has the parent's watchers too, whose progress bar is not ours to touch.
-    with mob.watching(lambda _: leave_with(parent), alone=True):
+    with mob.watching(lambda _: _leave_with(parent), alone=True):
         try:
             while True:
                 if pipe.poll(1):
                     task = pipe.recv()
                     with mob.watching(_telling(stages)):
                         pipe.send(_computed(task, hands))
-                leave_with(parent)
+                _leave_with(parent)
         except EOFError, OSError:
             os._exit(0)

@@ -30,7 +30,9 @@ def _finished(
         while task := left.popleft() if left else next(tasks, None):
             yield task
 
-    for _ in range(2):  # the last sweeps end after all tasks have been handed out
+    # The last sweeps end after all tasks have been handed out. What they leave is single points, which
+    # leave nothing.
+    for _ in range(2):
         with closing(execute(waiting())) as results:
             for task, record in results:
                 if isinstance(task, PointTask):

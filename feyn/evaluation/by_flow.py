@@ -1,11 +1,9 @@
-"""The method "flow", as the choice sees it. Its modules load numpy, so they are imported late."""
+"""The method "flow", as the choice sees it. Its modules are many, so they are imported late."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import ceil, inf
-from types import ModuleType
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from flint import acb, ctx, fmpq
@@ -19,9 +17,7 @@ from feyn.model.family import AtPoint, Family, largest
 from feyn.model.values import EPS, Point
 from mob.balls.expressions import compiled
 from mob.balls.laurent import Call
-
-if TYPE_CHECKING:
-    from feyn.flow.method import Flow
+lazy from feyn.flow import method
 
 # Flow's estimate is for values of the usual length, that of a fit to 25 digits. Longer ones are
 # taken to grow as transport's do, since both are Taylor steps.
@@ -50,7 +46,7 @@ class FlowOffer:
     @cached_property
     def obstacle(self) -> str | None:
         """Why it does not apply."""
-        return next(filter(None, map(_flow().obstacle, self._tops)), None)
+        return next(filter(None, map(method.obstacle, self._tops)), None)
 
     @property
     def is_plain_loop(self) -> bool:
@@ -70,7 +66,7 @@ class FlowOffer:
         try:
             dimensions = {family.dimension for total in self._sums for _, family in total}
             values = ceil(self._request.count * growth * len(dimensions))
-            return max((_flow().estimate(top, values) for top in self._tops[:1]), default=0.0)
+            return max((method.estimate(top, values) for top in self._tops[:1]), default=0.0)
         except mob.Unreachable:
             # It is asked from inside the series, and must not pass for their failure.
             return inf
@@ -84,7 +80,7 @@ class FlowOffer:
             raise NoValue(str(error)) from None
         if self.obstacle:
             raise mob.Unreachable(f"flow does not apply: {self.obstacle}")
-        flow, request = _flow().Flow(self._sums) if self._tops else None, self._request
+        flow, request = method.Flow(self._sums) if self._tops else None, self._request
         return ScaledFlow(flow, request.factors, request.point, request.family.loops)
 
 
@@ -97,7 +93,7 @@ class ScaledFlow:
     """Flow's values, times the factors of the convention. Where every sum is empty there is no flow."""
 
     def __init__(
-        self, flow: Flow | None, factors: Sequence[sp.Expr], point: Point, loops: int
+        self, flow: method.Flow | None, factors: Sequence[sp.Expr], point: Point, loops: int
     ) -> None:
         self._flow, self._factors = flow, factors
         self.count, self.loss = len(factors), LOSS_PER_LOOP * loops
@@ -121,9 +117,3 @@ class ScaledFlow:
         with ctx.workprec(bits + 64):
             factors = {x: function([acb(eps)]) for x, function in self._functions.items()}
             return [factors[x] * value for x, value in zip(self._factors, values, strict=True)]
-
-
-def _flow() -> ModuleType:
-    from feyn.flow import method
-
-    return method

@@ -2,7 +2,8 @@
 
 One of them, the witness, is evaluated by itself. It shows what a point costs, has the notes that hold
 along the whole line, and tests the sweep, with which it shares neither a system nor a path. Every other
-point is fitted in eps and confirmed on its own, from runs that all share.
+point is fitted in eps and confirmed on its own, from runs that all share. Where the line falls into
+stretches that do not continue one another, each has a witness.
 
 A sweep only saves time. Whatever it cannot give is left to be evaluated point by point.
 """
@@ -101,16 +102,17 @@ def sweep(
 
     others = tuple((name, x) for name, x in points[0].items() if name != scale)
     with suppress(mob.Unreachable, InputError, TooDear), EXCLUSIVE:
-        swept: Found = {}
         with mob.watching(watch):
-            for stretch in stretches(scale_system(moving, scale, others), values):
-                with progress(f"{len(stretch.numbers)} values of {scale}"):
-                    swept |= _along(stretch, amplitudes, moving, points, goal)
-        if swept and witness not in swept:  # it is a special point
-            witness = _witness({k: values[k] for k in swept})
-            found[witness] = alone(points[witness])
-        if swept and all(map(_agree, found[witness], swept[witness])):
-            return {k: list(map(_noted, own, found[witness])) for k, own in swept.items()} | found
+            own = stretches(scale_system(moving, scale, others), values)
+        for stretch in reversed(own):
+            with mob.watching(watch), progress(f"{len(stretch.numbers)} values of {scale}"):
+                swept = _along(stretch, amplitudes, moving, points, goal)
+            if witness not in swept:  # it is a special point, or that of another stretch
+                witness = _witness({k: values[k] for k in swept})
+                found[witness] = found.get(witness) or alone(points[witness])
+            if not all(map(_agree, found[witness], swept[witness])):
+                break
+            found = {k: list(map(_noted, x, found[witness])) for k, x in swept.items()} | found
     return found
 
 
@@ -122,7 +124,7 @@ def _moving(amplitude: Amplitude, point: Point) -> Amplitude:
 
 
 def _witness(values: Mapping[int, sp.Expr]) -> int:
-    """Among the last, which lie beyond most thresholds, the least likely to be special."""
+    """The longest fraction in the last eighth: beyond most thresholds, and hardly on one."""
     last = sorted(values, key=values.__getitem__)[-len(values) // 8 - 1 :]
     return max(last, key=lambda k: abs(values[k].p) + values[k].q ** 2)
 

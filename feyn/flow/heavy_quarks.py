@@ -28,6 +28,8 @@ from mob.algebra.gaussian import ONE
 class HeavyQuarkFlow:
     """Some such integrals of one topology. It takes the place of a `Stage`, and holds one."""
 
+    moves_a_mass = False
+
     def __init__(self, masters: Sequence[Scalar]) -> None:
         given = list(dict.fromkeys(line for master in masters for line in master.lines))
         if (energy := only_scale(masters)) is None:

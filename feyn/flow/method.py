@@ -40,9 +40,8 @@ from mob.ode.blocks.pivots import are_real
 CHECK_BITS = 24  # that a check has more
 NOTHING_SHARED = 2  # as many as unrelated values may have in common
 LEAST_BITS = 24  # of the first value, so that a broken condition stands out from rounding
-FIRST_LOSS = (
-    20  # a guess, besides one for each master and two powers of 1/eps a loop; too low costs a rerun
-)
+# A guess, besides one bit for each master and some powers of 1/eps. Too low costs a rerun.
+FIRST_LOSS = 20
 
 # Seconds for each pair of different sectors: for the exact work, and for one value of 150 bits at one
 # loop and at more. The guesses are within a factor of 5 of the times in `benchmark.py hard`.
@@ -173,10 +172,9 @@ class Flow:
 
     def _first_pair(self, eps: fmpq, bits: int) -> _FirstPair:
         if self._pair is None:
-            goal, guess = (
-                max(bits, LEAST_BITS),
-                FIRST_LOSS + self._runs.masters + 2 * self._loops * self._nearness(eps),
-            )
+            powers = 1 if self._runs.are_plain_loops else 2 * self._loops
+            guess = FIRST_LOSS + self._runs.masters + powers * self._nearness(eps)
+            goal = max(bits, LEAST_BITS)
             reserve = Reserve(_NO_AGREEMENT, guess, tries=8)
             self._pair = reserve.run(partial(self._confirmed, eps, goal), goal)
         return self._pair

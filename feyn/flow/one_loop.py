@@ -47,6 +47,7 @@ class LoopStage:
     def __init__(self, targets: Sequence[ScalarSum]) -> None:
         scalars = [scalar for target in targets for scalar in target]
         lines = list(dict.fromkeys(line for scalar in scalars for line in scalar.lines))
+        self.moves_a_mass = any(line.mass2 for line in lines)
         self._cayley = _cayley(scalars[0].space, lines)
         self._rows: dict[OkuboRow, int] = {}  # equal sectors have equal rows, and so one unknown
         self._sectors: dict[tuple[int, ...], _Unknowns] = {(): {}}
@@ -59,9 +60,6 @@ class LoopStage:
         ]
         self.system = OkuboSystem(tuple(self._rows))
         self._ways: dict[tuple[float, bool], StraightWay] = {}
-        # On massless lines with an infrared divergence, η only regulates what eps does anyway.
-        pairs = combinations(range(len(lines)), 2)
-        self._may_note = any(x.mass2 for x in lines) or all(self._cayley[i][j] for i, j in pairs)
 
     def _sector(self, lines: tuple[int, ...]) -> _Unknowns:
         """Its integral. The rows that it needs are added, lower ones first."""
@@ -96,6 +94,7 @@ class LoopStage:
         # Near an even dimension, the poles that cancel are polynomials in η. They take precision, but
         # no terms of any series.
         bits = max(ctx.prec - smallness(eps - eps.round()), ctx.prec // 4)
+        # A sector of n lines begins with the tadpole of power n, times η^(D/2 - n) = η^(1 - eps - (n - 1)).
         leading = [FarTerm(n - 1, smaller[_tadpole(n)]) for n in map(_lines, system.rows)]
         y, misses = system.far(eps, 1 - eps, leading, way.start, length(way.far_rate, bits))
         values = carried(system, eps, y, way, bits).entries()
@@ -107,12 +106,13 @@ class LoopStage:
         for number, target in enumerate(self._targets):
             tower = combined([(local[j], c.ball()) for j, c in target.items()])
             outcome.values.append(tower[WHOLE][0][0] if tower.get(WHOLE) else acb(0))
-            if watch and self._may_note:
+            if watch:
                 outcome.growth.update(named(number, growing(tower)))
         return outcome
 
 
 def _lines(row: OkuboRow) -> int:
+    """The N of its sector, from the exponent (D - N - 1)/2 at D = 4."""
     return int(3 - 2 * row.exponent)
 
 

@@ -12,11 +12,12 @@ from itertools import islice
 from flint import acb, fmpq
 
 from feyn.flow.cascade import Cascade
+from feyn.flow.one_loop import is_plain_loop
 from feyn.flow.parts import PartKind, SumParts, parts_of
 from feyn.flow.rules import Evaluation, JointRule
 from feyn.model.amplitude import FamilySum
 from feyn.model.values import EPS
-from feyn.reduction.families import Arrangement
+from feyn.reduction.families import Arrangement, denominators
 from feyn.reduction.sectors import SectorBits, sector_of, shell_of
 from feyn.reduction.topology import Topology
 from mob import Affine
@@ -55,7 +56,10 @@ class Route:
         self._divisors = {kind.divisor: compiled(kind.divisor, [EPS]) for kind in kinds}
         self.way: _Itself | _ByMasters
         if len(wanted) == 1 and _can_flow(parts[0]):
-            self.way = _Itself(arrangement.topologies, parts[0], choice)
+            is_plain = all(
+                not x.numerators and is_plain_loop(denominators(x)) for _, x in wanted[0]
+            )
+            self.way = _Itself(arrangement.topologies, parts[0], choice, is_plain)
         else:
             self.way = _ByMasters(arrangement.topologies, parts, choice)
         self.cascade = self.way.cascade
@@ -74,14 +78,19 @@ class Route:
 class _Itself:
     """The parts of one sum are the targets of the cascade, and their flows are `watched` for growth."""
 
-    def __init__(self, topologies: Sequence[Topology], parts: SumParts, choice: int) -> None:
+    def __init__(
+        self, topologies: Sequence[Topology], parts: SumParts, choice: int, is_plain: bool
+    ) -> None:
         self._kinds = list(parts)
         sums = [
             {topologies[kind.topology].scalar(powers): c for powers, c in part[0].items()}
             for kind, part in parts.items()
         ]
         self.cascade = Cascade(sums, choice)
-        self.watched: Sequence[JointRule] = self.cascade.outermost
+        # On massless lines alone, η mostly regulates just what eps does anyway. A plain loop has no such
+        # divergence in the usual dimensions, so there growth means a Landau singularity.
+        outermost = self.cascade.outermost
+        self.watched: Sequence[JointRule] = [x for x in outermost if is_plain or x.moves_a_mass]
 
     def values(self, dimension: Affine, value: Evaluation) -> _PartValues:
         pairs = zip(self._kinds, self.cascade.rules, strict=True)

@@ -28,6 +28,8 @@ class Outcome(NamedTuple):
 class JointRule(Hashable, Protocol):
     """Gives the values of some sums together, from those of smaller integrals. A `Stage` is one."""
 
+    moves_a_mass: bool  # whether its η is on a massive line
+
     def diagrams(self) -> Iterator[Scalar]: ...
 
     def run(

@@ -60,6 +60,7 @@ class Runs:
         stages = self.route.cascade.stages
         sizes = (x.system.size / (LOOP_SAVES if isinstance(x, LoopStage) else 1) for x in stages)
         self.masters = round(sum(sizes))
+        self.are_plain_loops = {type(x) for x in stages} == {LoopStage}
         self.is_long = False  # of the last runs
 
     def __call__(self, orders: Sequence[RunOrder]) -> list[CascadeRun | None]:

@@ -40,8 +40,7 @@ class Stage:
     ) -> None:
         self._exponents = exponents or (lambda _: [fmpq(0)] * len(targets))
         self._loops = topology.space.loops
-        # On massless lines alone, η only regulates what eps does anyway.
-        self._moves_a_mass = any(topology.lines[i].mass2 for i in members(heavy))
+        self.moves_a_mass = any(topology.lines[i].mass2 for i in members(heavy))
         more_dots: dict[SectorBits, int] = {}
         self._boundaries: list[MassBoundary] = []
         for _ in range(MOST_WIDENINGS + 1):
@@ -98,7 +97,7 @@ class Stage:
             value, misses = ends[exponent].value(row := target.at(eps), arrival)
             outcome.values.append(value)
             outcome.misses.update(named(number, misses))
-            if watch and self._moves_a_mass:
+            if watch:
                 terms = growing_terms(
                     arrival, row, self._logarithms, eps, EPS_PER_LOOP * self._loops
                 )

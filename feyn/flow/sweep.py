@@ -27,7 +27,7 @@ from mob.ode.blocks.system import BlockSystem
 
 # Limits. Ways are planned in doubles, which cannot tell a point from a singular one that is nearer.
 NEAREST = 1e-9
-LEAST_IN_A_STRETCH = 4  # points; the flow of all masters costs two or three single points
+LEAST_IN_A_STRETCH = 5  # points; with its witness, a stretch costs three or four
 
 
 @dataclass(frozen=True, eq=False)

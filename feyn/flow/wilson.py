@@ -24,6 +24,8 @@ from feyn.reduction.topology import (
 class WilsonTable:
     """Some such integrals of one topology, from their masters. It takes the place of a `Stage`."""
 
+    moves_a_mass = False
+
     def __init__(self, topology: Topology, targets: Sequence[Target]) -> None:
         self._table, self._count = MasterTable(topology, [{0: x} for x in targets]), len(targets)
 

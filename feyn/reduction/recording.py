@@ -1,8 +1,10 @@
 """The reduction itself: the chosen equations in full, solved from the simplest sector upward.
 
 By the time a sector is reached, every lower integral in its equations is known in masters, so the
-unknowns are those of one sector only. Whatever is left unreduced cancels in the results, and is
-taken as zero.
+unknowns are those of one sector only. Some are asked for only as terms of a random sum of what the targets
+leave. That sum reduces only if each target's share does, so whatever its terms leave unreduced cancels in
+the results, and is taken as zero.
+
 The arithmetic is recorded, and gives the coefficients at any η and eps modulo any prime.
 """
 

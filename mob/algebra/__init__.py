@@ -11,7 +11,7 @@ reconstruction            rational functions from any black box that works modul
   interpolation, primes     its two steps
   rational_functions        and its result
 elimination               large sparse systems modulo a prime, whose arithmetic is kept by
-  programs                  a recording that NumPy replays at many points, from which
+  programs                  a recording that is replayed at many points, from which
   grids                     thousands of rational functions are reconstructed at once,
   multivariate/             or functions of more variables, as products of polynomials
   compiled/                 twins of the elimination and the replay, for large systems

@@ -4,7 +4,7 @@ Most of the time of a sparse elimination goes into finding out what to do: which
 which entries cancel. That is the same at all points but a few. So the arithmetic of one run is
 written down as a straight-line program of two operations, sums of products and inverses. What the
 results do not use is dropped, and operations that do not wait for each other form one stage, which
-NumPy then does for many points at once.
+NumPy then does for many points at once. Long programs are replayed by `compiled/replay`.
 
 V. Magerya, "Rational Tracer: a tool for faster rational function reconstruction", arXiv:2211.03572.
 """

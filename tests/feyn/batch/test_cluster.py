@@ -24,6 +24,8 @@ from scanning import (
 )
 
 import feyn
+from feyn.batch.cluster import _Cluster
+from feyn.batch.connection import connected
 
 LOCAL = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 ONE = ("run", BUBBLE, "--at", "s=-1", "--order", 0, "--json")
@@ -228,3 +230,13 @@ def test_sweeps_on_a_cluster(cluster, tmp_path):
     words = "run", file, "--vary", "s=-10:10:41", "--at", "m2=1", "--out", out
     assert command(*words, "--scheduler", cluster.address).returncode == 0
     assert_bubble_scan_is_whole(out, 41)
+
+
+@pytest.mark.slow
+def test_a_piece_that_fails_on_a_worker_is_done_here(cluster):
+    cluster.worker()
+    here = os.getpid()
+    with connected(cluster.address, print) as connection:
+        crew = _Cluster(connection, 60, print)
+        found = crew.results(lambda k: k // (os.getpid() == here), [5, 6], "dividing")
+        assert sorted(found) == [(0, 5), (1, 6)]

@@ -5,6 +5,7 @@ import os
 import resource
 import signal
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import mpmath as mp
@@ -22,7 +23,7 @@ from scanning import (
     wait_for,
 )
 
-from feyn.batch import plan, points, runs, tasks
+from feyn.batch import local, plan, points, runs, tasks
 
 
 def children(process):
@@ -182,3 +183,11 @@ def test_the_points_of_a_lost_sweep_are_done_one_by_one(monkeypatch):
     for s, result in enumerate(runs.in_order(entries, execute, report), -33):
         assert abs(mp.mpf(result["coefficients"]["0"]["re"]) - 2 + mp.euler + mp.log(-s)) < 1e-7
     assert report.computed == 33
+
+
+def test_a_sweep_that_kills_its_workers_is_given_up(monkeypatch):
+    monkeypatch.setattr(tasks.SweepTask, "compute", lambda _: os._exit(1))
+    report, scan = plan.Report(), points.scan([], ["s=-33:-1:33"])
+    entries = plan.plan([BUBBLE], scan, plan.Settings("default", 8, 0, 8), report)
+    found = runs.in_order(entries, partial(local.results, jobs=1, isolated=True), report)
+    assert [result["status"] for result in found] == ["ok"] * 33

@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 import time
 
 import mpmath as mp
@@ -133,3 +135,23 @@ def test_a_killed_run_does_not_repeat_its_stages(all_is_long, monkeypatch, kille
     repeated = [x for x in stages if x.startswith(spared)]
     # Planning a flow removes the mass too, at a sample of eps.
     assert [x for x in repeated if spared != "removing" or " of " in x] == []
+
+
+ORPHANS = """
+import os, signal, time
+from feyn.batch.forks import Forks
+
+def work(k):
+    print(os.getpid(), flush=True)
+    time.sleep(k)
+    return bytes(10**7)
+
+next(results := Forks(2).results(work, [0, 1], "waiting"))
+os.kill(os.getpid(), signal.SIGKILL)
+"""
+
+
+def test_no_fork_outlives_a_parent_that_is_killed():
+    """The output ends only when all that hold it have gone."""
+    done = subprocess.run([sys.executable, "-c", ORPHANS], capture_output=True, timeout=60)
+    assert done.returncode == -signal.SIGKILL

@@ -46,7 +46,7 @@ def flow(monkeypatch):
         return state.seconds
 
     module = SimpleNamespace(obstacle=lambda family: state.why, estimate=estimate, Flow=Flow)
-    monkeypatch.setattr(by_flow, "_flow", lambda: module)
+    monkeypatch.setattr(by_flow, "method", module)
     return state
 
 

@@ -190,3 +190,14 @@ def test_a_grid_is_swept_along_its_longer_side_in_bounded_parts(monkeypatch):
 )
 def test_random_sweeps_agree_with_single_points(seed):
     assert trial(seed, lambda _: nullcontext()).verdict == "point by point"
+
+
+def test_a_note_stays_on_its_side_of_a_singular_point():
+    """With masses 1 and |m|, p² = (1 - m)² is the threshold for m < 0, and the pseudo-threshold for m > 0."""
+    text = (
+        "edges: [{ends: [1, 2], mass: 1, power: 2}, {ends: [1, 2], mass: m}]\nlegs: {p: 1, q: 2}\n"
+    )
+    integral = feyn.Integral(diagram(text + "kinematics: {p^2: (1 - m)^2}"))
+    points = [{"m": sp.Rational(k, 10)} for k in range(-7, 8) if k]
+    found = swept(integral, "m", points, 0, 6)
+    assert [bool(found[k].notes) for k in range(14)] == [True] * 7 + [False] * 7

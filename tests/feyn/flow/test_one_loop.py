@@ -67,3 +67,11 @@ def test_a_wrong_identity_breaks_a_spare_condition(monkeypatch):
     integral = gallery("triangle_general")
     with pytest.raises(feyn.Unreachable, match="spare condition"):
         integral.evaluate(integral.diagram.points[0], method="flow")
+
+
+@pytest.mark.parametrize("leg", [0, -1])
+def test_a_massless_box_on_its_landau_singularity_has_a_note(leg):
+    """At s·t = p2²·p4² and p1² = 0, F holds a product of two factors that both change sign."""
+    for p4, diverges in ((6, True), (7, False)):
+        integral, point = one_loop([0, 0, 0, 0], [0, -2, p4, 1, -3, leg])
+        assert bool(integral.evaluate(point, digits=6).notes) == diverges

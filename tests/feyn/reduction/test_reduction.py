@@ -151,3 +151,17 @@ def test_a_top_sector_with_too_many_masters_is_refused_at_once():
     topology, corner = topology_of(gallery("banana6").diagram)
     with pytest.raises(mob.Unreachable, match="8 different sectors has at least 8 masters"):
         require_room(topology, {sectors.sector_of(corner)})
+
+
+def test_what_is_left_unreduced_in_passing_cancels():
+    """The same coefficients come out if every integral on the way is asked for by itself."""
+    topology, corner = topology_of(gallery("double_box").diagram)
+    target = (2, *corner[1:-1], -1)
+    syllabus = Syllabus(topology, 0, [target], lambda *_: (), "in passing")
+    passing = [powers for lesson in syllabus.lessons for powers in lesson.in_passing]
+    rows = []
+    for result in (syllabus.solved(), reduced(topology, [target, *passing])):
+        values = result.recorder.values
+        rows.append({result.masters[j]: values[x] for j, x in result.rows[target].items()})
+    assert len(passing) > 100
+    assert rows[0] == rows[1]
