@@ -22,6 +22,7 @@ lazy from feyn.flow import method
 # Flow's estimate is for values of the usual length, that of a fit to 25 digits. Longer ones are
 # taken to grow as transport's do, since both are Taylor steps.
 USUAL_BITS, LONG_BITS = 150, 1000
+MANY_BITS = 300  # from about here, transport is quicker for three scales, as for `triangle_3off`
 # One or two powers of eps cancel for each loop. They count double, since the fit takes them to burden
 # only half of the work, as in transport.
 LOSS_PER_LOOP = 3
@@ -50,10 +51,10 @@ class FlowOffer:
 
     @property
     def is_plain_loop(self) -> bool:
-        """Whether it is one loop without dots or numerators, and has three scales or more."""
+        """Whether it is one loop without dots or numerators, and has too many scales for quick series."""
         request = self._request
         family = request.family
-        if family.loops != 1 or len(family.scales) < 3:
+        if family.loops != 1 or len(family.scales) < (3 if request.bits < MANY_BITS else 4):
             return False
         every = (x for total in request.sums for _, x in total)
         return len(request.sums) == 1 and all(map(_is_plain, every)) and not self.obstacle

@@ -26,8 +26,8 @@ from mob.balls.expressions import compiled
 lazy from feyn.reduction.singular import singular_sectors
 lazy from feyn.reduction.tables import MasterTable, PolynomialTarget
 
-# The most with which a sum flows itself. In `benchmark.py lists` that is a fifth quicker up to here; with
-# 8 dots the routes are even, and with rank 5 the masters are a quarter quicker.
+# The most with which a sum flows itself. In `benchmark.py lists` that is a fifth quicker or more up to
+# here. With 8 dots it is a sixth quicker, and with rank 5 the routes are even.
 MOST_RANK_FLOWING, MOST_DOTS_FLOWING = 3, 6
 
 _FINITE = "the finite value is only that of dimensional regularisation"

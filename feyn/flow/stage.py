@@ -21,7 +21,7 @@ from mob.ode.blocks.steppers import tuned
 from mob.ode.blocks.system import Rows
 
 MOST_WIDENINGS = 2  # a limit on the reductions that are repeated with more dots
-USUAL_STEPS = 8  # of a descent
+STEPS_PER_LOOP = 4  # about 8 in a descent at two loops; more loops have more values to fit
 EPS_PER_LOOP = 4  # the most in an exponent of η; a margin, since an ultrasoft loop has 2
 
 
@@ -54,7 +54,10 @@ class Stage:
             more_dots |= {sector: more_dots.get(sector, 0) + 1 for sector in lacking}
         else:
             raise Unreachable("the leading terms at large mass do not fix the solution")
-        self.system, self._targets = tuned(flow.system, USUAL_STEPS), flow.targets
+        self.system, self._targets = (
+            tuned(flow.system, STEPS_PER_LOOP * max(self._loops, 2)),
+            flow.targets,
+        )
         with ctx.workprec(SAMPLE_BITS):
             self._logarithms = self._logarithms_needed() if flow.masters else 0
 

@@ -1,4 +1,4 @@
-"""Taylor steps of a large system in compiled loops, about ten times as quick as those of `step`.
+"""Taylor steps of a large system in compiled loops, several times as quick as those of `step`.
 
 stepper    a step as a network of short recurrences; the place to begin reading
 fractions  the system in partial fractions
