@@ -37,8 +37,8 @@ from mob.watch import progress
 lazy from feyn.flow.scale_system import scale_system
 lazy from feyn.flow.sweep import Stretch, stretches
 
-# The fewest points that are worth a sweep. In `benchmark.py scan` one costs as much as 20 general boxes, which
-# is more of any smaller loop, or as 4 five-mass kites.
+# The fewest points that are worth a sweep. In `benchmark.py scan` one costs as much as 18 general boxes,
+# which is more of any smaller loop, or as 4 five-mass kites.
 LEAST_AT_ONE_LOOP, LEAST_POINTS = 32, 5
 # Limits on one sweep, which bound its memory, and what is lost if it is killed.
 MOST_POINTS, MOST_RESULTS = 1000, 20_000
