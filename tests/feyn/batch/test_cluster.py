@@ -90,6 +90,7 @@ def ended(run):
     return run.returncode, messages.splitlines()
 
 
+@pytest.mark.slow
 def test_a_cluster_survives_a_lost_worker(cluster, tmp_path):
     out = tmp_path / "r.jsonl"
     first, _ = cluster.worker(threads=2), cluster.worker(threads=2)
@@ -176,9 +177,9 @@ def test_a_run_that_loses_its_cluster_ends_and_can_go_on(
 
 DEADLY = """
 import os
-from feyn.batch import cluster
-compute = cluster.compute
-cluster.compute = lambda job, point: os._exit(1) if point["s"] == "1" else compute(job, point)
+from feyn.batch.tasks import PointTask
+compute = PointTask.compute
+PointTask.compute = lambda task: os._exit(1) if task.point["s"] == "1" else compute(task)
 """
 
 

@@ -83,6 +83,7 @@ def test_a_full_disk_loses_nothing(tmp_path):
     assert scanned(out) == list("123456789")
 
 
+@pytest.mark.slow
 def test_changed_settings_are_never_served_from_older_results(tmp_path):
     out, file = tmp_path / "r.jsonl", tmp_path / "b.yaml"
     text = BUBBLE.read_text()
@@ -166,6 +167,7 @@ def test_sweeps_lose_and_repeat_nothing(tmp_path):
     assert_bubble_scan_is_whole(out, 82)
 
 
+@pytest.mark.slow
 def test_swept_points_are_printed_in_their_order():
     found = json.loads(command(*SWEPT, "--json", "--jobs", 1).stdout)["points"]
     given = [(Fraction(k, 2), m2) for k in range(-20, 21) for m2 in (1, 2)]

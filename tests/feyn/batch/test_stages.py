@@ -34,6 +34,7 @@ def test_stages_show_here_and_from_a_worker_until_ctrl_c(tmp_path, words):
     os.close(theirs)
 
 
+@pytest.mark.slow
 def test_a_time_limit_names_the_stage():
     start = time.monotonic()
     done = command(*LONG, "--timeout", 2, "--json")

@@ -11,7 +11,7 @@ def cases():
     for name, entry in REFERENCE.items():
         for i, case in enumerate(entry["points"]):
             if name != "double_box":
-                slow = name in HEAVY and case["kind"] != "physical"
+                slow = case["kind"] != "physical" and (name in HEAVY or i % 2)
                 marks = [pytest.mark.slow] if slow else []
                 yield pytest.param(name, case, id=f"{name}-{case['kind']}-{i}", marks=marks)
 

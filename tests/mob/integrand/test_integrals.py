@@ -15,7 +15,13 @@ TABLE = [x.split(" | ") for x in (DATA / "table.txt").read_text().splitlines() i
 x = sp.Symbol("x", positive=True)
 
 
-@pytest.mark.parametrize("entry", PAPERS, ids=[entry["id"] for entry in PAPERS])
+def paper(number, entry):
+    """Every other one is left to the slow tests, and so is one whose quadrature takes long."""
+    is_slow = number % 2 or entry["id"] == "ngo-4.4.9"
+    return pytest.param(entry, id=entry["id"], marks=pytest.mark.slow if is_slow else ())
+
+
+@pytest.mark.parametrize("entry", [paper(*pair) for pair in enumerate(PAPERS)])
 def test_the_papers_integrals(entry):
     result = mob.integrate(entry["integrand"], *entry["variables"])
     for point in entry["points"]:

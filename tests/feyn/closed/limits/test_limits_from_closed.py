@@ -51,6 +51,7 @@ def test_a_triangle_with_two_legs_off_shell_at_its_threshold():
 
 
 @pytest.mark.parametrize("at", [None, "s=3,t=-2,m2=1"])
+@pytest.mark.slow
 def test_sums_are_closed_for_some_signs_only_on_request(at):
     """The pole of the Bhabha box is ∫ dx/(s·(m² - t·x·(1 - x))) over (0, 1)."""
     words = ["expand", GALLERY / "box_bhabha.yaml", "--small", "s", "--order", "0"]

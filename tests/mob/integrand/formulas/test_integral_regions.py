@@ -87,6 +87,7 @@ def test_formulas_hold_on_each_side_of_a_symbolic_exponent(text, points):
         assert abs(summed(case.expression.xreplace(values)) / want - 1) < 1e-9
 
 
+@pytest.mark.slow
 def test_a_list_of_regions_says_whether_it_is_whole():
     def steps(rates):
         waves = "+".join(f"besselj(0,{rate}*x)" for rate in rates)
